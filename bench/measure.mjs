@@ -1,0 +1,40 @@
+// What the benchmarks share.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ROOT } from '../scripts/stamps.mjs';
+
+export const scratch = mkdtempSync(join(tmpdir(), 'tilefit-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+export const quoted = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
+export const TILEFIT = [process.execPath, join(ROOT, 'dist/cli/main.js')].map(quoted).join(' ');
+export const machine = `${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+
+export function requireTools(tools) {
+  for (const [tool, debianPackage] of Object.entries(tools)) {
+    if (!spawnSync(tool, ['--version']).error) continue;
+    console.error(`This benchmark needs ${tool} (Debian's ${debianPackage}).`);
+    process.exit(1);
+  }
+}
+
+/** Runs a shell command in the scratch folder. The memory is the peak resident size of its largest process. */
+export function measure(command) {
+  const report = join(scratch, 'time.txt');
+  const start = performance.now();
+  const args = ['-f', '%M', '-o', report, 'bash', '-o', 'pipefail', '-c', command];
+  const { status, stderr } = spawnSync('time', args, { cwd: scratch, encoding: 'utf8' });
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0) throw new Error(`${command}\n${stderr}`);
+  return { seconds, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
+}
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+export function printTable(heading, rows) {
+  for (const row of [heading, heading.map(() => '---'), ...rows]) console.log(`| ${row.join(' | ')} |`);
+}

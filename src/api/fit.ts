@@ -1,0 +1,97 @@
+import * as z from 'zod/mini';
+import { explain, TilefitError } from '../errors.js';
+import { BLOCK_CELLS } from '../geometry/grid.js';
+import { ceilLog2 } from '../geometry/round.js';
+import type { FitInput } from '../input/open.js';
+import { runFit } from '../pipeline/fit.js';
+import { describeFinished, type SurfaceInfo } from './info.js';
+import * as option from './options.js';
+
+export interface FitOptions extends option.Controls {
+  method?: 'pyramid';
+  /** The side of the finest cell, in the units of x and y. */
+  cell?: number;
+  /** The ridge on each cell's cubic. Larger is smoother. */
+  smoothing?: number;
+  /** The text columns of x, y and z, by name or by number from 1. */
+  columns?: readonly (string | number)[];
+  decimal?: 'point' | 'comma';
+  /** The lidar classes to use. The default is ground if there is any, or else all but noise. */
+  classes?: readonly number[] | 'all';
+  /** `EPSG:n`, WKT or a PROJ string. It labels the points, and does not reproject them. */
+  crs?: string;
+  workers?: number;
+  /** In bytes, or as text such as `512MB`. */
+  memory?: number | string;
+  /** The side of a task's tile. It never changes the surface. */
+  tileCells?: number;
+  /** Replace the store's job, if it is finished or a different one. */
+  overwrite?: boolean;
+}
+
+export interface FitResult extends SurfaceInfo {
+  /** How many tasks this call ran, and how many it found already done. Both are 0 if the job was finished. */
+  tasks: { run: number; reused: number };
+}
+
+const LARGEST_TILE = 1024;
+
+export const FIT_OPTIONS = {
+  method: option.oneOf(['pyramid'], 'how to fit (default: pyramid)'),
+  cell: option.length('the finest cell, in the units of x and y (default: from the spacing of the points)'),
+  smoothing: {
+    value: 'x',
+    help: 'larger is smoother (default: 0.06)',
+    expected: 'a number from 0 to 1000000',
+    schema: option.number((value) => value >= 0 && value <= 1e6),
+  },
+  columns: option.columns(['x', 'y', 'z']),
+  decimal: option.decimal,
+  classes: {
+    value: '2,9|all',
+    help: 'the lidar classes to use (default: ground if there is any, else all but noise)',
+    expected: 'class numbers from 0 to 255, as 2,9, or all',
+    schema: z.union([
+      z.literal('all'),
+      z.pipe(
+        option.list(option.whole(0, 255), (codes) => codes.length > 0),
+        z.transform((codes) => [...new Set(codes)].sort((a, b) => a - b)),
+      ),
+    ]),
+  },
+  crs: {
+    value: 'crs',
+    help: "the points' CRS, as EPSG:n, WKT or a PROJ string (default: the files' own)",
+    expected: 'EPSG:n, WKT or a PROJ string',
+    schema: z.string().check(z.maxLength(2 ** 15)),
+  },
+  workers: option.workers,
+  memory: option.memory,
+  tileCells: {
+    value: 'n',
+    help: `cells along a task's tile, taken up to a power of two from ${BLOCK_CELLS} to ${LARGEST_TILE}`,
+    expected: `a whole number from 1 to ${LARGEST_TILE}`,
+    schema: z.pipe(
+      option.whole(1, LARGEST_TILE),
+      z.transform((cells) => 2 ** ceilLog2(Math.max(cells, BLOCK_CELLS))),
+    ),
+  },
+  overwrite: option.onOff("replace the store's job, if it is finished or a different one"),
+} satisfies option.Declarations<FitOptions>;
+
+/**
+ * Fits a surface to the points and keeps it in the folder `store`. Calling it again with the same arguments resumes an
+ * unfinished job, and returns at once for a finished one.
+ */
+export async function fit(input: FitInput, store: string, options: FitOptions = {}): Promise<FitResult> {
+  const { signal, onProgress, ...rest } = options;
+  const { workers, memory, overwrite, method = 'pyramid', ...job } = option.checkOptions(FIT_OPTIONS, rest);
+  if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
+  try {
+    const run = { workers, memory, overwrite, signal, onProgress };
+    const { finished, tasks } = await runFit(input, store, { method, ...job }, run);
+    return { ...describeFinished(finished), tasks };
+  } catch (error) {
+    throw explain(error, store);
+  }
+}

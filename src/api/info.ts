@@ -1,0 +1,59 @@
+import { explain } from '../errors.js';
+import type { Bounds } from '../geometry/bounds.js';
+import { FORMAT_VERSION, requireManifest, type FinishedJob, type PendingJob } from '../store/manifest.js';
+
+export interface SurfaceInfo {
+  complete: true;
+  /** `read` is `used` plus all of `skipped`, which counts rows by reason. */
+  points: { read: number; used: number; skipped: Record<string, number> };
+  /** Which lidar classes were used, in words. Null with no lidar input. */
+  classes: string | null;
+  /** Of the points used. */
+  bounds: Bounds;
+  zRange: [number, number];
+  /** `EPSG:n`, `EPSG:n+m`, WKT or a PROJ string. */
+  crs: string | null;
+  method: string;
+  /** The side of the finest cell. */
+  cell: number;
+  levels: number;
+  warnings: string[];
+  formatVersion: number;
+}
+
+type Unknown = 'bounds' | 'zRange' | 'cell' | 'levels';
+
+/** Until all the points have been read, their counts are 0 and what follows from them is null. */
+export type UnfinishedInfo = { complete: false } & Omit<SurfaceInfo, 'complete' | Unknown> & {
+    [Key in Unknown]: SurfaceInfo[Key] | null;
+  };
+
+export type StoreInfo = SurfaceInfo | UnfinishedInfo;
+
+function describe({ request, survey, model }: Partial<PendingJob>): UnfinishedInfo {
+  return {
+    complete: false,
+    points: survey?.points ?? { read: 0, used: 0, skipped: {} },
+    classes: survey?.classes ?? null,
+    bounds: survey?.bounds ?? null,
+    zRange: survey?.zRange ?? null,
+    crs: survey?.crs?.definition ?? null,
+    method: (request?.options.method as string | undefined) ?? 'pyramid',
+    cell: model?.cell ?? null,
+    levels: model ? model.topLevel + 1 : null,
+    warnings: survey?.warnings ?? [],
+    formatVersion: FORMAT_VERSION,
+  };
+}
+
+export function describeFinished(job: FinishedJob): SurfaceInfo {
+  return structuredClone({ ...describe(job), complete: true }) as SurfaceInfo;
+}
+
+/** Describes a store, finished or not, even while a job is writing it. */
+export function readInfo(store: string): Promise<StoreInfo> {
+  return Promise.resolve(store)
+    .then(requireManifest)
+    .then(({ finished, pending }) => (finished ? describeFinished(finished) : describe(pending ?? {})))
+    .catch((error: unknown) => Promise.reject(explain(error, store)));
+}

@@ -1,0 +1,96 @@
+import { resolve } from 'node:path';
+import { explain, TilefitError } from '../errors.js';
+import { sortIntoBuckets } from '../geometry/buckets.js';
+import { requireFinished } from '../store/manifest.js';
+import { SurfaceReader } from '../store/surface.js';
+import { describeFinished, type SurfaceInfo } from './info.js';
+
+/** Heights and slopes, in the order of the places asked for. */
+export interface Samples {
+  z: Float64Array;
+  dzdx: Float64Array;
+  dzdy: Float64Array;
+}
+
+/** A finished surface. Values are NaN off it. It reads from disk as needed and keeps a bounded cache. */
+export interface Surface {
+  readonly info: SurfaceInfo;
+  sample(x: number, y: number): number;
+  /** In units of z for each unit of x and of y. */
+  gradient(x: number, y: number): [dzdx: number, dzdy: number];
+  /** The same numbers as `sample` and `gradient`, and much faster for many places in no particular order. */
+  sampleMany(x: ArrayLike<number>, y: ArrayLike<number>): Samples;
+  /** Closes its files. */
+  close(): void;
+}
+
+const SORTED_AT_ONCE = 2 ** 19;
+const NEIGHBOURS = 64;
+
+export function openSurface(store: string): Promise<Surface> {
+  return Promise.resolve(store)
+    .then(requireFinished)
+    .then((job) => surfaceOn(new SurfaceReader(resolve(store), job)))
+    .catch((error: unknown) => Promise.reject(explain(error, store)));
+}
+
+function surfaceOn(reader: SurfaceReader): Surface {
+  const place = { values: new Float64Array(2), stride: 2 };
+  const height = new Float64Array(1);
+  const slopes = new Float64Array(2);
+  const sample = (x: number, y: number): number => {
+    place.values[0] = x;
+    place.values[1] = y;
+    reader.evaluate(place, 0, height, slopes);
+    return height[0];
+  };
+  return {
+    info: describeFinished(reader.job),
+    sample,
+    gradient(x, y) {
+      sample(x, y);
+      return [slopes[0], slopes[1]];
+    },
+    sampleMany(x, y) {
+      if (x.length !== y.length)
+        throw new TilefitError('usage', `There are ${x.length} x and ${y.length} y. Give as many of each.`);
+      const [z, dzdx, dzdy] = [0, 1, 2].map(() => new Float64Array(x.length).fill(NaN));
+      for (let start = 0; start < x.length; start += SORTED_AT_ONCE) {
+        sampleSorted(reader, x, y, start, Math.min(start + SORTED_AT_ONCE, x.length), { z, dzdx, dzdy });
+      }
+      return { z, dzdx, dzdy };
+    },
+    close: () => reader.close(),
+  };
+}
+
+/** Visits the places neighbour by neighbour, each carrying its position in the list as its z. */
+function sampleSorted(
+  reader: SurfaceReader,
+  x: ArrayLike<number>,
+  y: ArrayLike<number>,
+  start: number,
+  end: number,
+  out: Samples,
+): void {
+  const all = new Float64Array(3 * (end - start));
+  let filled = 0;
+  for (let i = start; i < end; i++) {
+    if (!Number.isFinite(x[i]) || !Number.isFinite(y[i])) continue;
+    all[filled++] = x[i];
+    all[filled++] = y[i];
+    all[filled++] = i;
+  }
+  const places = { values: all.subarray(0, filled), stride: 3 };
+  const spare = new Float64Array(filled);
+  sortIntoBuckets(places, spare, NEIGHBOURS);
+  const count = filled / 3;
+  const [heights, slopes] = [spare.subarray(0, count), spare.subarray(count)];
+  reader.evaluate(places, 0, heights, slopes);
+  for (let i = 0; i < count; i++) {
+    const position = all[3 * i + 2];
+    out.z[position] = heights[i];
+    out.dzdx[position] = slopes[2 * i];
+    out.dzdy[position] = slopes[2 * i + 1];
+  }
+}

@@ -1,0 +1,28 @@
+import { Command } from 'commander';
+import type { Declaration } from '../api/options.js';
+import { flagOf } from '../words.js';
+
+/** A subcommand with a flag for each declared option. The library checks their values. */
+export function commandWith(name: string, description: string, declared: Record<string, Declaration>): Command {
+  const command = new Command(name).description(description);
+  for (const [option, { value, help }] of Object.entries(declared)) {
+    command.option(value ? `${flagOf(option)} <${value}>` : flagOf(option), help);
+  }
+  return command;
+}
+
+export function warn(warnings: string[]): void {
+  for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
+}
+
+/** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once, which is safe too. */
+export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const stop = (): void => (controller.signal.aborted ? process.exit(130) : controller.abort());
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  try {
+    return await work(controller.signal);
+  } finally {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+  }
+}

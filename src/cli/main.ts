@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { explain, systemCode, type ErrorCode } from '../errors.js';
+import { program } from './program.js';
+
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, interrupted: 130 };
+
+function fail(thrown: unknown): void {
+  const { code, message } = explain(thrown);
+  // Exit outright, as a pipe that is still open would keep the process alive.
+  process.stderr.write(`${code === 'interrupted' ? '' : 'error: '}${message}\n`, () =>
+    process.exit(EXIT_CODES[code] ?? 1),
+  );
+}
+
+// A reader such as `head` may leave early, and nobody need watch the progress.
+process.stdout.on('error', (error) =>
+  systemCode(error) === 'EPIPE' ? process.exit(0) : fail(explain(error, 'standard output')),
+);
+process.stderr.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (thrown) {
+  if (thrown instanceof CommanderError) process.exitCode = thrown.exitCode === 0 ? 0 : 2;
+  else fail(thrown);
+}

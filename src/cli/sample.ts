@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import * as option from '../api/options.js';
+import { openSurface } from '../api/surface.js';
+import { readQueries } from '../input/text/queries.js';
+import { commandWith } from './command.js';
+
+const SAMPLE_OPTIONS = {
+  gradient: option.onOff('also print dz/dx and dz/dy'),
+  columns: option.columns(['x', 'y']),
+  decimal: option.decimal,
+};
+const LINES_A_WRITE = 1024;
+
+export const sampleCommand = commandWith(
+  'sample',
+  'print "x y z" for each row of x and y; NaN off the surface',
+  SAMPLE_OPTIONS,
+)
+  .argument('<store>')
+  .argument('[file]', 'text with x and y, or - for standard input', '-')
+  .action(async (store: string, file: string, given: object) => {
+    const { gradient, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
+    const surface = await openSurface(store);
+    const [name, source] = file === '-' ? ['standard input', process.stdin] : [file, createReadStream(file)];
+    for await (const { x, y } of readQueries(name, source, textOptions)) {
+      const { z, dzdx, dzdy } = surface.sampleMany(x, y);
+      for (let start = 0; start < x.length; start += LINES_A_WRITE) {
+        let text = '';
+        for (let i = start; i < Math.min(start + LINES_A_WRITE, x.length); i++) {
+          text += gradient ? `${x[i]} ${y[i]} ${z[i]} ${dzdx[i]} ${dzdy[i]}\n` : `${x[i]} ${y[i]} ${z[i]}\n`;
+        }
+        if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+      }
+    }
+    surface.close();
+  });

@@ -1,0 +1,59 @@
+/**
+ * - `usage`: an option is missing, wrong or has no effect.
+ * - `input`: a file of points or queries cannot be read as it is.
+ * - `store`: the folder is not a finished store that this version can open.
+ * - `changed`: the store holds a job with other inputs or options.
+ * - `busy`: another job is writing the store.
+ * - `damaged`: a file of the store fails its checksum.
+ * - `system`: the disk, the permissions or a worker failed.
+ * - `interrupted`: the job's `AbortSignal` fired.
+ */
+export type ErrorCode = 'usage' | 'input' | 'store' | 'changed' | 'busy' | 'damaged' | 'system' | 'interrupted';
+
+/** A failure that the user can act on. The message names the file, the place and the remedy. */
+export class TilefitError extends Error {
+  override readonly name = 'TilefitError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+const SYSTEM_FAULTS: Record<string, string> = {
+  ENOSPC: 'the disk is full. Free some space and run the same command again',
+  EDQUOT: 'the disk quota is used up. Free some space and run the same command again',
+  EFBIG: 'the file is too large for this disk. Use another disk',
+  EROFS: 'the disk is read-only. Choose a folder that you can write to',
+  EACCES: 'permission denied. Check who may read and write it',
+  EPERM: 'permission denied. Check who may read and write it',
+  ENOENT: 'no such file or folder. Check the path',
+  ENOTDIR: 'part of the path is not a folder. Check the path',
+  EISDIR: 'it is a folder. Name a file',
+  EMFILE: 'too many files are open. Use fewer --workers',
+  EIO: 'the disk reported an error. Check it and run the same command again',
+};
+
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Turns anything thrown into a `TilefitError`. `path` is named when the error names no file itself. */
+export function explain(error: unknown, path?: string): TilefitError {
+  if (error instanceof TilefitError) return error;
+  if (error instanceof Error && error.name === 'AbortError') return interrupted();
+  const place = (error as NodeJS.ErrnoException | undefined)?.path ?? path;
+  const fault = SYSTEM_FAULTS[systemCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
+  return new TilefitError('system', `${place === undefined ? '' : `${place}: `}${fault}.`, { cause: error });
+}
+
+export function throwIfInterrupted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw interrupted();
+}
+
+function interrupted(): TilefitError {
+  return new TilefitError('interrupted', 'Interrupted.');
+}

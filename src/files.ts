@@ -1,0 +1,110 @@
+import { randomBytes } from 'node:crypto';
+import { closeSync, fsync, openSync, readSync, renameSync, rmSync, writeSync, writevSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { explain } from './errors.js';
+
+/** Fills `into` from `position`, and returns how many bytes there were: fewer only at the end of the file. */
+export function readAt(file: number, into: Uint8Array, position: number): number {
+  let filled = 0;
+  while (filled < into.length) {
+    const count = readSync(file, into, filled, into.length - filled, position + filled);
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}
+
+/** Up to `length` bytes from `position`. */
+export function readRange(file: number, position: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  return bytes.subarray(0, readAt(file, bytes, position));
+}
+
+export function withFile<T>(path: string, use: (file: number) => T): T {
+  const file = openSync(path, 'r');
+  try {
+    return use(file);
+  } finally {
+    closeSync(file);
+  }
+}
+
+export function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+/** A file that appears under its name whole and synced, or not at all. */
+export class AtomicFile {
+  readonly #path: string;
+  readonly #draft: string;
+  #file: number | undefined;
+  /** Where the next `append` goes. */
+  length = 0;
+
+  /** The draft is kept in `draftFolder`, which must be on the same disk. */
+  constructor(path: string, draftFolder = dirname(path)) {
+    this.#path = path;
+    this.#draft = join(draftFolder, `.${basename(path)}.${randomBytes(6).toString('hex')}.partial`);
+    this.#file = this.#attempt(() => openSync(this.#draft, 'wx'));
+  }
+
+  append(...parts: Uint8Array[]): void {
+    let written = parts.length > 1 ? this.#attempt(() => writevSync(this.#file!, parts, this.length)) : 0;
+    for (const part of parts) {
+      // One call may stop short. Writing the rest finishes the job, or raises the reason.
+      if (written < part.length) this.writeAt(part.subarray(written), this.length + written);
+      written = Math.max(written - part.length, 0);
+      this.length += part.length;
+    }
+  }
+
+  writeAt(bytes: Uint8Array, position: number): void {
+    for (let done = 0; done < bytes.length;) {
+      done += this.#attempt(() => writeSync(this.#file!, bytes, done, bytes.length - done, position + done));
+    }
+  }
+
+  async commit(): Promise<void> {
+    try {
+      await promisify(fsync)(this.#file!);
+      this.#close();
+      renameSync(this.#draft, this.#path);
+      await syncFolder(dirname(this.#path));
+    } catch (error) {
+      throw this.#fail(error);
+    }
+  }
+
+  discard(): void {
+    this.#close();
+    rmSync(this.#draft, { force: true });
+  }
+
+  #close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+
+  #attempt<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      throw this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown): Error {
+    if (this.#file !== undefined) this.discard();
+    // The user knows the final name, not the draft's.
+    return explain(Object.assign(error as Error, { path: this.#path }));
+  }
+}
+
+async function syncFolder(path: string): Promise<void> {
+  // Windows and some network disks cannot sync a folder.
+  const folder = await open(path, 'r').catch(() => undefined);
+  await folder?.sync().catch(() => undefined);
+  await folder?.close();
+}

@@ -1,0 +1,22 @@
+/** West, south, east, north. */
+export type Bounds = [west: number, south: number, east: number, north: number];
+
+export function emptyBounds(): Bounds {
+  return [Infinity, Infinity, -Infinity, -Infinity];
+}
+
+export function union(a: Bounds, b: Bounds): Bounds {
+  return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
+}
+
+export function pad([west, south, east, north]: Bounds, margin: number): Bounds {
+  return [west - margin, south - margin, east + margin, north + margin];
+}
+
+export function intersects(a: Bounds, b: Bounds): boolean {
+  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}
+
+export function longerSide([west, south, east, north]: Bounds): number {
+  return Math.max(east - west, north - south);
+}

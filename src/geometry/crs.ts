@@ -1,0 +1,38 @@
+/** GeoTIFF's keys by number. A number is a code, an array holds doubles. */
+export type GeoKeys = Record<number, number | number[] | string>;
+
+/** A coordinate reference system. Points are fitted in it as they come; nothing is reprojected. */
+export interface Crs {
+  /** `EPSG:2154`, `EPSG:28992+5709`, WKT or a PROJ string. */
+  definition: string;
+  name: string;
+  /** Whether x and y are longitude and latitude in degrees. */
+  geographic: boolean;
+  /** Metres to a unit of x and y, if projected, and of z. */
+  metresPerUnit: number;
+  metresPerZ: number;
+  /** How a GeoTIFF states it. */
+  geoKeys: GeoKeys;
+}
+
+export const GEO_KEY = {
+  modelType: 1024,
+  rasterType: 1025,
+  geographicCrs: 2048,
+  projectedCrs: 3072,
+  projectedCitation: 3073,
+  linearUnits: 3076,
+  verticalCrs: 4096,
+  verticalUnits: 4099,
+} as const;
+
+export const USER_DEFINED = 32767;
+
+const METRES_PER_DEGREE = 111_195;
+
+/** The ground length of a unit of x and of y at northing or latitude `y`, in units of z. */
+export function groundScale(crs: Crs | null, y: number): [x: number, y: number] {
+  if (!crs) return [1, 1];
+  const along = (crs.geographic ? METRES_PER_DEGREE : crs.metresPerUnit) / crs.metresPerZ;
+  return [crs.geographic ? along * Math.max(Math.cos((y * Math.PI) / 180), 1e-6) : along, along];
+}

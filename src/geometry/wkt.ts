@@ -1,0 +1,51 @@
+/** `KEYWORD[...]` in well-known text, version 1 or 2. */
+export interface WktNode {
+  keyword: string;
+  values: string[];
+  children: WktNode[];
+}
+
+/** Undefined unless the text is one balanced node. */
+export function parseWkt(text: string): WktNode | undefined {
+  const top: WktNode = { keyword: '', values: [], children: [] };
+  const open = [top];
+  for (const [token, keyword, quoted] of text.matchAll(
+    /([A-Za-z]\w{0,40})\s{0,9}[[(]|"([^"]*)"|[\])]|[^\s,[\]()"]+/g,
+  )) {
+    const node = open.at(-1);
+    if (!node) return undefined;
+    if (keyword) {
+      open.push({ keyword: keyword.toUpperCase(), values: [], children: [] });
+      node.children.push(open.at(-1)!);
+    } else if (token === ']' || token === ')') open.pop();
+    else node.values.push(quoted ?? token);
+  }
+  return open.length === 1 && top.values.length === 0 && top.children.length === 1 ? top.children[0] : undefined;
+}
+
+export function childOf(node: WktNode | undefined, keyword: RegExp): WktNode | undefined {
+  return node?.children.find((child) => keyword.test(child.keyword));
+}
+
+export const PROJECTED = /^(PROJCS|PROJCRS|PROJECTEDCRS)$/;
+export const GEOGRAPHIC = /^(GEOGCS|GEOGCRS|GEOGRAPHICCRS|GEODCRS|GEODETICCRS)$/;
+export const VERTICAL = /^(VERT_CS|VERTCS|VERTCRS|VERTICALCRS)$/;
+
+/** The CRS of one of the kinds, looking inside compound and bound CRSs. */
+export function componentOf(root: WktNode, ...kinds: RegExp[]): WktNode | undefined {
+  if (kinds.some((kind) => kind.test(root.keyword))) return root;
+  const parts = /^(COMPD_CS|COMPOUNDCRS|BOUNDCRS|SOURCECRS)$/.test(root.keyword) ? root.children : [];
+  return parts.map((part) => componentOf(part, ...kinds)).find((part) => part !== undefined);
+}
+
+export function epsgCodeOf(node: WktNode | undefined): number | undefined {
+  const [authority, code] = childOf(node, /^(AUTHORITY|ID)$/)?.values ?? [];
+  return authority?.toUpperCase() === 'EPSG' && /^\d+$/.test(code) ? Number(code) : undefined;
+}
+
+/** Metres to the unit of a projected or vertical CRS. */
+export function metresPerUnitOf(node: WktNode | undefined): number | undefined {
+  const unit = /^(UNIT|LENGTHUNIT)$/;
+  const metres = Number((childOf(node, unit) ?? childOf(childOf(node, /^AXIS$/), unit))?.values[1]);
+  return metres > 0 ? metres : undefined;
+}

@@ -1,0 +1,65 @@
+import type { Crs } from '../geometry/crs.js';
+import type { LasPiece } from './las/read.js';
+import type { TextPiece } from './text/read.js';
+
+/** Some points from a program. The three arrays have one length. */
+export interface PointBatch {
+  x: ArrayLike<number>;
+  y: ArrayLike<number>;
+  z: ArrayLike<number>;
+}
+
+/** Bytes `start` to `end` of a file. `name` is what the user calls the input. */
+export interface Span {
+  name: string;
+  path: string;
+  start: number;
+  end: number;
+}
+
+/** Doubles as x, y, z, x, y, z. */
+export interface BinaryPiece extends Span {
+  format: 'binary';
+}
+
+/** A part of an input that a worker can read alone. */
+export type Piece = TextPiece | LasPiece | BinaryPiece;
+
+export interface CutPiece {
+  piece: Piece;
+  /** How much of the input's `size` it stands for. */
+  bytes: number;
+  /** The piece's content, if it came from a stream and has no `path` yet. It lasts until the next piece. */
+  content?: Uint8Array;
+}
+
+export interface Input {
+  name: string;
+  kind: 'text' | 'lidar' | 'batches';
+  /** Absent for a stream. */
+  file?: { path: string; size: number };
+  crs?: Crs;
+  warnings: string[];
+  /** Cuts the same input the same way every time. */
+  pieces(): AsyncIterable<CutPiece> | Iterable<CutPiece>;
+}
+
+/** Takes each row that a reader finds. A missing value is NaN. */
+export interface PointSink {
+  add(x: number, y: number, z: number): void;
+  /** Forgets the rows so far. */
+  restart(): void;
+}
+
+/** What a reader saw in a piece besides the rows that it passed on. */
+export interface Tally {
+  lines?: number;
+  malformed?: number;
+  /** The first few malformed rows, with lines counted from 0 at the piece's start. */
+  examples?: { line: number; text: string; fault: string }[];
+  /** Lidar points by class, apart from the withheld. */
+  classes?: Record<number, number>;
+  withheld?: number;
+  /** The piece has no ground, and passed on other classes in case no piece has. */
+  groundless?: boolean;
+}

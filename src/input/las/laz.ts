@@ -1,0 +1,73 @@
+import type { LazPerf } from 'laz-perf';
+import { withFile } from '../../files.js';
+import { readExactly } from '../span.js';
+import type { Chunk } from './chunk-table.js';
+import { badLas } from './header.js';
+import type { LasPiece } from './read.js';
+
+const BATCH_BYTES = 2 ** 16;
+/** The arithmetic decoder looks a few bytes past a chunk's end. */
+const READ_AHEAD = 64;
+
+let loading: Promise<LazPerf> | undefined;
+
+export function loadLazPerf(): Promise<LazPerf> {
+  return (loading ??= (async () => {
+    const { createLazPerf } = await import('laz-perf');
+    const events = ['uncaughtException', 'unhandledRejection'];
+    const emitter: NodeJS.EventEmitter = process;
+    const before = events.flatMap((event) => emitter.listeners(event));
+    const lazPerf = await createLazPerf({ print: () => {}, printErr: () => {} });
+    // It installs handlers for the whole thread, which are not its to install.
+    for (const event of events) {
+      for (const added of emitter.listeners(event))
+        if (!before.includes(added)) emitter.off(event, added as () => void);
+    }
+    return lazPerf;
+  })());
+}
+
+/** Decodes the chunks of a piece, and hands `visit` a few whole LAS records at a time. */
+export function decodeChunks(lazPerf: LazPerf, piece: LasPiece, chunks: Chunk[], visit: (records: Uint8Array) => void) {
+  withFile(piece.path, (file) => {
+    for (const chunk of chunks) {
+      const source = lazPerf._malloc(chunk.bytes + READ_AHEAD);
+      readExactly(file, piece, lazPerf.HEAPU8.subarray(source, source + chunk.bytes), chunk.start);
+      lazPerf.HEAPU8.fill(0, source + chunk.bytes, source + chunk.bytes + READ_AHEAD);
+      decodeChunk(lazPerf, piece, chunk, source, visit);
+      lazPerf._free(source);
+    }
+  });
+}
+
+function decodeChunk(
+  lazPerf: LazPerf,
+  piece: LasPiece,
+  chunk: Chunk,
+  source: number,
+  visit: (records: Uint8Array) => void,
+) {
+  const { pointFormat, recordLength } = piece;
+  const batch = Math.floor(BATCH_BYTES / recordLength);
+  const records = lazPerf._malloc(BATCH_BYTES);
+  const decoder = new lazPerf.ChunkDecoder();
+  const decode = (step: () => void): void => {
+    try {
+      step();
+    } catch {
+      // A trap leaves the decoder's memory in doubt.
+      loading = undefined;
+      throw badLas(piece.name, `the LAZ chunk at byte ${chunk.start} is damaged`);
+    }
+  };
+  decode(() => decoder.open(pointFormat, recordLength, source));
+  for (let left = chunk.count; left > 0; left -= batch) {
+    const end = records + Math.min(batch, left) * recordLength;
+    decode(() => {
+      for (let record = records; record < end; record += recordLength) decoder.getPoint(record);
+    });
+    visit(lazPerf.HEAPU8.subarray(records, end));
+  }
+  decoder.delete();
+  lazPerf._free(records);
+}

@@ -1,0 +1,69 @@
+import { withFile } from '../../files.js';
+import { counted, grouped } from '../../words.js';
+import type { CutPiece, Input } from '../input.js';
+import { readChunkTable, type Chunk } from './chunk-table.js';
+import { crsOf, hasCrsRecord } from './crs.js';
+import { badLas, readHeader, type LasHeader } from './header.js';
+import type { ClassChoice, LasPiece } from './read.js';
+
+const PIECE_POINTS = 500_000;
+/** Smaller, as decoding is slow enough to be worth sharing out even for a small file. */
+const COMPRESSED_PIECE_POINTS = 150_000;
+
+export async function openLas(name: string, path: string, size: number, classes?: ClassChoice): Promise<Input> {
+  const header = withFile(path, (file) => readHeader(file, name, size));
+  const { pointFormat, recordLength, scale, offset, pointsStart } = header;
+  const base = { format: 'las', name, path, pointFormat, recordLength, scale, offset, classes } as const;
+  const chunks = (): Chunk[] => withFile(path, (file) => readChunkTable(file, name, size, header));
+  const warnings: string[] = [];
+  // Reading the table now refuses a bad file before any work starts.
+  const count = header.compressed ? (chunks(), header.count) : storedCount(name, header, warnings);
+  const crs = hasCrsRecord(header) ? await crsOf(header) : undefined;
+  if (hasCrsRecord(header) && !crs)
+    warnings.push(`${name}: its CRS record is blank or unreadable. Give one with --crs.`);
+
+  function* plainPieces(): Iterable<LasPiece> {
+    for (let first = 0; first < count; first += PIECE_POINTS) {
+      const end = pointsStart + Math.min(first + PIECE_POINTS, count) * recordLength;
+      yield { ...base, start: pointsStart + first * recordLength, end };
+    }
+  }
+  function* compressedPieces(): Iterable<LasPiece> {
+    for (const group of groupChunks(chunks())) {
+      yield { ...base, start: group[0].start, end: group.at(-1)!.start + group.at(-1)!.bytes, chunks: group };
+    }
+  }
+  function* pieces(): Iterable<CutPiece> {
+    for (const piece of header.compressed ? compressedPieces() : plainPieces()) {
+      yield { piece, bytes: piece.end - piece.start };
+    }
+  }
+  return { name, kind: 'lidar', file: { path, size }, crs, warnings, pieces };
+}
+
+function storedCount(name: string, header: LasHeader, warnings: string[]): number {
+  const room = Math.floor((header.pointsEnd - header.pointsStart) / header.recordLength);
+  if (room < header.count) {
+    throw badLas(name, `the file is cut short: it holds ${grouped(room)} of its ${counted(header.count, 'point')}`);
+  }
+  if (room > header.count) {
+    warnings.push(
+      `${name}: the header counts ${counted(header.count, 'point')}, but the file has room for ${grouped(room)}.`,
+    );
+  }
+  return header.count;
+}
+
+function* groupChunks(chunks: Chunk[]): Iterable<Chunk[]> {
+  let group: Chunk[] = [];
+  let points = 0;
+  for (const chunk of chunks) {
+    group.push(chunk);
+    points += chunk.count;
+    if (points < COMPRESSED_PIECE_POINTS) continue;
+    yield group;
+    group = [];
+    points = 0;
+  }
+  if (group.length > 0) yield group;
+}

@@ -1,0 +1,48 @@
+/** A space stands for any run of spaces and tabs. */
+export const DELIMITERS = [';', '\t', '|', ',', ' '] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+/** Takes the place of a line break inside quotes, so that a row is always one line. */
+export const FOLDED_BREAK = '\v';
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+/** The Windows-1252 characters, other than Latin-1's, that can be part of a number. */
+const WINDOWS_MARKS: Record<string, string> = { '\x92': '’', '\x96': '–' };
+
+export function decodeLine(bytes: Uint8Array): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+    return latin1.replace(/[\x92\x96]/g, (mark) => WINDOWS_MARKS[mark]);
+  }
+}
+
+/** Blank rows, comments, GMT's segment headers, Geosoft's line headers and the DOS end-of-file mark. */
+export function isRemark(line: string): boolean {
+  const text = line.trim();
+  return /^([#%/>](?!N\/A)|[\s,;|"]*$|(line|tie|trend|base|test)\s+[\w.:-]+$)/i.test(text) || text === '\x1a';
+}
+
+/** The trimmed, unquoted fields of a line, without the empty ones at its end. */
+export function splitFields(line: string, delimiter: Delimiter): string[] {
+  const isDelimiter = (at: number): boolean =>
+    delimiter === ' ' ? /\s/.test(line[at]) && !isHardSpace(line[at]) : line[at] === delimiter;
+  const fields: string[] = [];
+  for (let at = 0; at <= line.length; at++) {
+    while (line[at] === ' ' || (line[at] === '\t' && delimiter !== '\t')) at++;
+    let quoted = '';
+    if (line[at] === '"') {
+      for (at++; at < line.length && (line[at] !== '"' || line[++at] === '"'); at++) quoted += line[at];
+    }
+    const start = at;
+    while (at < line.length && !isDelimiter(at)) at++;
+    fields.push((quoted + line.slice(start, at)).trim());
+  }
+  while (fields.at(-1) === '') fields.pop();
+  return fields;
+}
+
+function isHardSpace(character: string): boolean {
+  return character === '\u00a0' || character === '\u202f';
+}

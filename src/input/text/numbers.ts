@@ -1,0 +1,31 @@
+/** Which mark, if either, a column uses to group thousands. A lone mark of the other kind is the decimal mark. */
+export type Grouping = ',' | '.' | '';
+
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)([eEdD][+-]?\d+)?$/;
+const MISSING = /^(|[+-]?(nan|inf|infinity)|na|n\/a|#n\/a|null|none|\*|-)$/i;
+/** Spaces and apostrophes only ever group. */
+const SPACED = /^[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$/;
+export const GROUPED = { ',': /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/, '.': /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/ };
+
+export function withPlainMinus(field: string): string {
+  return field.replace(/[−–]/g, '-');
+}
+
+/** The number in a trimmed field: NaN if the field says that it is missing, undefined if it is something else. */
+export function readNumber(field: string, grouping: Grouping = ''): number | undefined {
+  let text = withPlainMinus(field);
+  if (SPACED.test(text)) text = text.replace(/[\s'’]/g, '');
+  else if (grouping && GROUPED[grouping].test(text)) text = text.replaceAll(grouping, '');
+  const lone = text.replace(',', '.');
+  if (PLAIN.test(lone)) return Number(lone.replace(/d/i, 'e'));
+  // With two marks there is only one way to read it.
+  for (const mark of [',', '.'] as const) {
+    if (GROUPED[mark].test(text)) return Number(text.replaceAll(mark, '').replace(',', '.'));
+  }
+  return MISSING.test(text) ? NaN : undefined;
+}
+
+/** Whether the field holds a number, or says in words that it is missing. */
+export function isNumeric(field: string | undefined): boolean {
+  return field !== undefined && field !== '' && readNumber(field) !== undefined;
+}

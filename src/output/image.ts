@@ -1,0 +1,103 @@
+import { TilefitError } from '../errors.js';
+import { intersects, longerSide, type Bounds } from '../geometry/bounds.js';
+import { BLOCK_CELLS, cellSize } from '../geometry/grid.js';
+import { nearestRound } from '../geometry/round.js';
+import type { Model } from '../methods/method.js';
+import type { FinishedJob } from '../store/manifest.js';
+import { grouped } from '../words.js';
+import type { Layer } from './layers.js';
+import type { Image } from './raster.js';
+
+export interface ImageOptions {
+  resolution?: number;
+  bounds?: Bounds;
+}
+
+const MOST_PIXELS = 2 ** 37;
+const MOST_PIXELS_A_SIDE = 2 ** 22;
+/** With no --resolution, an image has at most this many pixels for each stored cell, or else `ALWAYS_ALLOWED`. */
+const PIXELS_A_STORED_CELL = 16;
+const ALWAYS_ALLOWED = 2 ** 24;
+/** A picture of a small survey is drawn this large, which a spline can do smoothly. */
+const SMALLEST_DEFAULT_PICTURE = 800;
+/** Edges within this part of a pixel of a grid line are on it. */
+const SNAP = 1e-6;
+
+/** The level whose cells are nearest in size to a pixel, which therefore does not alias. */
+export function levelForPixel(model: Model, pixel: number): number {
+  let level = 0;
+  while (level < model.topLevel && cellSize(model, level) * Math.SQRT2 < pixel) level++;
+  return level;
+}
+
+/** Lays out an export. `largestSide` marks a picture for the eye, and limits its default size. */
+export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions, largestSide?: number) {
+  const { bounds } = options;
+  if (bounds && !intersects(bounds, job.survey.bounds)) {
+    throw new TilefitError(
+      'usage',
+      `--bounds ${bounds.join()} misses the surface, which covers ${job.survey.bounds.join()}.`,
+    );
+  }
+  const layOut = (pixel: number): Image => {
+    const level = largestSide ? levelForPixel(job.model, pixel) : 0;
+    return {
+      layer,
+      level,
+      ...(bounds ? filling(bounds, pixel, !options.resolution) : covering(job.survey.bounds, pixel)),
+    };
+  };
+  const warnings: string[] = [];
+  let pixel = options.resolution ?? job.model.cell;
+  if (options.resolution === undefined) {
+    const side = longerSide(bounds ?? job.survey.bounds);
+    if (largestSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
+    const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...job.blocks));
+    const fits = ({ width, height }: Image): boolean =>
+      width * height <= allowed && Math.max(width, height) <= (largestSide ?? MOST_PIXELS_A_SIDE / 4);
+    while (!fits(layOut(pixel))) pixel *= 2;
+    if (!largestSide && pixel > job.model.cell) {
+      warnings.push(
+        `The extent is mostly empty, so the pixels are ${pixel} wide, not the cell's ${job.model.cell}. ` +
+          'Choose with --resolution and --bounds.',
+      );
+    }
+  }
+  const image = layOut(pixel);
+  const { width, height } = image;
+  if (!(width * height <= MOST_PIXELS && Math.max(width, height) <= MOST_PIXELS_A_SIDE)) {
+    const size = `${grouped(width)} x ${grouped(height)} pixels`;
+    throw new TilefitError(
+      'usage',
+      `--resolution ${pixel} gives ${size}, which is too many. Use larger pixels or smaller --bounds.`,
+    );
+  }
+  if (
+    bounds &&
+    [width * pixel - (bounds[2] - bounds[0]), height * pixel - (bounds[3] - bounds[1])].some(
+      (over) => options.resolution && over > SNAP * pixel,
+    )
+  ) {
+    warnings.push(`--bounds is not a whole number of pixels, so the image runs a little further east or south.`);
+  }
+  return { image, warnings };
+}
+
+type Layout = Omit<Image, 'layer' | 'level'>;
+
+/** Pixel edges fall on multiples of the pixel, so that exports of neighbouring surveys line up. */
+function covering([west, south, east, north]: Bounds, pixel: number): Layout {
+  const left = Math.floor(west / pixel + SNAP);
+  const bottom = Math.floor(south / pixel + SNAP);
+  const width = Math.max(Math.ceil(east / pixel - SNAP) - left, 1);
+  const height = Math.max(Math.ceil(north / pixel - SNAP) - bottom, 1);
+  const edge = (pixels: number): number => Number((pixels * pixel).toPrecision(15));
+  return { west: edge(left), north: edge(bottom + height), pixelWidth: pixel, pixelHeight: pixel, width, height };
+}
+
+/** Starts at the north-west corner of `bounds`. With `stretch`, the pixels give way so that all four edges hold. */
+function filling([west, south, east, north]: Bounds, pixel: number, stretch: boolean): Layout {
+  const [width, height] = [east - west, north - south].map((side) => Math.max(Math.ceil(side / pixel - SNAP), 1));
+  const [pixelWidth, pixelHeight] = stretch ? [(east - west) / width, (north - south) / height] : [pixel, pixel];
+  return { west, north, pixelWidth, pixelHeight, width, height };
+}

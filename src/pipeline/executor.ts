@@ -1,0 +1,43 @@
+import { Tinypool } from 'tinypool';
+import { TilefitError } from '../errors.js';
+import type { ResultOf, TaskKind, TaskOf } from './tasks/index.js';
+import type { Outcome } from './worker.js';
+
+/** Somewhere to run tasks. */
+export interface Executor {
+  /** How many tasks to keep in flight. */
+  readonly slots: number;
+  run<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>): Promise<ResultOf<Kind>>;
+  close(): Promise<void>;
+}
+
+/** A worker computes one task while another waits for the disk. */
+const TASKS_A_WORKER = 2;
+
+export function threadExecutor(workers: number): Executor {
+  const pool = new Tinypool({
+    filename: new URL('./worker.js', import.meta.url).href,
+    minThreads: workers,
+    maxThreads: workers,
+    concurrentTasksPerWorker: TASKS_A_WORKER,
+    // A worker asleep on an atomic would not see its other task's write finish.
+    useAtomics: false,
+    // The host's flags, such as --input-type, may not suit a worker.
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  });
+  // A worker that dies while idle fails no task, and the pool replaces it.
+  pool.on('error', () => {});
+  return {
+    slots: TASKS_A_WORKER * workers,
+    async run(kind, task) {
+      const outcome = (await pool.run({ kind, task }).catch((cause: Error) => {
+        const message = `A worker died (${cause.message}). Run the same command again, with fewer --workers if it recurs.`;
+        throw new TilefitError('system', message, { cause });
+      })) as Outcome;
+      if ('error' in outcome) throw new TilefitError(outcome.error.code, outcome.error.message);
+      return outcome.result as ResultOf<typeof kind>;
+    },
+    close: () => pool.destroy(),
+  };
+}

@@ -1,0 +1,78 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import type { CutPiece, Input } from '../input/input.js';
+import { draftFolder, spillFolder } from '../store/layout.js';
+import { changed } from '../store/writer.js';
+import { forEachAtOnce } from './concurrency.js';
+import type { Job } from './job.js';
+import type { ReadResult } from './tasks/read.js';
+
+const STAGE = 'read';
+
+/** A stream has no size or date to know it by, so its pieces are known by their checksums. */
+type RecordedRead = ReadResult & { checksum?: number };
+
+export interface Ingested {
+  /** For each input, the results of its pieces in order. */
+  results: ReadResult[][];
+  streamed: number;
+}
+
+/** Reads the pieces that the ledger does not have yet. */
+export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
+  const { place, ledger } = job;
+  mkdirSync(spillFolder(place), { recursive: true });
+  const results = inputs.map((): ReadResult[] => []);
+  const total = inputs.every(({ file }) => file) ? inputs.reduce((sum, { file }) => sum + file!.size, 0) : undefined;
+  const differs = (input: Input) => changed(place.store, [`${input.name} is not the same as before`]);
+  let done = 0;
+  let streamed = 0;
+
+  async function* numbered() {
+    for (const [inputNumber, input] of inputs.entries()) {
+      let number = 0;
+      for await (const cut of input.pieces()) {
+        const name = `${inputNumber}-${number}`;
+        const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
+        const recorded = await ledger.result<RecordedRead>(STAGE, name);
+        if (recorded && recorded.checksum !== checksum) throw differs(input);
+        // Spooling a stream's piece makes its task the same plain data as any other.
+        const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${name}`) : undefined;
+        if (spool) writeFileSync(spool, cut.content!);
+        const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
+        yield { inputNumber, number: number++, name, piece, bytes: cut.bytes, checksum, spool };
+      }
+      if (await ledger.result(STAGE, `${inputNumber}-${number}`)) throw differs(input);
+    }
+  }
+
+  job.report({ phase: 'read', done, total, unit: 'bytes' });
+  await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
+    const { name, piece, checksum, spool } = each;
+    results[each.inputNumber][each.number] = await job.once<RecordedRead>(STAGE, name, async () => ({
+      ...(await job.executor.run('read', { place, name, piece })),
+      checksum,
+    }));
+    if (spool) rmSync(spool);
+    job.report({ phase: 'read', done: (done += each.bytes), total, unit: 'bytes' });
+  });
+  job.report({ phase: 'read', done: total ?? done, total: total ?? done, unit: 'bytes' });
+  return { results, streamed };
+}
+
+/** What `ingest` would give as `streamed`, without storing anything. */
+export async function checksumOfStreams(inputs: Input[], signal: AbortSignal | undefined): Promise<number> {
+  let streamed = 0;
+  for (const input of inputs.filter(({ file }) => !file)) {
+    await forEachAtOnce(input.pieces(), 1, signal, (cut) => {
+      streamed = extendChecksum(streamed, cut);
+      return Promise.resolve();
+    });
+  }
+  return streamed;
+}
+
+function extendChecksum(checksum: number, { content }: CutPiece): number {
+  return crc32(content!, checksum);
+}

@@ -1,0 +1,36 @@
+import type { JobPlace } from '../store/layout.js';
+import type { FoundTiles, Ledger } from '../store/ledger.js';
+import type { Executor } from './executor.js';
+import type { OnProgress } from './progress.js';
+
+/** What every stage of a running fit needs. */
+export class Job {
+  /** How many tasks ran now, and how many an earlier run had finished. */
+  readonly tasks = { run: 0, reused: 0 };
+
+  constructor(
+    readonly place: JobPlace,
+    readonly ledger: Ledger,
+    readonly executor: Executor,
+    readonly signal: AbortSignal | undefined,
+    readonly report: OnProgress,
+  ) {}
+
+  /** The recorded result of a task, or else `run`'s, once it is recorded. Its `tiles` join the stage `next`. */
+  async once<Result extends object>(
+    stage: string,
+    task: string,
+    run: () => Promise<Result & Partial<Pick<FoundTiles, 'tiles'>>>,
+    next?: string,
+  ): Promise<Result> {
+    const recorded = await this.ledger.result<Result>(stage, task);
+    if (recorded) {
+      this.tasks.reused++;
+      return recorded;
+    }
+    const { tiles = [], ...result } = await run();
+    await this.ledger.commit(stage, task, result, next === undefined ? undefined : { stage: next, tiles });
+    this.tasks.run++;
+    return result as Result;
+  }
+}

@@ -1,0 +1,64 @@
+// Checks what was asked for against the inputs, and describes it so that a later run can tell if it is the same.
+import { statSync } from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { TilefitError } from '../errors.js';
+import { readRange, withFile } from '../files.js';
+import type { Crs } from '../geometry/crs.js';
+import type { Input } from '../input/input.js';
+import type { ClassChoice } from '../input/las/read.js';
+import type { TextOptions } from '../input/text/dialect.js';
+import type { MethodOptions } from '../methods/method.js';
+import type { InputStamp, Request } from '../store/manifest.js';
+import { excerpt } from '../words.js';
+
+/** The options that make a job what it is. */
+export interface JobOptions extends MethodOptions, TextOptions {
+  method: string;
+  classes?: ClassChoice;
+  crs?: string;
+  tileCells?: number;
+}
+
+const END_BYTES = 2 ** 16;
+
+export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
+  const kinds = { columns: 'text', decimal: 'text', classes: 'lidar' } as const;
+  for (const [option, kind] of Object.entries(kinds)) {
+    if (options[option as keyof typeof kinds] !== undefined && !inputs.some((input) => input.kind === kind)) {
+      throw new TilefitError('usage', `--${option} has no effect, as no input is ${kind}. Leave it out.`);
+    }
+  }
+  return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options } };
+}
+
+function stampOf(store: string, { name, file }: Input): InputStamp {
+  if (!file) return { name: name.startsWith('/') ? 'a pipe' : name };
+  const { path, size } = file;
+  const ends = withFile(path, (open) =>
+    [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), 0),
+  );
+  const fromStore = relative(resolve(store), resolve(name)).replaceAll(sep, '/');
+  return { name: fromStore, size, modified: Math.floor(statSync(path).mtimeMs), ends };
+}
+
+/** `--crs`, or else the one that the inputs agree on. */
+export async function resolveCrs(inputs: Input[], given: string | undefined): Promise<Crs | null> {
+  if (given !== undefined) {
+    const { crsFromText } = await import('../geometry/read-crs.js');
+    const crs = crsFromText(given);
+    if (crs) return crs;
+    const remedy = 'Give the EPSG code of a projected or geographic CRS (EPSG:25832), WKT, or a PROJ string';
+    throw new TilefitError('usage', `--crs "${excerpt(given)}" is not a CRS that tilefit knows. ${remedy}.`);
+  }
+  const stated = inputs.filter((input): input is Input & { crs: Crs } => input.crs !== undefined);
+  // A file that adds a vertical CRS agrees with one that leaves it out.
+  const fullest = stated.find(({ crs }) => /^EPSG:\d+\+/.test(crs.definition)) ?? stated.at(0);
+  const other = stated.find(({ crs }) => !`${fullest!.crs.definition}+`.startsWith(`${crs.definition}+`));
+  if (!other) return fullest?.crs ?? null;
+  throw new TilefitError(
+    'input',
+    `${fullest!.name} is in ${fullest!.crs.name}, but ${other.name} is in ${other.crs.name}. ` +
+      'Reproject one of them, or if they are truly the same, name the CRS with --crs.',
+  );
+}

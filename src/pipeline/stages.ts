@@ -1,0 +1,110 @@
+// Walks a plan's stages, tile by tile. Each stage waits for the one before, whose files it reads.
+import { mkdirSync } from 'node:fs';
+import { pad } from '../geometry/bounds.js';
+import { cellSize, squaresTouching, TileSet, type Tile } from '../geometry/grid.js';
+import { FIT_HALO } from '../kernels/window.js';
+import { draftFolder, levelFolder, spillFolder } from '../store/layout.js';
+import { PackReader } from '../store/pack.js';
+import { SpillReader, writeCatalogue, type Run } from '../store/spill.js';
+import { tileName, writeLevelIndex } from '../store/tiles.js';
+import { forEachAtOnce } from './concurrency.js';
+import type { Job } from './job.js';
+import type { Plan, Stage } from './plan.js';
+
+const RUNS_TO_LOCATE_AT_ONCE = 16;
+
+/** Called with each share of a stage's work that is finished. */
+type Advance = (work: number) => void;
+
+export async function binLevels(job: Job, plan: Plan): Promise<void> {
+  const { place } = job;
+  const advance = progressOver(job, plan, 'bin', plan.binning);
+  for (const stage of plan.binning) {
+    const { level, source } = stage;
+    const name = `bin-${level}`;
+    mkdirSync(spillFolder(place, level), { recursive: true });
+    await locateTiles(job, plan, stage, name);
+    const runs: Run[] = [];
+    await forEachTile(job, stage, name, advance, async (tile, task) => {
+      const run = () => job.executor.run('bin', { place, source, grid: plan.model, heights: plan.heights, tile });
+      runs.push(...(await job.once(name, task, run)).runs);
+    });
+    runs.sort((a, b) => (a.name < b.name ? -1 : 1));
+    await writeCatalogue(spillFolder(place, level), draftFolder(place.store), runs);
+  }
+}
+
+/** Returns the number of blocks on each level, from the finest. */
+export async function fitLevels(job: Job, plan: Plan): Promise<number[]> {
+  const { place } = job;
+  const { model, fitting } = plan;
+  const advance = progressOver(job, plan, 'fit', fitting);
+  const blocksByLevel: number[] = [];
+  await job.ledger.commit('plan', 'top', {}, { stage: `fit-${model.topLevel}`, tiles: topTiles(plan) });
+  for (const [i, stage] of fitting.entries()) {
+    const { level, source } = stage;
+    const name = `fit-${level}`;
+    const finerCells = (fitting.at(i + 1) ?? stage).tileCells;
+    mkdirSync(levelFolder(place, level), { recursive: true });
+    const stored: string[] = [];
+    blocksByLevel[level] = 0;
+    await forEachTile(job, stage, name, advance, async (tile, task) => {
+      const run = () => job.executor.run('fit', { place, source, model, tile, finerCells });
+      const { blocks } = await job.once<{ blocks: number }>(name, task, run, `fit-${level - 1}`);
+      if (blocks > 0) stored.push(task);
+      blocksByLevel[level] += blocks;
+    });
+    await writeLevelIndex(place, level, { cells: stage.tileCells, tiles: stored.sort() });
+  }
+  return blocksByLevel;
+}
+
+function topTiles({ survey, model, fitting }: Plan): [number, number][] {
+  const reach = pad(survey.bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
+  const tiles = new TileSet();
+  tiles.addRange(squaresTouching(model, model.topLevel, fitting[0].tileCells, reach));
+  return tiles.toArray();
+}
+
+/** Enters in the ledger's grid index the tiles of a stage that hold any of its source. */
+async function locateTiles(job: Job, plan: Plan, { level, source, tileCells }: Stage, name: string): Promise<void> {
+  const { place } = job;
+  const packs = new PackReader();
+  const { runs } = new SpillReader(packs, spillFolder(place, source));
+  packs.close();
+  const firsts = runs.map((_, i) => i).filter((i) => i % RUNS_TO_LOCATE_AT_ONCE === 0);
+  await forEachAtOnce(firsts, job.executor.slots, job.signal, async (first) => {
+    const some = runs.slice(first, first + RUNS_TO_LOCATE_AT_ONCE);
+    const run = () =>
+      job.executor.run('locate', { place, source, runs: some, grid: plan.model, level, cells: tileCells });
+    await job.once(`locate-${level}`, String(first), run, name);
+  });
+}
+
+async function forEachTile(
+  job: Job,
+  { level, tileCells, work }: Stage,
+  name: string,
+  advance: Advance,
+  visit: (tile: Tile, task: string) => Promise<void>,
+): Promise<void> {
+  const count = await job.ledger.countTiles(name);
+  if (count === 0) advance(work);
+  await forEachAtOnce(job.ledger.tiles(name), job.executor.slots, job.signal, async ([column, row]) => {
+    await visit({ level, cells: tileCells, column, row }, tileName(column, row));
+    advance(work / count);
+  });
+}
+
+/** Reports a phase's work as a share of the points. */
+function progressOver(job: Job, plan: Plan, phase: 'bin' | 'fit', stages: Stage[]): Advance {
+  const total = plan.survey.points.used;
+  const allWork = stages.reduce((sum, { work }) => sum + work, 0);
+  let finished = 0;
+  const advance: Advance = (work) => {
+    finished += work;
+    job.report({ phase, done: Math.min(Math.round((total * finished) / allWork), total), total, unit: 'points' });
+  };
+  if (stages.length > 0) advance(0);
+  return advance;
+}

@@ -1,0 +1,15 @@
+import { draftFolder, spillFolder, type JobPlace } from '../../store/layout.js';
+import { PackReader } from '../../store/pack.js';
+import { SpillReader } from '../../store/spill.js';
+
+/** This thread's open files. They only save time: no task's result depends on them. */
+export const packs = new PackReader();
+
+/** The spilled points, or their means on the bins of `level`. */
+export function spillOf(place: JobPlace, level: number | undefined): SpillReader {
+  return new SpillReader(packs, spillFolder(place, level));
+}
+
+export function spillTarget(place: JobPlace, level?: number): [folder: string, drafts: string] {
+  return [spillFolder(place, level), draftFolder(place.store)];
+}

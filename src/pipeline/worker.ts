@@ -1,0 +1,14 @@
+import { explain, type ErrorCode } from '../errors.js';
+import { TASKS, type TaskKind } from './tasks/index.js';
+
+/** A thrown error would lose its class and code between threads, so it travels as data. */
+export type Outcome = { result: unknown } | { error: { code: ErrorCode; message: string } };
+
+export default async function runTask({ kind, task }: { kind: TaskKind; task: never }): Promise<Outcome> {
+  try {
+    return { result: await TASKS[kind](task) };
+  } catch (thrown) {
+    const { code, message } = explain(thrown);
+    return { error: { code, message } };
+  }
+}

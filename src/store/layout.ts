@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+
+export const MANIFEST = 'tilefit.json';
+export const WORK = 'tilefit-work';
+export const SURFACE_FOLDER = /^surface-[0-9a-f]{12}$/;
+
+/** One fit in one store. Paths hold the id, so files of different fits never share a name. */
+export interface JobPlace {
+  store: string;
+  id: string;
+}
+
+export const manifestPath = (store: string): string => join(store, MANIFEST);
+export const workFolder = (store: string): string => join(store, WORK);
+export const ledgerFolder = (store: string): string => join(store, WORK, 'ledger');
+export const draftFolder = (store: string): string => join(store, WORK, 'drafts');
+export const scratchFolder = ({ store, id }: JobPlace): string => join(store, WORK, id);
+export const surfaceFolder = ({ store, id }: JobPlace): string => join(store, `surface-${id}`);
+export const levelFolder = (place: JobPlace, level: number): string => join(surfaceFolder(place), String(level));
+
+/** Where the points, or their means on the bins of `level`, are spilled. */
+export function spillFolder(place: JobPlace, level?: number): string {
+  return join(scratchFolder(place), level === undefined ? 'points' : `bins-${level}`);
+}

@@ -1,0 +1,97 @@
+import { closeSync, fstatSync, openSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { LRUCache } from 'lru-cache';
+import { explain, systemCode, TilefitError } from '../errors.js';
+import { AtomicFile, readAt, readRange } from '../files.js';
+import { decodeRecord, encodeRecord } from './records.js';
+
+/*
+ * Every bulk file of a store is a pack: numbered parts that can be read alone, each with a checksum.
+ *
+ *     part 0 | part 1 | ... | directory record | its length, its CRC-32 (32 bits each, little-endian) | "TFPK"
+ */
+const MAGIC = 'TFPK';
+const TRAILER_BYTES = 12;
+
+export interface Pack<Meta> {
+  path: string;
+  meta: Meta;
+  /** Where each part starts, and where the last ends. */
+  offsets: Float64Array;
+  checksums: Uint32Array;
+}
+
+/** The parts are written before this returns, so the caller may reuse them. The promise is the wait for the disk. */
+export function writePack(path: string, draftFolder: string, meta: unknown, parts: Uint8Array[] = []): Promise<void> {
+  const offsets = new Float64Array(parts.length + 1);
+  parts.forEach((part, i) => (offsets[i + 1] = offsets[i] + part.length));
+  const directory = encodeRecord({ meta, offsets, checksums: Uint32Array.from(parts, (part) => crc32(part)) });
+  const trailer = Buffer.alloc(TRAILER_BYTES);
+  trailer.writeUInt32LE(directory.length, 0);
+  trailer.writeUInt32LE(crc32(directory), 4);
+  trailer.write(MAGIC, 8, 'latin1');
+  const file = new AtomicFile(path, draftFolder);
+  file.append(...parts, directory, trailer);
+  return file.commit();
+}
+
+export function damaged(path: string, fault: string): TilefitError {
+  return new TilefitError('damaged', `${path}: the store is damaged (${fault}). Fit it again with --overwrite.`);
+}
+
+/** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */
+export class PackReader {
+  readonly #files = new LRUCache<string, { file: number }>({ max: 32, dispose: ({ file }) => closeSync(file) });
+  readonly #packs = new LRUCache<string, Pack<unknown>>({ maxSize: 16 * 2 ** 20 });
+  #buffer = new Uint8Array(0);
+
+  open<Meta>(path: string): Pack<Meta> {
+    let pack = this.#packs.get(path);
+    if (!pack) {
+      const file = this.#file(path);
+      const end = fstatSync(file).size - TRAILER_BYTES;
+      const trailer = readRange(file, Math.max(end, 0), TRAILER_BYTES);
+      if (trailer.toString('latin1', 8) !== MAGIC || trailer.readUInt32LE(0) > end) {
+        throw damaged(path, 'the file is cut short');
+      }
+      const directory = readRange(file, end - trailer.readUInt32LE(0), trailer.readUInt32LE(0));
+      if (crc32(directory) !== trailer.readUInt32LE(4)) throw damaged(path, 'its directory fails its checksum');
+      pack = { ...(decodeRecord(directory) as Pack<unknown>), path };
+      this.#packs.set(path, pack, { size: 1024 + 2 * directory.length });
+    }
+    return pack as Pack<Meta>;
+  }
+
+  /** Parts `first` to `last` in one view, aligned for doubles, that lasts until the next read. */
+  read({ path, offsets, checksums }: Pack<unknown>, first: number, last = first): Uint8Array {
+    const start = offsets[first];
+    const length = offsets[last + 1] - start;
+    if (this.#buffer.length < length) this.#buffer = new Uint8Array(Math.max(length, 2 * this.#buffer.length));
+    const bytes = this.#buffer.subarray(0, length);
+    if (readAt(this.#file(path), bytes, start) < length) throw damaged(path, 'the file is cut short');
+    for (let part = first; part <= last; part++) {
+      if (crc32(bytes.subarray(offsets[part] - start, offsets[part + 1] - start)) !== checksums[part]) {
+        throw damaged(path, `the record at byte ${offsets[part]} fails its checksum`);
+      }
+    }
+    return bytes;
+  }
+
+  close(): void {
+    this.#files.clear();
+    this.#packs.clear();
+  }
+
+  #file(path: string): number {
+    let open = this.#files.get(path);
+    if (!open) {
+      try {
+        open = { file: openSync(path, 'r') };
+      } catch (error) {
+        throw systemCode(error) === 'ENOENT' ? damaged(path, 'the file is missing') : explain(error);
+      }
+      this.#files.set(path, open);
+    }
+    return open.file;
+  }
+}

@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import Flatbush from 'flatbush';
+import { bytesOf } from '../files.js';
+import { intersects, union, type Bounds } from '../geometry/bounds.js';
+import { sortIntoBuckets } from '../geometry/buckets.js';
+import { countOf, slice, zRangeOf, type Points, type PointSource } from '../geometry/points.js';
+import { writePack, type Pack, type PackReader } from './pack.js';
+
+/*
+ * A spill is a folder of runs and a catalogue of them. A run is a pack of points sorted into buckets, one a part, with
+ * an R-tree over the buckets. Its last part is a sample of its points.
+ */
+const BUCKET_POINTS = 384;
+const MOST_BYTES_A_READ = 2 ** 18;
+const CATALOGUE = 'catalogue';
+
+export interface Run {
+  name: string;
+  count: number;
+  bounds: Bounds;
+  zRange: [number, number];
+}
+
+interface RunMeta {
+  stride: number;
+  tree: Uint8Array;
+}
+
+let spare = new Float64Array(0);
+
+/** Sorts `points` in place and writes them before it returns. The promise is the wait for the disk. */
+export function writeRun(folder: string, drafts: string, name: string, points: Points, sample?: Points): Promise<Run> {
+  if (spare.length < points.values.length) spare = new Float64Array(Math.ceil(1.25 * points.values.length));
+  const buckets = sortIntoBuckets(points, spare, BUCKET_POINTS);
+  const tree = new Flatbush(buckets.length);
+  for (const { bounds } of buckets) tree.add(...bounds);
+  tree.finish();
+  const parts = buckets.map(({ start, end }) => bytesOf(slice(points, start, end).values));
+  parts.push(bytesOf(sample?.values ?? new Float64Array(0)));
+  const meta: RunMeta = { stride: points.stride, tree: new Uint8Array(tree.data) };
+  const bounds = buckets.map((bucket) => bucket.bounds).reduce(union);
+  const run = { name, count: countOf(points), bounds, zRange: zRangeOf(points) };
+  return writePack(join(folder, name), drafts, meta, parts).then(() => run);
+}
+
+export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Promise<void> {
+  return writePack(join(folder, CATALOGUE), drafts, runs);
+}
+
+const trees = new WeakMap<RunMeta, Flatbush>();
+
+export class SpillReader {
+  constructor(
+    private readonly packs: PackReader,
+    private readonly folder: string,
+  ) {}
+
+  get runs(): Run[] {
+    return this.packs.open<Run[]>(join(this.folder, CATALOGUE)).meta;
+  }
+
+  readonly points: PointSource = (bounds, visit) => {
+    for (const run of this.runs) {
+      if (intersects(run.bounds, bounds)) this.readRun(run, bounds, visit);
+    }
+  };
+
+  /** Visits the run's buckets that touch `bounds` and that `wanted` accepts, in the order of the file. */
+  readRun(run: Run, bounds: Bounds, visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean): void {
+    const pack = this.#open(run);
+    let tree = trees.get(pack.meta);
+    if (!tree) trees.set(pack.meta, (tree = Flatbush.from(new Uint8Array(pack.meta.tree).buffer)));
+    const buckets = Int32Array.from(tree.search(...bounds, wanted && ((_, ...bucket) => wanted(bucket)))).sort();
+    for (let i = 0; i < buckets.length;) {
+      const first = buckets[i++];
+      let last = first;
+      while (buckets[i] === last + 1 && pack.offsets[last + 2] - pack.offsets[first] <= MOST_BYTES_A_READ) {
+        last = buckets[i++];
+      }
+      visit(this.#read(pack, first, last, pack.meta.stride));
+    }
+  }
+
+  /** The sample that was written with the run. It lasts until the next read. */
+  sampleOf(run: Run): Points {
+    const pack = this.#open(run);
+    return this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1, 3);
+  }
+
+  #open(run: Run): Pack<RunMeta> {
+    return this.packs.open(join(this.folder, run.name));
+  }
+
+  #read(pack: Pack<RunMeta>, first: number, last: number, stride: number): Points {
+    const bytes = this.packs.read(pack, first, last);
+    return { values: new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), stride };
+  }
+}

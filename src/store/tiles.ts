@@ -1,0 +1,78 @@
+import { join } from 'node:path';
+import { BLOCK_CELLS, type Tile } from '../geometry/grid.js';
+import type { Block, BlockSource } from '../methods/method.js';
+import { draftFolder, levelFolder, type JobPlace } from './layout.js';
+import { writePack, type Pack, type PackReader } from './pack.js';
+import { decodeRecord, encodeRecord } from './records.js';
+
+/*
+ * A level is a folder of tiles and an index that names them, so that a lost file is not mistaken for empty ground.
+ * A tile is a pack with a part for each of its blocks, row by row from the south. An absent block's part is empty.
+ */
+const INDEX = 'index';
+const ABSENT = new Uint8Array(0);
+
+interface LevelIndex {
+  cells: number;
+  tiles: string[];
+}
+
+export function tileName(column: number, row: number): string {
+  return `${column}_${row}`;
+}
+
+/** Writes the tile unless it has no blocks, and resolves to the blocks' columns and rows. */
+export async function writeTile(place: JobPlace, tile: Tile, blocks: Iterable<Block>): Promise<[number, number][]> {
+  const side = tile.cells / BLOCK_CELLS;
+  const parts = new Array<Uint8Array>(side * side).fill(ABSENT);
+  const written: [number, number][] = [];
+  for (const { column, row, record } of blocks) {
+    parts[(row - tile.row * side) * side + column - tile.column * side] = encodeRecord(record);
+    written.push([column, row]);
+  }
+  if (written.length > 0) {
+    const path = join(levelFolder(place, tile.level), tileName(tile.column, tile.row));
+    await writePack(path, draftFolder(place.store), null, parts);
+  }
+  return written;
+}
+
+export function writeLevelIndex(place: JobPlace, level: number, index: LevelIndex): Promise<void> {
+  return writePack(join(levelFolder(place, level), INDEX), draftFolder(place.store), index);
+}
+
+/** Reads the blocks of any level whose index has been written. */
+export function storedBlocks(packs: PackReader, place: JobPlace): BlockSource {
+  const levels: LevelReader[] = [];
+  return (level, column, row) =>
+    (levels[level] ??= new LevelReader(packs, levelFolder(place, level))).block(column, row);
+}
+
+class LevelReader {
+  readonly #side: number;
+  readonly #tiles: Set<string>;
+  #last: { column: number; row: number; pack: Pack<null> | undefined } | undefined;
+
+  constructor(
+    private readonly packs: PackReader,
+    private readonly folder: string,
+  ) {
+    const { cells, tiles } = packs.open<LevelIndex>(join(folder, INDEX)).meta;
+    this.#side = cells / BLOCK_CELLS;
+    this.#tiles = new Set(tiles);
+  }
+
+  block(blockColumn: number, blockRow: number): unknown {
+    const side = this.#side;
+    const column = Math.floor(blockColumn / side);
+    const row = Math.floor(blockRow / side);
+    if (this.#last?.column !== column || this.#last.row !== row) {
+      const name = tileName(column, row);
+      this.#last = { column, row, pack: this.#tiles.has(name) ? this.packs.open(join(this.folder, name)) : undefined };
+    }
+    const { pack } = this.#last;
+    const part = (blockRow - row * side) * side + blockColumn - column * side;
+    if (!pack || pack.offsets[part] === pack.offsets[part + 1]) return undefined;
+    return decodeRecord(this.packs.read(pack, part));
+  }
+}

@@ -1,0 +1,137 @@
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { TilefitError } from '../errors.js';
+import { listed } from '../words.js';
+import * as layout from './layout.js';
+import { Ledger } from './ledger.js';
+import { readManifest, writeManifest } from './manifest.js';
+import type { FinishedJob, Manifest, PendingJob, Request } from './manifest.js';
+import { changesBetween } from './request.js';
+
+export function changed(store: string, changes: string[]): TilefitError {
+  return new TilefitError(
+    'changed',
+    `${store} holds a different job: ${listed(changes, 5, '; ')}. Add --overwrite to replace it, or choose another -o.`,
+  );
+}
+
+/** What the store holds. Refuses a folder that belongs to something else, whatever `overwrite` says. */
+export function inspectStore(store: string, overwrite: boolean): Manifest {
+  const kind = statSync(store, { throwIfNoEntry: false });
+  if (!kind) return {};
+  const entries = kind.isDirectory() ? readdirSync(store) : [];
+  let manifest: Manifest | undefined;
+  try {
+    manifest = readManifest(store);
+  } catch (error) {
+    const isOurs = entries.some((name) => name === layout.WORK || layout.SURFACE_FOLDER.test(name));
+    if (overwrite && isOurs && (error as TilefitError).code === 'damaged') return {};
+    throw error;
+  }
+  if (manifest) return manifest;
+  if (kind.isDirectory() && entries.every((name) => name === layout.WORK)) return {};
+  throw new TilefitError(
+    'store',
+    `${store} exists and is not a tilefit store, so it is left alone. Give -o a new or empty folder.`,
+  );
+}
+
+/** The one process that may change a store. It touches only the names in layout.ts, so a user's files are safe. */
+export class StoreWriter {
+  #manifest: Manifest = {};
+
+  private constructor(
+    readonly store: string,
+    readonly ledger: Ledger,
+    private readonly madeFolder: boolean,
+  ) {}
+
+  static async lock(store: string): Promise<StoreWriter> {
+    const madeFolder = mkdirSync(store, { recursive: true }) !== undefined;
+    mkdirSync(layout.ledgerFolder(store), { recursive: true });
+    return new StoreWriter(store, await Ledger.open(store), madeFolder);
+  }
+
+  /** Takes up the pending job if it is the one asked for and `mayResume`, or else starts a new one. */
+  async begin(request: Request, overwrite: boolean, mayResume: boolean): Promise<PendingJob> {
+    this.#manifest = inspectStore(this.store, overwrite);
+    const { pending, finished } = this.#manifest;
+    const resumes = pending !== undefined && mayResume && changesBetween(pending.request, request).length === 0;
+    const held = pending ?? finished;
+    if (held && !resumes && !overwrite) {
+      const changes = changesBetween(held.request, request);
+      throw changed(this.store, changes.length > 0 ? changes : ['another tilefit has just finished it']);
+    }
+    rmSync(layout.draftFolder(this.store), { recursive: true, force: true });
+    mkdirSync(layout.draftFolder(this.store));
+    if (resumes) return pending;
+    // In this order, a kill leaves no job with another's ledger.
+    if (pending) await this.#save({ finished });
+    await this.ledger.clear();
+    const job = { id: randomBytes(6).toString('hex'), request };
+    await this.update(job);
+    this.#sweep();
+    return job;
+  }
+
+  update(pending: PendingJob): Promise<void> {
+    return this.#save({ finished: this.#manifest.finished, pending });
+  }
+
+  async finish(finished: FinishedJob): Promise<void> {
+    await this.#save({ finished });
+    await this.#leave();
+  }
+
+  /** Drops a job that cannot succeed, so that the corrected command needs no --overwrite. */
+  async abandon(): Promise<void> {
+    const { finished } = this.#manifest;
+    await this.#save({ finished });
+    if (!finished) {
+      this.#sweep();
+      rmSync(layout.manifestPath(this.store));
+    }
+    await this.#leave();
+    if (!finished && this.madeFolder) removeIfEmpty(this.store);
+  }
+
+  /** Removes what a job that was killed just after it finished left behind. */
+  async tidy(): Promise<void> {
+    this.#manifest = inspectStore(this.store, false);
+    await (this.#manifest.pending ? this.ledger.close() : this.#leave());
+  }
+
+  async #save(manifest: Manifest): Promise<void> {
+    await writeManifest(this.store, manifest);
+    this.#manifest = manifest;
+  }
+
+  async #leave(): Promise<void> {
+    this.#sweep();
+    rmSync(layout.draftFolder(this.store), { recursive: true, force: true });
+    await this.ledger.destroy();
+    removeIfEmpty(layout.workFolder(this.store));
+  }
+
+  /** Deletes the files of jobs that the manifest no longer names. */
+  #sweep(): void {
+    const { store } = this;
+    const { finished, pending } = this.#manifest;
+    const surfaces = [finished, pending].map((job) => job && basename(layout.surfaceFolder({ store, id: job.id })));
+    const work = [basename(layout.ledgerFolder(store)), basename(layout.draftFolder(store)), pending?.id];
+    const remove = (folder: string, isStale: (name: string) => boolean): void => {
+      for (const name of readdirSync(folder).filter(isStale)) rmSync(join(folder, name), { recursive: true });
+    };
+    remove(store, (name) => layout.SURFACE_FOLDER.test(name) && !surfaces.includes(name));
+    remove(layout.workFolder(store), (name) => !work.includes(name));
+  }
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch {
+    // Someone is using it.
+  }
+}

@@ -12,37 +12,63 @@ const call =
     operands.reduce((a, b) => `f32x4.${name}(${a}, ${b})`);
 const [add, sub, mul, div, max] = ['add', 'sub', 'mul', 'div', 'pmax'].map(call);
 const splat = (value) => `f32x4.splat(${value})`;
+// V8 builds a constant vector anew at each use, which costs more than loading it.
+const constants = [];
+const constant = (value) =>
+  `v128.load(CONSTANTS, ${16 * (constants.includes(value) ? constants.indexOf(value) : constants.push(value) - 1)})`;
 const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
 const binomial = (n, k) => (k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k);
 
-/** Weighted sums of uᵃvᵇ, and of the residual times uᵃvᵇ, over the four rows of four cells around the quad. */
-function sumMoments() {
-  const timesV = (factor, b) => (b === 0 ? factor : mul(factor, `v${b}`));
+/** Lists, for each bin in the 4 x 4 cells around the quad that reaches one of its cells: u, v, weight, residual. */
+function gatherBins() {
   return [
-    ...MOMENTS.map(([a, b]) => `let m${a}${b} = ${splat(0)};`),
-    ...TERMS.map(([a, b]) => `let r${a}${b} = ${splat(0)};`),
     `const centreX = ${add(splat('x'), 'f32x4(-0.5, 0.5, -0.5, 0.5)')};`,
     `const centreY = ${add(splat('y'), 'f32x4(-0.5, -0.5, 0.5, 0.5)')};`,
-    'for (let line = 0; line < 4; line++, starts += rowBytes) {',
-    'const end = bins + 16 * load<i32>(starts, 16);',
-    'for (let bin = bins + 16 * load<i32>(starts); bin < end; bin += 16) {',
+    'let end = GATHERED;',
+    'for (let row = firstRow; row < firstRow + 4; row++) {',
+    'const cells = starts + rowBytes * (row & 3);',
+    'for (let bin = load<usize>(cells), last = load<usize>(cells, 16); bin < last; bin += 16) {',
     `const u = ${sub('v128.load32_splat(bin)', 'centreX')};`,
-    `const v1 = ${sub('v128.load32_splat(bin, 4)', 'centreY')};`,
-    `const v2 = ${mul('v1', 'v1')};`,
-    ...range(3, 7).map((b) => `const v${b} = ${mul(`v${b - 2}`, 'v2')};`),
-    `const near = ${max(splat(0), sub(splat(1), mul(add(mul('u', 'u'), 'v2'), splat(RADIUS ** -2))))};`,
-    `const w0 = ${mul('near', 'near', 'v128.load32_splat(bin, 12)')};`,
-    'const z = v128.load32_splat(bin, 8);',
-    ...range(0, 7).flatMap((a) => [
-      ...(a > 0 ? [`const w${a} = ${mul(`w${a - 1}`, 'u')};`] : []),
-      ...range(0, 7 - a).flatMap((b) => [
-        `const t${a}${b} = ${timesV(`w${a}`, b)};`,
-        `m${a}${b} = ${add(`m${a}${b}`, `t${a}${b}`)};`,
-        ...(a + b <= 3 ? [`r${a}${b} = ${add(`r${a}${b}`, mul(`t${a}${b}`, 'z'))};`] : []),
+    `const v = ${sub('v128.load32_splat(bin, 4)', 'centreY')};`,
+    `const near = ${max(splat(0), sub(constant(RADIUS ** 2), add(mul('u', 'u'), mul('v', 'v'))))};`,
+    `const weight = ${mul('near', 'near')};`,
+    'v128.store(end, u);',
+    'v128.store(end, v, 16);',
+    'v128.store(end, weight, 32);',
+    `v128.store(end, ${mul('weight', 'v128.load32_splat(bin, 8)')}, 48);`,
+    'end += usize(v128.any_true(near)) << 6;',
+    '}',
+    '}',
+  ];
+}
+
+/** One pass that sums a gathered column times uᵃvᵇ into `${name}ab`. Few enough sums to stay in registers. */
+function sumPass(name, offset, powers) {
+  const rows = [...new Set(powers.map(([a]) => a))].sort();
+  const termsOf = (a) => powers.filter(([power]) => power === a).map(([, b]) => b);
+  return [
+    ...powers.map(([a, b]) => `let ${name}${a}${b} = ${splat(0)};`),
+    'for (let bin = GATHERED; bin < end; bin += 64) {',
+    'const u = v128.load(bin);',
+    'const v = v128.load(bin, 16);',
+    `const t00 = v128.load(bin, ${offset});`,
+    ...range(0, rows.at(-1) + 1).flatMap((a) => [
+      ...(a > 0 ? [`const t${a}0 = ${mul(`t${a - 1}0`, 'u')};`] : []),
+      ...range(0, Math.max(-1, ...termsOf(a)) + 1).flatMap((b) => [
+        ...(b > 0 ? [`const t${a}${b} = ${mul(`t${a}${b - 1}`, 'v')};`] : []),
+        ...(termsOf(a).includes(b) ? [`${name}${a}${b} = ${add(`${name}${a}${b}`, `t${a}${b}`)};`] : []),
       ]),
     ]),
     '}',
-    '}',
+  ];
+}
+
+/** Weighted sums of uᵃvᵇ, and of the residual times uᵃvᵇ. */
+function sumMoments() {
+  const passes = [[0, 5], [1, 4], [2, 3, 6]];
+  return [
+    ...passes.flatMap((rows) => sumPass('m', 32, MOMENTS.filter(([a]) => rows.includes(a)))),
+    ...sumPass('r', 48, TERMS),
   ];
 }
 
@@ -55,8 +81,9 @@ function solve() {
     for (let j = 0; j < i; j++) {
       lines.push(`const e${i}${j} = ${reduced(j)};`, `const l${i}${j} = ${mul(`e${i}${j}`, `d${j}`)};`);
     }
-    const ridge = splat(`ridge * ${1 / binomial(a + b, a)}`);
-    lines.push(`const d${i} = ${div(splat(1), add(max(splat(0), reduced(i)), ridge))};`);
+    // The weights are RADIUS⁴ times too large, which saves a product for each bin.
+    const ridge = mul(splat('ridge'), constant(RADIUS ** 4 / binomial(a + b, a)));
+    lines.push(`const d${i} = ${div(constant(1), add(max(splat(0), reduced(i)), ridge))};`);
     lines.push(`const y${i} = ${sub(`r${a}${b}`, ...range(0, i).map((k) => mul(`l${i}${k}`, `y${k}`)))};`);
   });
   for (let i = TERMS.length - 1; i >= 0; i--) {
@@ -71,7 +98,7 @@ function derivative(u, v, du, dv) {
   const factor = (x, power, order) => (order === 0 ? x ** power : power === 0 ? 0 : power * x ** (power - 1));
   const weights = TERMS.map(([a, b]) => factor(u, a, du) * factor(v, b, dv));
   return add(
-    ...weights.flatMap((weight, i) => (weight === 0 ? [] : weight === 1 ? `c${i}` : mul(`c${i}`, splat(weight)))),
+    ...weights.flatMap((weight, i) => (weight === 0 ? [] : weight === 1 ? `c${i}` : mul(`c${i}`, constant(weight)))),
   );
 }
 
@@ -104,13 +131,14 @@ function storeCorners() {
 }
 
 export function fitQuadSource() {
+  const body = [...gatherBins(), ...sumMoments(), ...solve(), ...storeCorners()];
   return [
     '// Generated by scripts/fit-quad.mjs.',
+    `const CONSTANTS = memory.data<f32>([${constants.flatMap((value) => [value, value, value, value]).join(', ')}], 16);`,
+    'const GATHERED = memory.data(64 * 257, 64);',
     'export function fitQuad(',
-    'bins: usize, starts: usize, rowBytes: usize, x: f32, y: f32, ridge: f32, south: usize, north: usize): void {',
-    ...sumMoments(),
-    ...solve(),
-    ...storeCorners(),
+    'starts: usize, rowBytes: usize, firstRow: i32, x: f32, y: f32, ridge: f32, south: usize, north: usize): void {',
+    ...body,
     '}',
     '',
   ].join('\n');

@@ -1,4 +1,4 @@
-import { BLOCK_CELLS, cellsPerUnit, tileBounds, type Grid, type Tile } from '../geometry/grid.js';
+import { cellsPerUnit, tileBounds, type Grid, type Tile } from '../geometry/grid.js';
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
@@ -22,71 +22,65 @@ export function heightSteps([low, high]: [number, number], count: number): Heigh
 /** What assembly/index.ts exports. */
 interface Kernels {
   memory: WebAssembly.Memory;
-  placeBins(bins: number, masks: number, binsBefore: number, pointsBefore: number): void;
-  placeCubics(corners: number, fitted: number): void;
-  openWindow(
-    west: number,
-    south: number,
-    cells: number,
-    perX: number,
-    perY: number,
-    centre: number,
-    step: number,
-  ): void;
+  placeWindow(west: number, south: number, cells: number, perX: number, perY: number, tablesAt: number): void;
+  openBins(centre: number, step: number): number;
   addPoints(points: number, count: number, stride: number): void;
-  collectBins(): number;
-  narrowBins(count: number, zUnit: number): void;
-  fitCubics(ridge: number, minPoints: number): void;
+  collectRow(row: number): number;
+  openCubics(zUnit: number, smoothing: number, minPoints: number): void;
+  fitRow(row: number, count: number): void;
   extendBlock(column: number, row: number, out: number): number;
 }
 
-const PAGE_BYTES = 65536;
+export interface CubicSettings {
+  /** Residuals are fitted, and blocks written, as multiples of this. */
+  zUnit: number;
+  smoothing: number;
+  /** 2 x 2 cells are only fitted if the 4 x 4 cells around them hold this many points. */
+  minPoints: number;
+}
+
 const INBOX_NUMBERS = 12 * 1024;
-const INBOX = PAGE_BYTES;
+/** Past the kernels' own data. */
+const INBOX = 2 ** 16;
 const OUTBOX = INBOX + 8 * INBOX_NUMBERS;
 const TABLES = OUTBOX + 4096;
-/** Bytes a cell in each table: bins, masks, binsBefore, pointsBefore, corners, fitted. */
-const TABLE_BYTES = [512, 2, 4, 4, 64, 1];
 
 /** The most memory that a window on a tile of `cells` takes, however many points fall in it. */
 export function windowBytes(cells: number): number {
-  return (cells + 2 * FIT_HALO) ** 2 * TABLE_BYTES.reduce((a, b) => a + b);
+  return 2 ** 20 + 730 * (cells + 2 * FIT_HALO) ** 2;
 }
 
 /** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
 export class TileWindow {
   readonly #kernels: Kernels;
-  #bins = 0;
 
   constructor() {
     const binary = Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0));
     this.#kernels = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as unknown as Kernels;
   }
 
-  /** Streams the points of the tile and its halo into bins. The means are a view that lasts until the next call. */
-  bin(grid: Grid, tile: Tile, halo: number, heights: HeightSteps, source: PointSource): Points {
-    const kernels = this.#kernels;
-    const side = tile.cells + 2 * halo;
-    const scale = cellsPerUnit(grid, tile.level);
-    this.#makeRoom(side);
-    const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
-    kernels.openWindow(west, south, side, scale, scale, heights.centre, heights.step);
-    const inbox = new Float64Array(kernels.memory.buffer, INBOX, INBOX_NUMBERS);
-    source(tileBounds(grid, tile, halo), ({ values, stride }) => {
-      for (let at = 0; at < values.length; at += INBOX_NUMBERS) {
-        const part = values.subarray(at, at + INBOX_NUMBERS);
-        inbox.set(part);
-        kernels.addPoints(INBOX, countOf({ values: part, stride }), stride);
-      }
-    });
-    this.#bins = kernels.collectBins();
-    return { values: new Float64Array(kernels.memory.buffer, TABLES, 4 * this.#bins), stride: 4 };
+  /** Visits the means of the tile's bins, a row of cells at a time. */
+  bin(grid: Grid, tile: Tile, heights: HeightSteps, source: PointSource, visit: (means: Points) => void): void {
+    const meansAt = this.#load(grid, tile, 0, heights, source);
+    for (let row = 0; row < tile.cells; row++) visit(this.#collect(meansAt, row));
   }
 
-  /** Fits each cell's cubic to the means as they now stand, which spoils them. The halo must be `FIT_HALO`. */
-  fit(zUnit: number, ridge: number, minPoints: number): void {
-    this.#kernels.narrowBins(this.#bins, zUnit);
-    this.#kernels.fitCubics(ridge, minPoints);
+  /** Fits each cell's cubic to the means of the bins, once `toResiduals` has changed their z in place. */
+  fit(
+    grid: Grid,
+    tile: Tile,
+    heights: HeightSteps,
+    source: PointSource,
+    { zUnit, smoothing, minPoints }: CubicSettings,
+    toResiduals: (means: Points) => void,
+  ): void {
+    const meansAt = this.#load(grid, tile, FIT_HALO, heights, source);
+    this.#kernels.openCubics(zUnit, smoothing, minPoints);
+    for (let row = 0; row < tile.cells + 2 * FIT_HALO; row++) {
+      const means = this.#collect(meansAt, row);
+      toResiduals(means);
+      this.#kernels.fitRow(row, countOf(means));
+    }
   }
 
   /** The fitted spline's nodes in a block of the tile, as binary16 multiples of `zUnit`, unless no fit reaches it. */
@@ -95,17 +89,26 @@ export class TileWindow {
     return new Uint8Array(this.#kernels.memory.buffer, OUTBOX, 2 * BLOCK_LENGTH);
   }
 
-  #makeRoom(side: number): void {
-    const { memory } = this.#kernels;
-    let end = TABLES;
-    const [bins, masks, binsBefore, pointsBefore, corners, fitted] = TABLE_BYTES.map((bytes) => {
-      const start = end;
-      end += Math.ceil((bytes * (side * side + BLOCK_CELLS)) / 64) * 64;
-      return start;
+  #load(grid: Grid, tile: Tile, halo: number, heights: HeightSteps, source: PointSource): number {
+    const kernels = this.#kernels;
+    const scale = cellsPerUnit(grid, tile.level);
+    const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
+    kernels.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, TABLES);
+    const meansAt = kernels.openBins(heights.centre, heights.step);
+    const inbox = new Float64Array(kernels.memory.buffer, INBOX, INBOX_NUMBERS);
+    source(tileBounds(grid, tile, halo), ({ values, stride }) => {
+      for (let at = 0; at < values.length; at += INBOX_NUMBERS) {
+        const part = values.subarray(at, at + INBOX_NUMBERS);
+        inbox.set(part);
+        kernels.addPoints(INBOX, part.length / stride, stride);
+      }
     });
-    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
-    this.#kernels.placeBins(bins, masks, binsBefore, pointsBefore);
-    this.#kernels.placeCubics(corners, fitted);
+    return meansAt;
+  }
+
+  #collect(meansAt: number, row: number): Points {
+    const count = this.#kernels.collectRow(row);
+    return { values: new Float64Array(this.#kernels.memory.buffer, meansAt, 4 * count), stride: 4 };
   }
 }
 

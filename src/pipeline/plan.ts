@@ -34,6 +34,8 @@ const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 700_000;
 const SMALLEST_CHOSEN_TILE = 32;
+/** All the means of a binned tile are held at once, in the room that reading had for points. */
+const LARGEST_BINNED_TILE = 128;
 
 export function takeCensus(place: JobPlace, survey: Survey, runs: Run[]): Census {
   const packs = new PackReader();
@@ -73,7 +75,8 @@ export function makePlan(survey: Survey, census: Census, model: Model, tileCells
   let source: number | undefined;
   for (let level = 0; level <= model.topLevel; level++) {
     if (sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
-      binning.push(stage(level, source));
+      const whole = stage(level, source);
+      binning.push({ ...whole, tileCells: Math.min(whole.tileCells, LARGEST_BINNED_TILE) });
       source = level;
     }
     fitting.unshift(stage(level, source));

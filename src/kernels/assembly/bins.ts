@@ -1,108 +1,177 @@
 // Reduces any number of points to the means of 4 x 4 bins a cell. Sums are whole numbers, so they are exact: the means
 // do not depend on the order of the points or on the window that they were read for.
+//
+// A table of all the window's bins would miss the cache at every point. So points are only dealt out to their row of
+// cells, and each row is summed later in a table of its own size. If the lists fill up, rows are summed early.
+import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
-/** A bin holds four 64-bit sums: x and y within the bin, z, and the count. `collectBins` turns them into doubles. */
-export const BIN_BYTES: usize = 32;
+/** Four 64-bit numbers: the sums of x and y within the bin, the sum of z, and the count over 16 bits of the bin's place. */
+const ENTRY_BYTES: usize = 32;
+const CHUNK_BYTES: usize = 2048;
 const OFFSET_STEPS: f64 = 268435456; // 2²⁸
 // Adding these leaves a number, rounded to 2⁻²⁸ or to 1, in the low bits of the double.
 const ROUND_OFFSET: f64 = 25165824; // 1.5 x 2²⁴
 const ROUND_WHOLE: f64 = 6755399441055744; // 1.5 x 2⁵²
 
-export let side: i32 = 0;
-export let westCell: f64 = 0;
-export let southCell: f64 = 0;
-export let cellsPerX: f64 = 0;
-export let cellsPerY: f64 = 0;
-export let bins: usize = 0;
-/** For each cell and one more, the bins and the points in all cells before it. The points wrap around. */
-export let binsBefore: usize = 0;
-export let pointsBefore: usize = 0;
-/** For each cell, one bit for each bin in use. The others hold rubbish, so a sparse window needs no clearing. */
-let masks: usize = 0;
 let zCentre: f64 = 0;
 let zStep: f64 = 0;
+/** For each row, where its next entry goes. That is in the first chunk of its list, and the others are full. */
+let rowEnds: usize = 0;
+let pool: usize = 0;
+let poolUsed: usize = 0;
+let poolEnd: usize = 0;
+let freeChunks: usize = 0;
+/** For each chunk, the next in its list, or 0. */
+let links: usize = 0;
+let rowSums: usize = 0;
+/** For each cell of the row being summed, one bit for each bin in use. The others hold rubbish. */
+export let rowMasks: usize = 0;
+/** The row last collected, as mean x, y, z and count in doubles. */
+export let means: usize = 0;
 
-export function placeBins(binsAt: usize, masksAt: usize, binsBeforeAt: usize, pointsBeforeAt: usize): void {
-  bins = binsAt;
-  masks = masksAt;
-  binsBefore = binsBeforeAt;
-  pointsBefore = pointsBeforeAt;
-}
-
-export function openWindow(west: f64, south: f64, cells: i32, perX: f64, perY: f64, centre: f64, step: f64): void {
-  westCell = west;
-  southCell = south;
-  side = cells;
-  cellsPerX = perX;
-  cellsPerY = perY;
+export function openBins(centre: f64, step: f64): usize {
   zCentre = centre;
   zStep = step;
-  memory.fill(masks, 0, 2 * cells * cells);
+  const rowBytes = 16 * ENTRY_BYTES * side;
+  // Room for every bin and a quarter more, so that summing early always frees some.
+  const poolBytes = (side * (rowBytes + rowBytes / 4 + 2 * CHUNK_BYTES)) & ~(CHUNK_BYTES - 1);
+  rowEnds = reserve(4 * side);
+  rowMasks = reserve(2 * side);
+  rowSums = reserve(rowBytes);
+  means = reserve(rowBytes);
+  links = reserve((4 * poolBytes) / CHUNK_BYTES);
+  pool = poolUsed = reserve(poolBytes);
+  poolEnd = pool + poolBytes;
+  freeChunks = 0;
+  memory.fill(rowEnds, 0, 4 * side);
+  return means;
+}
+
+function linkOf(inChunk: usize): usize {
+  return links + 4 * ((inChunk - pool) / CHUNK_BYTES);
+}
+
+/** Starts a new chunk for a row whose list ends at `end`. */
+function newChunk(end: usize): usize {
+  let chunk = freeChunks;
+  if (chunk != 0) freeChunks = load<usize>(linkOf(chunk));
+  else {
+    chunk = poolUsed;
+    poolUsed += CHUNK_BYTES;
+  }
+  store<usize>(linkOf(chunk), end);
+  return chunk;
 }
 
 export function addPoints(points: usize, count: i32, stride: i32): void {
+  const end = points + 8 * stride * count;
+  while ((points = dealOut(points, end, stride)) < end) {
+    for (let row = 0; row < side; row++) shortenRow(row);
+  }
+}
+
+/** Returns where it stopped, which is before `end` if the pool ran out. */
+function dealOut(points: usize, end: usize, stride: i32): usize {
   const binsPerUnit = f64x2(4 * cellsPerX, 4 * cellsPerY);
   const origin = f64x2(4 * westCell, 4 * southCell);
   const limit = f64x2.splat(4 * side);
   const roundOffset = f64x2.splat(ROUND_OFFSET);
   const roundWhole = f64x2.splat(ROUND_WHOLE);
   const stepsPerZ = 1 / zStep;
-  for (let i = 0; i < count; i++, points += 8 * stride) {
+  for (; points < end; points += 8 * stride) {
     const place = f64x2.mul(v128.load(points), binsPerUnit);
     const corner = f64x2.floor(place);
     const inWindow = f64x2.sub(corner, origin);
     if (i64x2.bitmask(v128.and(f64x2.ge(inWindow, f64x2.splat(0)), f64x2.lt(inWindow, limit))) != 3) continue;
     const whole = f64x2.add(inWindow, roundWhole);
-    const column = i32x4.extract_lane(whole, 0);
-    const row = i32x4.extract_lane(whole, 2);
-    const cell = (row >> 2) * side + (column >> 2);
-    const slot = ((row & 3) << 2) | (column & 3);
-    let offsets = i64x2.sub(f64x2.add(f64x2.sub(place, corner), roundOffset), roundOffset);
-    const z = reinterpret<i64>((load<f64>(points, 16) - zCentre) * stepsPerZ + ROUND_WHOLE);
-    let height = i64x2(z - reinterpret<i64>(ROUND_WHOLE), 1);
-    if (stride == 4) {
-      const weight = i64x2.splat(<i64>load<f64>(points, 24));
-      offsets = i64x2.mul(offsets, weight);
-      height = i64x2.mul(height, weight);
+    const x = i32x4.extract_lane(whole, 0);
+    const y = i32x4.extract_lane(whole, 2);
+    const rowEnd = rowEnds + (y & ~3);
+    let entry = load<usize>(rowEnd);
+    if (entry % CHUNK_BYTES == 0) {
+      if (freeChunks == 0 && poolUsed == poolEnd) break;
+      entry = newChunk(entry);
     }
-    const mask = <i32>load<u16>(masks + 2 * cell);
-    const inUse = i32x4.splat(-((mask >> slot) & 1));
-    const bin = bins + BIN_BYTES * (16 * cell + slot);
-    store<u16>(masks + 2 * cell, mask | (1 << slot));
-    v128.store(bin, i64x2.add(v128.and(v128.load(bin), inUse), offsets));
-    v128.store(bin, i64x2.add(v128.and(v128.load(bin, 16), inUse), height), 16);
+    store<usize>(rowEnd, entry + ENTRY_BYTES);
+    let offsets = i64x2.sub(f64x2.add(f64x2.sub(place, corner), roundOffset), roundOffset);
+    let z = reinterpret<i64>((load<f64>(points, 16) - zCentre) * stepsPerZ + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
+    let count: i64 = 1;
+    if (stride == 4) {
+      count = i64(load<f64>(points, 24));
+      offsets = i64x2.mul(offsets, i64x2.splat(count));
+      z *= count;
+    }
+    v128.store(entry, offsets);
+    store<i64>(entry, z, 16);
+    store<i64>(entry, (count << 16) | (((x & ~3) << 2) | ((y & 3) << 2) | (x & 3)), 24);
+  }
+  return points;
+}
+
+/** Empties a row's list into `rowSums` and `rowMasks`. */
+function sumRow(row: i32): void {
+  const withoutPlace = i64x2(-1, ~0xffff);
+  memory.fill(rowMasks, 0, 2 * side);
+  let end = load<usize>(rowEnds + 4 * row);
+  store<usize>(rowEnds + 4 * row, 0);
+  while (end != 0) {
+    const chunk = (end - 1) & ~(CHUNK_BYTES - 1);
+    for (let entry = chunk; entry < end; entry += ENTRY_BYTES) {
+      const place = i32(load<u16>(entry, 24));
+      const maskAt = rowMasks + 2 * (place >> 4);
+      const mask = i32(load<u16>(maskAt));
+      const inUse = i32x4.splat(-((mask >> (place & 15)) & 1));
+      const bin = rowSums + ENTRY_BYTES * place;
+      store<u16>(maskAt, mask | (1 << (place & 15)));
+      v128.store(bin, i64x2.add(v128.and(v128.load(bin), inUse), v128.load(entry)));
+      v128.store(bin, i64x2.add(v128.and(v128.load(bin, 16), v128.and(inUse, withoutPlace)), v128.load(entry, 16)), 16);
+    }
+    end = load<usize>(linkOf(chunk));
+    store<usize>(linkOf(chunk), freeChunks);
+    freeChunks = chunk;
   }
 }
 
-/** Packs the bins in use at the front, cell by cell, as mean x, y, z and count. Returns how many there are. */
-export function collectBins(): i32 {
-  const binWidth = 0.25 / cellsPerX;
-  const binHeight = 0.25 / cellsPerY;
-  let packed = 0;
-  let points: u32 = 0;
-  let cell = 0;
-  for (let row = 0; row < side; row++) {
-    for (let column = 0; column < side; column++, cell++) {
-      store<i32>(binsBefore + 4 * cell, packed);
-      store<u32>(pointsBefore + 4 * cell, points);
-      for (let mask = <i32>load<u16>(masks + 2 * cell); mask != 0; mask &= mask - 1) {
-        const slot = ctz(mask);
-        const from = bins + BIN_BYTES * (16 * cell + slot);
-        const to = bins + BIN_BYTES * packed++;
-        const count = <f64>load<i64>(from, 24);
-        const share = 1 / count;
-        const x = 4 * (westCell + column) + (slot & 3) + <f64>load<i64>(from) * share * (1 / OFFSET_STEPS);
-        const y = 4 * (southCell + row) + (slot >> 2) + <f64>load<i64>(from, 8) * share * (1 / OFFSET_STEPS);
-        const z = zCentre + <f64>load<i64>(from, 16) * share * zStep;
-        points += <u32>min<i64>(load<i64>(from, 24), 0xffff);
-        store<f64>(to, x * binWidth);
-        store<f64>(to, y * binHeight, 8);
-        store<f64>(to, z, 16);
-        store<f64>(to, count, 24);
-      }
+/** Leaves one entry for each of the row's bins. */
+function shortenRow(row: i32): void {
+  sumRow(row);
+  let entry: usize = 0;
+  for (let column = 0; column < side; column++) {
+    for (let mask = i32(load<u16>(rowMasks + 2 * column)); mask != 0; mask &= mask - 1) {
+      const bin = rowSums + ENTRY_BYTES * (16 * column + ctz(mask));
+      if (entry % CHUNK_BYTES == 0) entry = newChunk(entry);
+      v128.store(entry, v128.load(bin));
+      v128.store(entry, v128.load(bin, 16), 16);
+      entry += ENTRY_BYTES;
     }
   }
-  store<i32>(binsBefore + 4 * cell, packed);
-  store<u32>(pointsBefore + 4 * cell, points);
-  return packed;
+  store<usize>(rowEnds + 4 * row, entry);
+}
+
+/** Writes the row's bins to `means`, cell by cell from the west, and returns how many there are. */
+export function collectRow(row: i32): i32 {
+  sumRow(row);
+  const binWidth = 0.25 / cellsPerX;
+  const binHeight = 0.25 / cellsPerY;
+  const south = 4 * (southCell + row);
+  const west = 4 * westCell;
+  let mean = means;
+  // Four cells' masks at a time, which spares most of the mispredicted branches where points are sparse.
+  for (let column = 0; column < side; column += 4) {
+    let mask = load<u64>(rowMasks + 2 * column);
+    if (side - column < 4) mask &= (u64(1) << (16 * (side - column))) - 1;
+    for (; mask != 0; mask &= mask - 1, mean += ENTRY_BYTES) {
+      const place = 16 * column + i32(ctz(mask));
+      const bin = rowSums + ENTRY_BYTES * place;
+      const count = f64(load<i64>(bin, 24) >> 16);
+      const share = 1 / count;
+      const x = west + f64(((place >> 2) & ~3) | (place & 3)) + f64(load<i64>(bin)) * share * (1 / OFFSET_STEPS);
+      const y = south + f64((place >> 2) & 3) + f64(load<i64>(bin, 8)) * share * (1 / OFFSET_STEPS);
+      store<f64>(mean, x * binWidth);
+      store<f64>(mean, y * binHeight, 8);
+      store<f64>(mean, zCentre + f64(load<i64>(bin, 16)) * share * zStep, 16);
+      store<f64>(mean, count, 24);
+    }
+  }
+  return i32((mean - means) / ENTRY_BYTES);
 }

@@ -3,8 +3,9 @@
 // In each of the eight patterns a vertex lies on one seed triangle, so on average it takes the mean of the four cubics
 // around it. The slope across an edge is the mean of the two cubics beside it, plus a term from each end of the edge
 // for how the four cubics there disagree.
-import { side } from './bins';
+
 import { CELL_BYTES, corners, fitted } from './cubics';
+import { side } from './window';
 
 const BLOCK_CELLS = 16;
 const BLOCK_NODES = BLOCK_CELLS + 1;

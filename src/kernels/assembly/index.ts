@@ -1,3 +1,4 @@
-export { addPoints, collectBins, openWindow, placeBins } from './bins';
-export { fitCubics, narrowBins, placeCubics } from './cubics';
+export { addPoints, collectRow, openBins } from './bins';
+export { fitRow, openCubics } from './cubics';
 export { extendBlock } from './extend';
+export { placeWindow } from './window';

@@ -1,6 +1,6 @@
 import { BLOCK_CELLS, type Tile } from '../../geometry/grid.js';
 import { countOf, slice, type Points, type PointSource } from '../../geometry/points.js';
-import { FIT_HALO, sharedWindow } from '../../kernels/window.js';
+import { sharedWindow } from '../../kernels/window.js';
 import type { Block, Field } from '../method.js';
 import type { PyramidModel } from './model.js';
 
@@ -14,10 +14,8 @@ const heights = new Float64Array(4096);
 
 export function* fitTile(model: PyramidModel, tile: Tile, points: PointSource, coarser: Field): Iterable<Block> {
   const window = sharedWindow();
-  const means = window.bin(model, tile, FIT_HALO, model.heights, points);
-  if (countOf(means) === 0) return;
-  subtract(coarser, tile.level + 1, means);
-  window.fit(model.zUnit, model.smoothing, MIN_POINTS);
+  const settings = { zUnit: model.zUnit, smoothing: model.smoothing, minPoints: MIN_POINTS };
+  window.fit(model, tile, model.heights, points, settings, (means) => subtract(coarser, tile.level + 1, means));
   const blocks = tile.cells / BLOCK_CELLS;
   for (let row = 0; row < blocks; row++) {
     for (let column = 0; column < blocks; column++) {

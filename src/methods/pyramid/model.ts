@@ -16,7 +16,7 @@ export interface PyramidModel extends Model {
   zUnit: number;
 }
 
-const CELL_PER_SPACING = 0.85;
+const CELL_PER_SPACING = 0.95;
 const ROUND_CELLS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
 const DEFAULT_SMOOTHING = 0.06;
 /** Below this the single-precision normal equations lose their footing. */

@@ -13,3 +13,11 @@ export function spillOf(place: JobPlace, level: number | undefined): SpillReader
 export function spillTarget(place: JobPlace, level?: number): [folder: string, drafts: string] {
   return [spillFolder(place, level), draftFolder(place.store)];
 }
+
+let buffer = new Float64Array(0);
+
+/** This thread's room for points on their way to a run. A task must not wait while it holds any there. */
+export function pointBuffer(length: number): Float64Array {
+  if (buffer.length < length) buffer = new Float64Array(length);
+  return buffer.subarray(0, length);
+}

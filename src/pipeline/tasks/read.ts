@@ -3,7 +3,7 @@ import type { Piece, PointSink, Tally } from '../../input/input.js';
 import { readerFor } from '../../input/read-piece.js';
 import type { JobPlace } from '../../store/layout.js';
 import { writeRun, type Run } from '../../store/spill.js';
-import { spillTarget } from './context.js';
+import { pointBuffer, spillTarget } from './context.js';
 
 export interface ReadTask {
   place: JobPlace;
@@ -21,8 +21,6 @@ const RUN_POINTS = 600_000;
 const LARGEST_COORDINATE = 1e15;
 /** Beyond this lie only the nodata marks of single-precision software. */
 const LARGEST_HEIGHT = 1e30;
-
-let buffer: Float64Array | undefined;
 
 /** Reads one piece of an input and spills its points. */
 export async function read({ place, name, piece }: ReadTask): Promise<ReadResult> {
@@ -44,7 +42,7 @@ class RunSink implements PointSink {
   forgotten = 0;
   missing = 0;
   outOfRange = 0;
-  private readonly values = (buffer ??= new Float64Array(3 * RUN_POINTS));
+  private readonly values = pointBuffer(3 * RUN_POINTS);
   private filled = 0;
 
   constructor(

@@ -7,7 +7,9 @@ import { fit, openSurface } from '../dist/index.js';
 import { ROOT } from '../scripts/stamps.mjs';
 import { printTable, scratch } from './measure.mjs';
 
-const folder = process.argv[2] ? resolve(process.env.INIT_CWD ?? '.', process.argv[2]) : join(ROOT, '../shared/data/holdout');
+const folder = process.argv[2]
+  ? resolve(process.env.INIT_CWD ?? '.', process.argv[2])
+  : join(ROOT, '../shared/data/holdout');
 const rows = [];
 const ratios = [];
 for (const [name, peers] of Object.entries(JSON.parse(readFileSync(join(folder, 'peers.json'), 'utf8')))) {
@@ -27,4 +29,7 @@ for (const [name, peers] of Object.entries(JSON.parse(readFileSync(join(folder, 
   rows.push([name, cell, rms.toPrecision(4), `${best} (${peer})`, (rms / best).toFixed(3)]);
 }
 const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
-printTable(['Set', 'Cell', 'RMS error', 'Best peer', 'Ratio'], [...rows, ['Geometric mean', '', '', '', mean.toFixed(3)]]);
+printTable(
+  ['Set', 'Cell', 'RMS error', 'Best peer', 'Ratio'],
+  [...rows, ['Geometric mean', '', '', '', mean.toFixed(3)]],
+);

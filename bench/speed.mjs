@@ -8,7 +8,10 @@ import { machine, measure, median, printTable, quoted, requireTools, scratch, TI
 
 const PIXELS = 2000;
 
-const { values, positionals } = parseArgs({ options: { runs: { type: 'string', default: '3' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { runs: { type: 'string', default: '3' } },
+  allowPositionals: true,
+});
 requireTools({ gmt: 'gmt', time: 'time' });
 const path = positionals[0] ? resolve(process.env.INIT_CWD ?? '.', positionals[0]) : join(scratch, 'survey.xyz');
 if (!positionals[0]) {

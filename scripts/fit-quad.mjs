@@ -65,9 +65,19 @@ function sumPass(name, offset, powers) {
 
 /** Weighted sums of uᵃvᵇ, and of the residual times uᵃvᵇ. */
 function sumMoments() {
-  const passes = [[0, 5], [1, 4], [2, 3, 6]];
+  const passes = [
+    [0, 5],
+    [1, 4],
+    [2, 3, 6],
+  ];
   return [
-    ...passes.flatMap((rows) => sumPass('m', 32, MOMENTS.filter(([a]) => rows.includes(a)))),
+    ...passes.flatMap((rows) =>
+      sumPass(
+        'm',
+        32,
+        MOMENTS.filter(([a]) => rows.includes(a)),
+      ),
+    ),
     ...sumPass('r', 48, TERMS),
   ];
 }

@@ -34,17 +34,18 @@ function crsFromCodes(code: number, vertical?: number): Crs | undefined {
   if (!isCode(code) || found.errors.CRSNotSupported || found.proj4.includes('+proj=geocent')) return undefined;
   const metresPerUnit = unitOfProj(found.proj4);
   const definition = `EPSG:${code}${vertical ? `+${vertical}` : ''}`;
+  const geoKeys: GeoKeys = {
+    [GEO_KEY.modelType]: found.isGCS ? 2 : 1,
+    [found.isGCS ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs]: code,
+  };
+  if (isCode(vertical)) geoKeys[GEO_KEY.verticalCrs] = vertical;
   return {
     definition,
     name: definition,
     geographic: found.isGCS,
     metresPerUnit,
     metresPerZ: vertical ? found.conversionParameters.z : metresPerUnit,
-    geoKeys: {
-      [GEO_KEY.modelType]: found.isGCS ? 2 : 1,
-      [found.isGCS ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs]: code,
-      ...(isCode(vertical) ? ({ [GEO_KEY.verticalCrs]: vertical } as GeoKeys) : {}),
-    },
+    geoKeys,
   };
 }
 

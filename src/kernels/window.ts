@@ -28,7 +28,8 @@ interface Kernels {
   collectRow(row: number): number;
   openCubics(zUnit: number, smoothing: number, minPoints: number): void;
   fitRow(row: number, count: number): void;
-  extendBlock(column: number, row: number, out: number): number;
+  openBlocks(): void;
+  extendBlock(column: number, row: number): number;
 }
 
 export interface CubicSettings {
@@ -42,12 +43,11 @@ export interface CubicSettings {
 const INBOX_NUMBERS = 12 * 1024;
 /** Past the kernels' own data. */
 const INBOX = 2 ** 16;
-const OUTBOX = INBOX + 8 * INBOX_NUMBERS;
-const TABLES = OUTBOX + 4096;
+const TABLES = INBOX + 8 * INBOX_NUMBERS;
 
 /** The most memory that a window on a tile of `cells` takes, however many points fall in it. */
 export function windowBytes(cells: number): number {
-  return 2 ** 20 + 730 * (cells + 2 * FIT_HALO) ** 2;
+  return 2 ** 20 + 740 * (cells + 2 * FIT_HALO) ** 2;
 }
 
 /** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
@@ -76,6 +76,7 @@ export class TileWindow {
   ): void {
     const meansAt = this.#load(grid, tile, FIT_HALO, heights, source);
     this.#kernels.openCubics(zUnit, smoothing, minPoints);
+    this.#kernels.openBlocks();
     for (let row = 0; row < tile.cells + 2 * FIT_HALO; row++) {
       const means = this.#collect(meansAt, row);
       toResiduals(means);
@@ -85,8 +86,8 @@ export class TileWindow {
 
   /** The fitted spline's nodes in a block of the tile, as binary16 multiples of `zUnit`, unless no fit reaches it. */
   block(column: number, row: number): Uint8Array | undefined {
-    if (!this.#kernels.extendBlock(column, row, OUTBOX)) return undefined;
-    return new Uint8Array(this.#kernels.memory.buffer, OUTBOX, 2 * BLOCK_LENGTH);
+    const at = this.#kernels.extendBlock(column, row);
+    return at === 0 ? undefined : new Uint8Array(this.#kernels.memory.buffer, at, 2 * BLOCK_LENGTH);
   }
 
   #load(grid: Grid, tile: Tile, halo: number, heights: HeightSteps, source: PointSource): number {

@@ -28,11 +28,11 @@ export interface Model extends Grid {
 export interface Block {
   column: number;
   row: number;
-  record: unknown;
+  record: Uint8Array;
 }
 
 /** The record of a block, or undefined where none was stored. It is only valid until the next call. */
-export type BlockSource = (level: number, column: number, row: number) => unknown;
+export type BlockSource = (level: number, column: number, row: number) => Uint8Array | undefined;
 
 /** A fitted surface as a function. The result at a place never depends on which other places are asked for. */
 export interface Field {
@@ -45,7 +45,7 @@ export interface Method<M extends Model = Model> {
   plan(census: Census, options: MethodOptions): M;
   /**
    * Fits one tile, given the levels above it. At coarse levels `points` yields the means of bins in place of points.
-   * The level below is only fitted under the blocks that this yields. A record may be reused for the next.
+   * The level below is only fitted under the blocks that this yields. A record need only last until the next tile.
    */
   fitTile(model: M, tile: Tile, points: PointSource, coarser: Field): Iterable<Block>;
   field(model: M, blocks: BlockSource): Field;

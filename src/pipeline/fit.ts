@@ -12,7 +12,7 @@ import { writeCatalogue } from '../store/spill.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
 import { threadExecutor } from './executor.js';
-import { checksumOfStreams, ingest } from './ingest.js';
+import { checksumOfStreams, ingest, READ_STAGE } from './ingest.js';
 import { Job } from './job.js';
 import { makePlan, takeCensus, type Plan } from './plan.js';
 import type { OnProgress } from './progress.js';
@@ -98,8 +98,10 @@ async function complete(writer: StoreWriter, pending: PendingJob, order: Order):
   const job = new Job(place, writer.ledger, executor, run.signal, run.onProgress ?? (() => {}));
   let finished: FinishedJob;
   try {
-    if (plan) await requireSameStreams(writer.store, inputs, plan.survey.streamed, run.signal);
-    plan ??= await readAndPlan(job, order, resources.tileCells);
+    if (plan) {
+      await requireSameStreams(writer.store, inputs, plan.survey.streamed, run.signal);
+      job.tasks.reused += await writer.ledger.countDone(READ_STAGE);
+    } else plan = await readAndPlan(job, order, resources.tileCells);
     const { survey, model } = plan;
     await writer.update({ ...pending, survey, model });
     await binLevels(job, plan);

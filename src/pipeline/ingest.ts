@@ -8,7 +8,7 @@ import { forEachAtOnce } from './concurrency.js';
 import type { Job } from './job.js';
 import type { ReadResult } from './tasks/read.js';
 
-const STAGE = 'read';
+export const READ_STAGE = 'read';
 
 /** A stream has no size or date to know it by, so its pieces are known by their checksums. */
 type RecordedRead = ReadResult & { checksum?: number };
@@ -35,7 +35,7 @@ export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
       for await (const cut of input.pieces()) {
         const name = `${inputNumber}-${number}`;
         const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
-        const recorded = await ledger.result<RecordedRead>(STAGE, name);
+        const recorded = await ledger.result<RecordedRead>(READ_STAGE, name);
         if (recorded && recorded.checksum !== checksum) throw differs(input);
         // Spooling a stream's piece makes its task the same plain data as any other.
         const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${name}`) : undefined;
@@ -43,14 +43,14 @@ export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
         const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
         yield { inputNumber, number: number++, name, piece, bytes: cut.bytes, checksum, spool };
       }
-      if (await ledger.result(STAGE, `${inputNumber}-${number}`)) throw differs(input);
+      if (await ledger.result(READ_STAGE, `${inputNumber}-${number}`)) throw differs(input);
     }
   }
 
   job.report({ phase: 'read', done, total, unit: 'bytes' });
   await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
     const { name, piece, checksum, spool } = each;
-    results[each.inputNumber][each.number] = await job.once<RecordedRead>(STAGE, name, async () => ({
+    results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
       ...(await job.executor.run('read', { place, name, piece })),
       checksum,
     }));

@@ -53,11 +53,19 @@ export class Ledger {
   }
 
   async *tiles(stage: string): AsyncIterable<[column: number, row: number]> {
-    for await (const bytes of this.db.values(gridRange(stage))) yield decodeRecord(bytes) as [number, number];
+    for await (const bytes of this.db.values(under(`grid/${stage}`))) yield decodeRecord(bytes) as [number, number];
   }
 
-  async countTiles(stage: string): Promise<number> {
-    const keys = this.db.keys(gridRange(stage));
+  countTiles(stage: string): Promise<number> {
+    return this.count(`grid/${stage}`);
+  }
+
+  countDone(stage: string): Promise<number> {
+    return this.count(`done/${stage}`);
+  }
+
+  private async count(prefix: string): Promise<number> {
+    const keys = this.db.keys(under(prefix));
     let count = 0;
     for (let page; (page = await keys.nextv(1000)).length > 0;) count += page.length;
     await keys.close();
@@ -84,6 +92,6 @@ export class Ledger {
   }
 }
 
-function gridRange(stage: string): { gt: string; lt: string } {
-  return { gt: `grid/${stage}/`, lt: `grid/${stage}0` };
+function under(prefix: string): { gt: string; lt: string } {
+  return { gt: `${prefix}/`, lt: `${prefix}0` };
 }

@@ -3,7 +3,6 @@ import { BLOCK_CELLS, type Tile } from '../geometry/grid.js';
 import type { Block, BlockSource } from '../methods/method.js';
 import { draftFolder, levelFolder, type JobPlace } from './layout.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
-import { decodeRecord, encodeRecord } from './records.js';
 
 /*
  * A level is a folder of tiles and an index that names them, so that a lost file is not mistaken for empty ground.
@@ -27,7 +26,7 @@ export async function writeTile(place: JobPlace, tile: Tile, blocks: Iterable<Bl
   const parts = new Array<Uint8Array>(side * side).fill(ABSENT);
   const written: [number, number][] = [];
   for (const { column, row, record } of blocks) {
-    parts[(row - tile.row * side) * side + column - tile.column * side] = encodeRecord(record);
+    parts[(row - tile.row * side) * side + column - tile.column * side] = record;
     written.push([column, row]);
   }
   if (written.length > 0) {
@@ -62,7 +61,7 @@ class LevelReader {
     this.#tiles = new Set(tiles);
   }
 
-  block(blockColumn: number, blockRow: number): unknown {
+  block(blockColumn: number, blockRow: number): Uint8Array | undefined {
     const side = this.#side;
     const column = Math.floor(blockColumn / side);
     const row = Math.floor(blockRow / side);
@@ -73,6 +72,6 @@ class LevelReader {
     const { pack } = this.#last;
     const part = (blockRow - row * side) * side + blockColumn - column * side;
     if (!pack || pack.offsets[part] === pack.offsets[part + 1]) return undefined;
-    return decodeRecord(this.packs.read(pack, part));
+    return this.packs.read(pack, part);
   }
 }

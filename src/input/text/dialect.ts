@@ -101,7 +101,8 @@ function linesOf(head: Uint8Array, isWhole: boolean): Line[] {
 
 /** The delimiter under which most lines are rows with one number of fields. */
 function commonShape(content: Line[], axes: number) {
-  const isRow = (fields: string[]): boolean => fields.filter(isNumeric).length >= axes;
+  const isRow = (fields: string[]): boolean =>
+    fields.filter(isNumeric).length >= axes && fields.some((field) => field.length > 1 || /\d/.test(field));
   const shapes = DELIMITERS.map((delimiter) => {
     const rowsByWidth = new Map<number, number>();
     for (const { text } of content) {

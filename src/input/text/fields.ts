@@ -1,3 +1,5 @@
+import { FORMULA_ERROR } from './numbers.js';
+
 /** A space stands for any run of spaces and tabs. */
 export const DELIMITERS = [';', '\t', '|', ',', ' '] as const;
 export type Delimiter = (typeof DELIMITERS)[number];
@@ -21,7 +23,17 @@ export function decodeLine(bytes: Uint8Array): string {
 /** Blank rows, comments, GMT's segment headers, Geosoft's line headers and the DOS end-of-file mark. */
 export function isRemark(line: string): boolean {
   const text = line.trim();
-  return /^([#%/>](?!N\/A)|[\s,;|"]*$|(line|tie|trend|base|test)\s+[\w.:-]+$)/i.test(text) || text === '\x1a';
+  if (FORMULA_ERROR.test(text)) return false;
+  return /^([#%/>]|```|[\s,;|"]*$|(line|tie|trend|base|test)\s+[\w.:-]+$)/i.test(text) || text === '\x1a';
+}
+
+/** The labels of a spreadsheet's last rows, whose numbers are not a point. */
+export const SUMMARY_WORDS =
+  'total totals subtotal grand sum summe mean average avg median min minimum max maximum count stdev'.split(' ');
+const SUMMARY = new RegExp(`^(${SUMMARY_WORDS.join('|')})( total)?:?$`, 'i');
+
+export function isSummaryLabel(field: string | undefined): boolean {
+  return SUMMARY.test(field ?? '');
 }
 
 /** The trimmed, unquoted fields of a line, without the empty ones at its end. */

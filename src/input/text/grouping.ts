@@ -1,13 +1,13 @@
 import { TilefitError } from '../../errors.js';
 import type { Table } from './columns.js';
-import { GROUPED, withPlainMinus, type Grouping } from './numbers.js';
+import { GROUPED, withPlainSigns, type Grouping } from './numbers.js';
 
 export type DecimalMark = 'point' | 'comma';
 
 /** Decides for each of `columns` whether "1,234" and "1.234" hold a fraction or thousands. */
 export function groupingsOf({ name, rows }: Table, columns: number[], decimal?: DecimalMark): Grouping[] {
   if (decimal) return columns.map(() => (decimal === 'point' ? ',' : '.'));
-  const values = columns.map((column) => rows.map((row) => withPlainMinus(row[column] ?? '')));
+  const values = columns.map((column) => rows.map((row) => withPlainSigns(row[column] ?? '')));
   const surelyGroups = (mark: ',' | '.') => (value: string) => GROUPED[mark].test(value) && /[.,].*[.,]/.test(value);
   const hasSureDecimalComma = values.flat().some((value) => /^[+-]?\d*,\d+/.test(value) && !GROUPED[','].test(value));
   const fileGrouping = ([',', '.'] as const).find((mark) => values.flat().some(surelyGroups(mark)));

@@ -2,18 +2,21 @@
 export type Grouping = ',' | '.' | '';
 
 const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)([eEdD][+-]?\d+)?$/;
-const MISSING = /^(|[+-]?(nan|inf|infinity)|na|n\/a|#n\/a|null|none|\*|-)$/i;
+/** What a spreadsheet writes for a failed formula. It starts like a comment. */
+export const FORMULA_ERROR = /^#(N\/A|DIV\/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)/;
+const MISSING = /^(|[+-]?(nan|inf|infinity)|na|n\/a|null|none|\*|-)$/i;
 /** Spaces and apostrophes only ever group. */
 const SPACED = /^[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$/;
 export const GROUPED = { ',': /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/, '.': /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/ };
 
-export function withPlainMinus(field: string): string {
-  return field.replace(/[−–]/g, '-');
+/** Swaps typographic minus signs and full-width digits for plain ones. */
+export function withPlainSigns(field: string): string {
+  return field.replace(/[−–]/g, '-').replace(/[\uff0b-\uff19]/g, (sign) => sign.normalize('NFKC'));
 }
 
 /** The number in a trimmed field: NaN if the field says that it is missing, undefined if it is something else. */
 export function readNumber(field: string, grouping: Grouping = ''): number | undefined {
-  let text = withPlainMinus(field);
+  let text = withPlainSigns(field);
   if (SPACED.test(text)) text = text.replace(/[\s'’]/g, '');
   else if (grouping && GROUPED[grouping].test(text)) text = text.replaceAll(grouping, '');
   const lone = text.replace(',', '.');
@@ -22,7 +25,7 @@ export function readNumber(field: string, grouping: Grouping = ''): number | und
   for (const mark of [',', '.'] as const) {
     if (GROUPED[mark].test(text)) return Number(text.replaceAll(mark, '').replace(',', '.'));
   }
-  return MISSING.test(text) ? NaN : undefined;
+  return MISSING.test(text) || FORMULA_ERROR.test(text) ? NaN : undefined;
 }
 
 /** Whether the field holds a number, or says in words that it is missing. */

@@ -1,14 +1,17 @@
 import { excerpt } from '../../words.js';
 import type { PointSink, Tally } from '../input.js';
 import type { Dialect } from './dialect.js';
-import { decodeLine, FOLDED_BREAK, isRemark, splitFields } from './fields.js';
-import { isNumeric, readNumber } from './numbers.js';
+import { decodeLine, FOLDED_BREAK, isRemark, isSummaryLabel, splitFields, SUMMARY_WORDS } from './fields.js';
+import { FORMULA_ERROR, isNumeric, readNumber } from './numbers.js';
 
 export const LF = 10;
 export const CR = 13;
 const [TAB, SPACE, QUOTE, PLUS, COMMA, MINUS, POINT, ZERO] = [...'\t "+,-.0'].map((sign) => sign.charCodeAt(0));
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-const REMARK_STARTS = Uint8Array.from({ length: 256 }, (_, byte) => +'#%/>'.includes(String.fromCharCode(byte)));
+const REMARK_STARTS = Uint8Array.from({ length: 256 }, (_, byte) => +'#%/>`'.includes(String.fromCharCode(byte)));
+const startOfWord = (bytes: Uint8Array, at: number): number =>
+  (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2] | 0x202020;
+const SUMMARY_STARTS = new Set(SUMMARY_WORDS.map((word) => startOfWord(Buffer.from(word), 0)));
 const MOST_EXAMPLES = 3;
 
 /** Reads rows from whole lines of text. Plain rows are read byte by byte, and any other line as a string. */
@@ -61,10 +64,11 @@ export class RowReader {
     const { columns, groupings, width, fewestFields, ragged } = this.#dialect;
     const delimiter = this.#dialect.delimiter === '\t' && !line.includes('\t') ? ' ' : this.#dialect.delimiter;
     const fields = splitFields(
-      line.replace(/\s#[^"]*$/, (rest) => (/^\s#N\/A/.test(rest) ? rest : '')),
+      line.replace(/\s#[^"]*$/, (rest) => (FORMULA_ERROR.test(rest.slice(1)) ? rest : '')),
       delimiter,
     );
     const present = delimiter === ' ' ? fields.length : Math.max(fields.length, line.split(delimiter).length);
+    if (isSummaryLabel(fields[0])) return 'it sums up other rows';
     if (present < fewestFields) return `it has ${present} of ${fewestFields} fields`;
     if (!ragged && isNumeric(fields[width])) return `it has more than ${width} numbers`;
     const values = columns.map((column, axis) => readNumber(fields[column] ?? '', groupings[axis]));
@@ -97,6 +101,7 @@ export class RowReader {
         const axis = axes[field++];
         if (axis < 0) {
           if (REMARK_STARTS[byte] === 1 || (byte <= CR && delimiter === SPACE)) break rows;
+          if (field === 1 && byte > 64 && SUMMARY_STARTS.has(startOfWord(bytes, at))) break rows;
           // Leave quotes, comments and anything unusual to the plain reader.
           while (byte !== delimiter && byte !== textEnd && byte !== LF && byte !== CR) {
             if (byte === QUOTE || byte === 35 || byte < SPACE || (byte > 127 && delimiter === SPACE)) break rows;

@@ -94,7 +94,8 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
     }
     store<usize>(rowEnd, entry + ENTRY_BYTES);
     let offsets = i64x2.sub(f64x2.add(f64x2.sub(place, corner), roundOffset), roundOffset);
-    let z = reinterpret<i64>((load<f64>(points, 16) - zCentre) * stepsPerZ + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
+    let z =
+      reinterpret<i64>((load<f64>(points, 16) - zCentre) * stepsPerZ + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
     let count: i64 = 1;
     if (stride == 4) {
       count = i64(load<f64>(points, 24));

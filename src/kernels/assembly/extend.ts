@@ -5,7 +5,7 @@
 // for how the four cubics there disagree.
 
 import { CELL_BYTES, corners, fitted } from './cubics';
-import { side } from './window';
+import { reserve, side } from './window';
 
 const BLOCK_CELLS = 16;
 const BLOCK_NODES = BLOCK_CELLS + 1;
@@ -14,9 +14,18 @@ const ROW_BYTES: usize = NODE_BYTES * BLOCK_NODES;
 const NUMBERS = 5 * BLOCK_NODES * BLOCK_NODES;
 const nodes = memory.data(4 * NUMBERS + 32, 16);
 
-/** Writes block (column, row) of the tile to `out` as binary16. Returns false if no fitted cell reaches it. */
-export function extendBlock(column: i32, row: i32, out: usize): bool {
-  if (!isReached(column, row)) return false;
+let nextBlock: usize = 0;
+
+export function openBlocks(): void {
+  const blocks = side / BLOCK_CELLS;
+  nextBlock = reserve(2 * NUMBERS * blocks * blocks + 16);
+}
+
+/** Writes block (column, row) of the tile as binary16 and returns where, or 0 if no fitted cell reaches it. */
+export function extendBlock(column: i32, row: i32): usize {
+  if (!isReached(column, row)) return 0;
+  const out = nextBlock;
+  nextBlock += 2 * NUMBERS;
   const rowBytes = CELL_BYTES * (side - 2);
   for (let j = 0; j < BLOCK_NODES; j++) {
     for (let i = 0; i < BLOCK_NODES; i++) {
@@ -47,7 +56,7 @@ export function extendBlock(column: i32, row: i32, out: usize): bool {
     const at = nodes + 4 * i;
     v128.store(out + 2 * i, i16x8.narrow_i32x4_u(toHalves(v128.load(at)), toHalves(v128.load(at, 16))));
   }
-  return true;
+  return out;
 }
 
 function isReached(column: i32, row: i32): bool {

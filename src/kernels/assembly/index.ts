@@ -1,4 +1,4 @@
 export { addPoints, collectRow, openBins } from './bins';
 export { fitRow, openCubics } from './cubics';
-export { extendBlock } from './extend';
+export { extendBlock, openBlocks } from './extend';
 export { placeWindow } from './window';

@@ -55,7 +55,7 @@ export class PageTree {
   #root(column: number, row: number): Page {
     for (const root of this.#roots) if (root.column === column && root.row === row) return root;
     const root = this.#page(this.#model.topLevel, column, row);
-    const record = this.#blocks(root.level, column, row) as Uint8Array | undefined;
+    const record = this.#blocks(root.level, column, row);
     root.nodes.fill(0);
     if (record) addHalves(record, this.#model.zUnit, root.nodes);
     this.#roots.push(root);
@@ -66,7 +66,7 @@ export class PageTree {
     const level = parent.level - 1;
     const column = 2 * parent.column + east;
     const row = 2 * parent.row + north;
-    const record = this.#blocks(level, column, row) as Uint8Array | undefined;
+    const record = this.#blocks(level, column, row);
     if (!record) return null;
     const page = this.#page(level, column, row);
     refineQuarter(parent.nodes, east, north, page.nodes);

@@ -1,0 +1,61 @@
+import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { exportSurface, fit, openSurface, readInfo } from '../../dist/index.js';
+import { filesUnder, fileWith, freshPath, snapshot } from '../support/files.js';
+import { fingerprint } from '../support/surface.js';
+
+const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
+
+function copyOfStore() {
+  const store = freshPath();
+  cpSync(fixture('store-v1'), store, { recursive: true });
+  return store;
+}
+
+const edit = (path, change) => writeFileSync(path, change(readFileSync(path)));
+
+test('a store of format 1 opens whole, and reading leaves it untouched', async () => {
+  const store = copyOfStore();
+  const before = snapshot(store);
+  const { info, samples } = JSON.parse(readFileSync(fixture('store-v1.json'), 'utf8'));
+  const surface = await openSurface(store);
+  expect(surface.info).toMatchObject(info);
+  expect(samples.map(([x, y]) => [x, y, surface.sample(x, y), ...surface.gradient(x, y)])).toEqual(
+    samples.map((row) => row.map((value) => (value === null ? NaN : expect.closeTo(value, 9)))),
+  );
+  await exportSurface(store, freshPath('dem.tif'));
+  expect(snapshot(store)).toEqual(before);
+});
+
+test('a newer format is refused by name, even with --overwrite', async () => {
+  const store = copyOfStore();
+  edit(join(store, 'tilefit.json'), (text) => String(text).replace('"version": 1', '"version": 99'));
+  const message = /format version 99.*Upgrade tilefit/;
+  await expect(readInfo(store)).rejects.toThrow(message);
+  await expect(openSurface(store)).rejects.toThrow(message);
+  await expect(fit(fileWith('1 2 3\n'), store, { overwrite: true })).rejects.toThrow(message);
+});
+
+test.each([
+  [
+    'a flipped bit',
+    /\b0.25000_343750$/,
+    (path) => edit(path, (bytes) => bytes.map((byte, i) => (i % 2000 === 9 ? byte ^ 1 : byte))),
+  ],
+  ['a cut tile', /\b0.25000_343750$/, (path) => truncateSync(path, 100)],
+  ['a lost tile', /\b0.25000_343750$/, rmSync],
+  ['a lost index', /1.index$/, rmSync],
+  ['an edited manifest', /json$/, (path) => edit(path, (text) => String(text).replace(/"z": \d/, '"z": 9'))],
+])('%s is reported, and never read as heights', async (_, pattern, damage) => {
+  const store = copyOfStore();
+  const path = filesUnder(store).find((each) => pattern.test(each));
+  damage(path);
+  const report = { code: 'damaged', message: expect.stringContaining(path) };
+  await expect(fingerprint(store)).rejects.toMatchObject(report);
+  const file = freshPath('dem.tif');
+  await expect(exportSurface(store, file)).rejects.toMatchObject(report);
+  expect(filesUnder(join(file, '..'))).toEqual([]);
+  expect((await fit(fileWith('1 2 3\n'), store, { overwrite: true })).complete).toBe(true);
+});

@@ -1,0 +1,33 @@
+// Tests that need something from outside skip without it, except in CI, where they fail.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../../scripts/stamps.mjs';
+
+export const sharedData = (...path) => join(ROOT, '../shared/data', ...path);
+
+const runs = (command, ...args) => spawnSync(command, args).status === 0;
+let python;
+
+/** A Python that has GDAL's utilities. */
+export function gdalPython() {
+  return (python ??= ['python3', '/usr/bin/python3'].find((each) =>
+    runs(each, '-c', 'import osgeo.gdal, osgeo_utils'),
+  ));
+}
+
+const NEEDS = {
+  data: { has: () => existsSync(sharedData()), reason: 'the real data is not in ../shared/data' },
+  gdal: {
+    has: () => runs('gdalinfo', '--version') && gdalPython() !== undefined,
+    reason: "GDAL is not installed (Debian's gdal-bin and python3-gdal)",
+  },
+};
+
+export function need(context, ...names) {
+  for (const name of names) {
+    if ((NEEDS[name].found ??= NEEDS[name].has())) continue;
+    if (process.env.CI === 'true') throw new Error(NEEDS[name].reason);
+    context.skip(NEEDS[name].reason);
+  }
+}

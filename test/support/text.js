@@ -1,0 +1,15 @@
+import { openInputs } from '../../dist/input/open.js';
+import { readerFor } from '../../dist/input/read-piece.js';
+import { fileWith } from './files.js';
+
+/** The rows that the readers find in a file, and their tallies, with no store or workers. */
+export async function readRows(path, options = {}) {
+  const { inputs } = await openInputs(path, options, []);
+  const rows = [];
+  const tallies = [];
+  for await (const { piece, content } of inputs[0].pieces()) {
+    const read = await readerFor(content ? { ...piece, path: fileWith(content) } : piece);
+    tallies.push(read({ add: (...row) => rows.push(row), restart: () => (rows.length = 0) }));
+  }
+  return { rows, tallies, malformed: tallies.reduce((sum, tally) => sum + (tally.malformed ?? 0), 0) };
+}

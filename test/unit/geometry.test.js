@@ -1,0 +1,69 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
+import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
+import { localSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
+import { fitPlane } from '../../dist/linalg/plane.js';
+import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
+
+const pointsOf = (rows) => ({ values: Float64Array.from([...rows].flat()), stride: 3 });
+
+function sampleOf(...batches) {
+  const sample = new PointSample();
+  for (const batch of batches) sample.add(batch);
+  return sample;
+}
+
+test('buckets keep every point, within their bounds and their size, at any scale', () => {
+  const coordinate = fc.oneof(fc.integer({ min: -3, max: 3 }), fc.double({ min: -1e14, max: 1e14, noNaN: true }));
+  const places = fc.array(fc.tuple(coordinate, coordinate), { minLength: 1, maxLength: 200, size: 'max' });
+  const property = fc.property(places, (list) => {
+    const rows = list.map(([x, y], i) => [x, y, i]);
+    const { values } = pointsOf(rows);
+    const seen = [];
+    for (const { start, end, bounds } of sortIntoBuckets({ values, stride: 3 }, new Float64Array(values.length), 4)) {
+      expect(end - start).toBeLessThanOrEqual(8);
+      for (let i = start; i < end; i++) {
+        const [x, y, z] = values.subarray(3 * i, 3 * i + 3);
+        expect(x >= bounds[0] && y >= bounds[1] && x <= bounds[2] && y <= bounds[3]).toBe(true);
+        seen.push([x, y, z]);
+      }
+    }
+    expect(seen.sort((a, b) => a[2] - b[2])).toEqual(rows);
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test('the sample ignores the order and the batching of the points', () => {
+  const rows = [...surveyPoints({ count: 50_000 })];
+  const whole = sampleOf(pointsOf(rows));
+  const parts = [rows.slice(0, 100), rows.slice(100, 30_000).reverse(), rows.slice(29_000)];
+  const merged = sampleOf(...parts.map((part) => sampleOf(pointsOf(part)).points));
+  expect(merged.points.values).toEqual(whole.points.values);
+  expect(whole.points.values).toHaveLength(3 * SAMPLE_SIZE);
+  expect(whole.share * rows.length).toBeCloseTo(SAMPLE_SIZE, -3);
+});
+
+test('spacing is that of occupied space, whatever the voids and strays', () => {
+  const island = [...surveyPoints({ count: 40_000 })];
+  const sample = sampleOf(pointsOf([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
+  expect(typicalSpacing(localSpacings(sample.points, sample.share)) / Math.sqrt(1 / 2.5)).toBeCloseTo(1, 1);
+});
+
+describe('the least-squares plane', () => {
+  const random = seededRandom(4);
+  const scattered = (place) => pointsOf(Array.from({ length: 500 }, () => place(random(), random())));
+
+  test('is exact on a long thin strip far from the origin', () => {
+    const plane = fitPlane(
+      scattered((u, v) => [5e5 + 1e4 * u, 9e6 + 1e4 * u + 20 * v, 3e3 * u - 2 * (1e4 * u + 20 * v)]),
+    );
+    expect([plane.slopeX, plane.slopeY]).toEqual([expect.closeTo(0.3, 7), expect.closeTo(-2, 7)]);
+  });
+
+  test('does not tip across a noisy line', () => {
+    const { slopeX, slopeY } = fitPlane(scattered((u, v) => [1000 * u, v / 5, 10 * u + 5 * random()]));
+    expect(slopeX).toBeCloseTo(0.01, 2);
+    expect(Math.abs(slopeY)).toBeLessThan(0.01);
+  });
+});

@@ -1,0 +1,99 @@
+import { expect, test } from 'vitest';
+import { TileWindow } from '../../dist/kernels/window.js';
+import { Cell } from '../../dist/spline/cell.js';
+import { addHalves } from '../../dist/spline/half.js';
+import { BLOCK_LENGTH, EAST, NORTH } from '../../dist/spline/nodes.js';
+import { seededRandom } from '../../scripts/survey.mjs';
+import { binMeans, cellCubic } from '../reference/cubic.js';
+import { averagedSpline } from '../reference/extension.js';
+
+const GRID = { cell: 1 };
+const HEIGHTS = { centre: 0, step: 2 ** -36 };
+const TILE = { level: 0, cells: 16, column: -1, row: 2 };
+const window = new TileWindow();
+
+function scatter(count, seed) {
+  const random = seededRandom(seed);
+  return Array.from({ length: count }, () => [-21 + 26 * random(), 27 + 26 * random(), 2 * random() - 1]);
+}
+
+const sourceOf = (points) => (_, visit) =>
+  visit({ values: Float64Array.from(points.flat()), stride: points[0].length });
+const byPlace = (a, b) => Math.floor(4 * a[0]) - Math.floor(4 * b[0]) || a[1] - b[1];
+
+function kernelMeans(points) {
+  const means = [];
+  window.bin(GRID, TILE, HEIGHTS, sourceOf(points), ({ values }) => {
+    for (let at = 0; at < values.length; at += 4) means.push([...values.subarray(at, at + 4)]);
+  });
+  return means.sort(byPlace);
+}
+
+test.each([
+  ['sparse points', scatter(300, 1)],
+  ['more points than the window can list', scatter(60_000, 2)],
+  ['points that stand for several', scatter(5000, 3).map((point, i) => [...point, 1 + (i % 9) * 1000])],
+])('bin means match the plain ones for %s, in any order', (_, points) => {
+  const expected = binMeans(points.filter(([x, y]) => x >= -16 && x < 0 && y >= 32 && y < 48)).sort(byPlace);
+  const means = kernelMeans(points);
+  expect(means).toHaveLength(expected.length);
+  expect(
+    Math.max(...means.flatMap((mean, i) => mean.map((value, k) => Math.abs(value - expected[i][k])))),
+  ).toBeLessThan(1e-8);
+  expect(kernelMeans(points.toReversed())).toEqual(means);
+});
+
+test.each([
+  { count: 150, smoothing: 0.06, minPoints: 3, zUnit: 2 ** -10 },
+  { count: 1500, smoothing: 0.5, minPoints: 2, zUnit: 2 ** -10 },
+  { count: 20_000, smoothing: 0.01, minPoints: 2, zUnit: 2 ** -10 },
+  { count: 1500, smoothing: 0.06, minPoints: 2, zUnit: 2 ** 13 },
+])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...settings }) => {
+  const points = scatter(count, count);
+  window.fit(GRID, TILE, HEIGHTS, sourceOf(points), settings, () => {});
+  const nodes = new Float64Array(BLOCK_LENGTH);
+  addHalves(window.block(0, 0), settings.zUnit, nodes);
+  const bins = binMeans(points);
+  const random = seededRandom(9);
+  const cell = new Cell();
+  let largest = 0;
+  for (const [column, row] of [
+    [0, 0],
+    [15, 15],
+    [0, 15],
+    [6, 9],
+    [11, 2],
+    [15, 4],
+  ]) {
+    const [west, south] = [column - 16 - 1, row + 32 - 1];
+    const expected = averagedSpline((i, j) => {
+      const cubic = cellCubic(bins, west + i, south + j, settings);
+      return (x, y) => cubic(west + x, south + y);
+    });
+    cell.load(nodes, EAST * column + NORTH * row);
+    for (let i = 0; i < 40; i++) {
+      const [u, v] = [random(), random()];
+      cell.evaluate(u - 0.5, v - 0.5);
+      // The difference is the rounding to binary16.
+      expect(Math.abs(cell.result[0] - expected(1 + u, 1 + v))).toBeLessThan(7e-4);
+      largest = Math.max(largest, Math.abs(cell.result[0]));
+    }
+  }
+  expect(largest).toBeGreaterThan(0.15);
+});
+
+test('a block that no fit reaches is absent', () => {
+  const points = [
+    [-15.5, 32.5, 1],
+    [-15.2, 32.7, 1],
+  ];
+  const tile = { level: 0, cells: 32, column: -1, row: 1 };
+  window.fit(GRID, tile, HEIGHTS, sourceOf(points), { zUnit: 1, smoothing: 0.06, minPoints: 2 }, () => {});
+  const present = [
+    [0, 0],
+    [1, 0],
+    [0, 1],
+    [1, 1],
+  ].map((block) => window.block(...block) !== undefined);
+  expect(present).toEqual([true, true, false, false]);
+});

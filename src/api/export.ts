@@ -1,8 +1,7 @@
 import { explain } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
 import { LAYERS, type Layer } from '../output/layers.js';
-import { boundsOfImage } from '../output/raster.js';
-import { runExport } from '../pipeline/export.js';
+import { runExport } from '../pipeline/export/index.js';
 import * as option from './options.js';
 
 export interface ExportOptions extends option.Controls {
@@ -10,33 +9,32 @@ export interface ExportOptions extends option.Controls {
   resolution?: number;
   /** The outer edges of the pixels. */
   bounds?: Readonly<Bounds>;
-  /** The default is `height` for a GeoTIFF and `hillshade` for a PNG. */
-  layer?: Layer;
+  /** The default is `height` for a GeoTIFF and `hillshade` for a PNG. `rejected` is the points that `clean` left out. */
+  layer?: Layer | 'rejected';
   workers?: number;
   /** In bytes, or as text such as `512MB`. */
   memory?: number | string;
 }
 
 export interface ExportResult {
-  width: number;
-  height: number;
-  /** The width of a pixel. */
-  resolution: number;
-  bounds: Bounds;
   /** The size of the file. */
   bytes: number;
+  /** What it holds, in words. */
+  summary: string;
+  /** For a grid of pixels. `resolution` is the width of one. */
+  grid?: { width: number; height: number; resolution: number; bounds: Bounds };
   warnings: string[];
 }
 
 export const EXPORT_OPTIONS = {
-  resolution: option.length('the side of a pixel, in the units of x and y (default: the finest cell)'),
+  resolution: option.length("the side of a pixel, in the units of x and y (default: about the points' spacing)"),
   bounds: {
     value: 'w,s,e,n',
     help: 'the outer edges of the pixels (default: around the points)',
     expected: 'west,south,east,north with west < east and south < north',
     schema: option.list(option.number(), (edges) => edges.length === 4 && edges[0] < edges[2] && edges[1] < edges[3]),
   },
-  layer: option.oneOf(LAYERS, 'what to draw (default: height for .tif, hillshade for .png)'),
+  layer: option.oneOf([...LAYERS, 'rejected'], 'what to draw (default: height for .tif, hillshade for .png)'),
   workers: option.workers,
   memory: option.memory,
 } satisfies option.Declarations<ExportOptions>;
@@ -47,9 +45,7 @@ export async function exportSurface(store: string, file: string, options: Export
   const checked = option.checkOptions(EXPORT_OPTIONS, rest);
   try {
     const request = { ...checked, bounds: checked.bounds as Bounds | undefined, signal, onProgress };
-    const { image, bytes, warnings } = await runExport(store, file, request);
-    const { width, height, pixelWidth } = image;
-    return { width, height, resolution: pixelWidth, bounds: boundsOfImage(image), bytes, warnings };
+    return await runExport(store, file, request);
   } catch (error) {
     throw explain(error, file);
   }

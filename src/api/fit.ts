@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { explain, TilefitError } from '../errors.js';
 import { BLOCK_CELLS } from '../geometry/grid.js';
 import { ceilLog2 } from '../geometry/round.js';
+import { readClip } from '../input/clip.js';
 import type { FitInput } from '../input/open.js';
 import { runFit } from '../pipeline/fit.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
@@ -13,13 +14,22 @@ export interface FitOptions extends option.Controls {
   cell?: number;
   /** The ridge on each cell's cubic. Larger is smoother. */
   smoothing?: number;
-  /** The text columns of x, y and z, by name or by number from 1. */
+  /** The text columns of x, y, z and maybe a relative weight, by name or by number from 1. */
   columns?: readonly (string | number)[];
   decimal?: 'point' | 'comma';
   /** The lidar classes to use. The default is ground if there is any, or else all but noise. */
   classes?: readonly number[] | 'all';
   /** `EPSG:n`, WKT or a PROJ string. It labels the points, and does not reproject them. */
   crs?: string;
+  /**
+   * The farthest from a point that the surface has values, or `none` for all of the points' bounding box. The default
+   * is the survey's footprint, with the holes in it filled.
+   */
+  maxGap?: number | 'none';
+  /** A GeoJSON file or object. The surface has no values outside its polygons. */
+  clip?: string | object;
+  /** Find blunders and fit without them. */
+  clean?: boolean;
   workers?: number;
   /** In bytes, or as text such as `512MB`. */
   memory?: number | string;
@@ -38,14 +48,14 @@ const LARGEST_TILE = 1024;
 
 export const FIT_OPTIONS = {
   method: option.oneOf(['pyramid'], 'how to fit (default: pyramid)'),
-  cell: option.length('the finest cell, in the units of x and y (default: from the spacing of the points)'),
+  cell: option.length('the finest cell, in the units of x and y (default: by cross-validation)'),
   smoothing: {
     value: 'x',
-    help: 'larger is smoother (default: 0.06)',
+    help: 'larger is smoother (default: by cross-validation, usually 0.01 to 1)',
     expected: 'a number from 0 to 1000000',
     schema: option.number((value) => value >= 0 && value <= 1e6),
   },
-  columns: option.columns(['x', 'y', 'z']),
+  columns: option.columns(['x', 'y', 'z'], 'weight'),
   decimal: option.decimal,
   classes: {
     value: '2,9|all',
@@ -65,6 +75,19 @@ export const FIT_OPTIONS = {
     expected: 'EPSG:n, WKT or a PROJ string',
     schema: z.string().check(z.maxLength(2 ** 15)),
   },
+  maxGap: {
+    value: 'distance|none',
+    help: "leave no value farther than this from a point (default: keep to the survey's footprint, and fill its holes)",
+    expected: 'a positive distance, or none',
+    schema: z.union([z.literal('none'), option.length('').schema]),
+  },
+  clip: {
+    value: 'file',
+    help: 'leave no value outside the polygons of this GeoJSON file',
+    expected: 'a GeoJSON file',
+    schema: z.union([z.string(), z.looseObject({})]),
+  },
+  clean: option.onOff('find blunders and fit without them'),
   workers: option.workers,
   memory: option.memory,
   tileCells: {
@@ -85,11 +108,20 @@ export const FIT_OPTIONS = {
  */
 export async function fit(input: FitInput, store: string, options: FitOptions = {}): Promise<FitResult> {
   const { signal, onProgress, ...rest } = options;
-  const { workers, memory, overwrite, method = 'pyramid', ...job } = option.checkOptions(FIT_OPTIONS, rest);
+  const {
+    workers,
+    memory,
+    overwrite,
+    method = 'pyramid',
+    clip,
+    clean,
+    ...job
+  } = option.checkOptions(FIT_OPTIONS, rest);
   if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
   try {
     const run = { workers, memory, overwrite, signal, onProgress };
-    const { finished, tasks } = await runFit(input, store, { method, ...job }, run);
+    const asked = { method, ...job, clean: clean || undefined, clip: clip === undefined ? undefined : readClip(clip) };
+    const { finished, tasks } = await runFit(input, store, asked, run);
     return { ...describeFinished(finished), tasks };
   } catch (error) {
     throw explain(error, store);

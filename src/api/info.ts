@@ -1,6 +1,20 @@
 import { explain } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
+import { significant } from '../geometry/statistics.js';
 import { FORMAT_VERSION, requireManifest, type FinishedJob, type PendingJob } from '../store/manifest.js';
+
+export interface SurfaceQuality {
+  /**
+   * The RMS error at `points` sample points that trial fits did not see: `rms` for those held out singly, and `patchRms`
+   * for those held out in patches as wide as the gaps in the data. Null if there are too few points.
+   */
+  crossValidation: { rms: number; patchRms: number | null; points: number } | null;
+  /** Each point's z less the surface, over all the points used. */
+  residuals: { mean: number; rms: number; largest: { x: number; y: number; residual: number } };
+  /** The lowest and highest that a search found the surface to go, and how far that is beyond `zRange`. */
+  surfaceRange: [number, number];
+  overshoot: { below: number; above: number };
+}
 
 export interface SurfaceInfo {
   complete: true;
@@ -17,11 +31,16 @@ export interface SurfaceInfo {
   /** The side of the finest cell. */
   cell: number;
   levels: number;
+  smoothing: number;
+  /** The typical distance between points. */
+  spacing: number;
+  maxGap: number | 'auto' | 'none';
+  quality: SurfaceQuality;
   warnings: string[];
   formatVersion: number;
 }
 
-type Unknown = 'bounds' | 'zRange' | 'cell' | 'levels';
+type Unknown = 'bounds' | 'zRange' | 'cell' | 'levels' | 'smoothing' | 'spacing' | 'maxGap' | 'quality';
 
 /** Until all the points have been read, their counts are 0 and what follows from them is null. */
 export type UnfinishedInfo = { complete: false } & Omit<SurfaceInfo, 'complete' | Unknown> & {
@@ -41,13 +60,27 @@ function describe({ request, survey, model }: Partial<PendingJob>): UnfinishedIn
     method: (request?.options.method as string | undefined) ?? 'pyramid',
     cell: model?.cell ?? null,
     levels: model ? model.topLevel + 1 : null,
+    smoothing: model?.smoothing ?? null,
+    spacing: null,
+    maxGap: null,
+    quality: null,
     warnings: survey?.warnings ?? [],
     formatVersion: FORMAT_VERSION,
   };
 }
 
 export function describeFinished(job: FinishedJob): SurfaceInfo {
-  return structuredClone({ ...describe(job), complete: true }) as SurfaceInfo;
+  const { spacing, maxGap } = job.coverage;
+  const [[low, high], [lowest, highest]] = [job.survey.zRange, job.quality.surfaceRange];
+  const beyond = (amount: number): number => (amount > 1e-9 * (high - low) ? significant(amount) : 0);
+  const quality = { ...job.quality, overshoot: { below: beyond(low - lowest), above: beyond(highest - high) } };
+  return structuredClone({
+    ...describe(job),
+    complete: true,
+    spacing: significant(spacing, 3),
+    maxGap,
+    quality,
+  }) as SurfaceInfo;
 }
 
 /** Describes a store, finished or not, even while a job is writing it. */

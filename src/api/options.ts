@@ -82,16 +82,20 @@ export function onOff(help: string): Declaration<boolean> {
   return { help, expected: 'true or false', schema: z.boolean() };
 }
 
-export function columns(axes: string[]): Declaration<string[]> {
+export function columns(axes: string[], optional?: string): Declaration<string[]> {
   const column = z.pipe(
     z.union([z.string().check(z.regex(/\S/)), z.int()]),
     z.transform((choice) => String(choice).trim()),
   );
+  const value = axes.join(',') + (optional ? `[,${optional}]` : '');
   return {
-    value: axes.join(','),
+    value,
     help: 'the text columns to read, by name or by number from 1',
-    expected: `${axes.length} names or numbers, as ${axes.join(',')}`,
-    schema: list(column, (choices) => choices.length === axes.length),
+    expected: `names or numbers, as ${value}`,
+    schema: list(
+      column,
+      ({ length }) => length === axes.length || (optional !== undefined && length === axes.length + 1),
+    ),
   };
 }
 

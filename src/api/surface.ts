@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { explain, TilefitError } from '../errors.js';
 import { sortIntoBuckets } from '../geometry/buckets.js';
-import { requireFinished } from '../store/manifest.js';
+import { requireFinished, type FinishedJob } from '../store/manifest.js';
 import { SurfaceReader } from '../store/surface.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 
@@ -34,7 +34,7 @@ export function openSurface(store: string): Promise<Surface> {
     .catch((error: unknown) => Promise.reject(explain(error, store)));
 }
 
-function surfaceOn(reader: SurfaceReader): Surface {
+function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
   const place = { values: new Float64Array(2), stride: 2 };
   const height = new Float64Array(1);
   const slopes = new Float64Array(2);

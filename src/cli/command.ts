@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { Declaration } from '../api/options.js';
+import { onOff, type Declaration } from '../api/options.js';
 import { flagOf } from '../words.js';
 
 /** A subcommand with a flag for each declared option. The library checks their values. */
@@ -9,6 +9,12 @@ export function commandWith(name: string, description: string, declared: Record<
     command.option(value ? `${flagOf(option)} <${value}>` : flagOf(option), help);
   }
   return command;
+}
+
+export const JSON_OPTION = { json: onOff('print JSON') };
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
 export function warn(warnings: string[]): void {

@@ -5,28 +5,60 @@ const REASONS: Record<string, string | undefined> = {
   class: 'of other classes',
   missing: 'with a missing value',
   outOfRange: 'out of range',
+  zeroWeight: 'with no weight',
+  blunder: 'as blunders',
+  offSurface: 'off the surface',
 };
 
-const short = (value: number): string => String(Number(value.toPrecision(12)));
+type Rows = Record<string, string | null | undefined>;
+
+export const short = (value: number): string => String(Number(value.toPrecision(12)));
+export const brief = (value: number): string => String(Number(value.toPrecision(3)));
 const span = (low: number, high: number): string => `${short(low)} to ${short(high)}`;
 
-/** A store in a few aligned lines. */
-export function describeStore({ points, classes, bounds, zRange, crs, method, cell, levels }: StoreInfo): string {
-  const skipped = Object.entries(points.skipped).map(
-    ([reason, count]) => `${grouped(count)} ${REASONS[reason] ?? reason}`,
-  );
-  const rows = {
-    points: bounds && `${grouped(points.used)} used of ${grouped(points.read)} read`,
-    skipped: skipped.join(', '),
+/** Aligned lines, without those that have nothing to say. */
+export function labelled(rows: Rows): string {
+  return Object.entries(rows)
+    .flatMap(([label, text]) =>
+      text ? text.split('\n').map((line, i) => `  ${(i ? '' : label).padEnd(11)}${line}\n`) : [],
+    )
+    .join('');
+}
+
+export function describePoints({ read, used, skipped }: StoreInfo['points']): Rows {
+  const reasons = Object.entries(skipped).map(([reason, count]) => `${grouped(count)} ${REASONS[reason] ?? reason}`);
+  return { points: read > 0 ? `${grouped(used)} used of ${grouped(read)} read` : null, skipped: reasons.join(', ') };
+}
+
+function describeQuality({ crossValidation, residuals, overshoot }: NonNullable<StoreInfo['quality']>): Rows {
+  const { x, y, residual } = residuals.largest;
+  const beyond = [
+    overshoot.above > 0 && `${brief(overshoot.above)} above the highest point`,
+    overshoot.below > 0 && `${brief(overshoot.below)} below the lowest point`,
+  ];
+  const inPatches = crossValidation?.patchRms == null ? '' : `, ${brief(crossValidation.patchRms)} in gaps`;
+  return {
+    error: crossValidation
+      ? `${brief(crossValidation.rms)} RMS, cross-validated${inPatches}`
+      : 'too few points to cross-validate',
+    residuals: `${brief(residuals.rms)} RMS, largest ${brief(residual)} at ${short(x)} ${short(y)}`,
+    overshoot: beyond.filter(Boolean).join(', ') || 'none',
+  };
+}
+
+export function describeStore(info: StoreInfo): string {
+  const { points, classes, bounds, zRange, crs, method, cell, levels, smoothing, quality } = info;
+  return labelled({
+    ...describePoints(points),
     classes,
     x: bounds && span(bounds[0], bounds[2]),
     y: bounds && span(bounds[1], bounds[3]),
     z: zRange && span(...zRange),
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
-    method: cell && levels ? `${method}, ${counted(levels, 'level')}, finest cell ${short(cell)}` : method,
-  };
-  return Object.entries(rows)
-    .filter(([, text]) => text)
-    .map(([label, text]) => `  ${label.padEnd(9)}${text}\n`)
-    .join('');
+    method:
+      cell && levels
+        ? `${method}, ${counted(levels, 'level')}, finest cell ${short(cell)}, smoothing ${smoothing}`
+        : method,
+    ...(quality && describeQuality(quality)),
+  });
 }

@@ -1,5 +1,5 @@
 import { EXPORT_OPTIONS, exportSurface, type ExportOptions } from '../api/export.js';
-import { grouped, inBytes } from '../words.js';
+import { inBytes } from '../words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { Meter } from './meter.js';
 
@@ -8,10 +8,9 @@ export const exportCommand = commandWith('export', 'write the surface as a GeoTI
   .argument('<file>', '.tif for a Cloud Optimized GeoTIFF, .png for a hillshade')
   .action(async (store: string, file: string, options: ExportOptions) => {
     const meter = new Meter();
-    const { width, height, resolution, bytes, warnings } = await interruptible((signal) =>
+    const { summary, bytes, warnings } = await interruptible((signal) =>
       exportSurface(store, file, { ...options, signal, onProgress: meter.show }),
     ).finally(() => meter.clear());
     warn(warnings);
-    const pixels = `${grouped(width)} x ${grouped(height)} pixels of ${Number(resolution.toPrecision(6))}`;
-    process.stderr.write(`Wrote ${file} in ${meter.elapsed}: ${pixels}, ${inBytes(bytes)}.\n`);
+    process.stderr.write(`Wrote ${file} in ${meter.elapsed}: ${summary}, ${inBytes(bytes)}.\n`);
   });

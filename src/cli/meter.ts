@@ -1,7 +1,16 @@
 import type { Progress } from '../pipeline/progress.js';
 import { inBytes } from '../words.js';
 
-const PHASES = { read: 'Reading', bin: 'Binning', fit: 'Fitting', export: 'Exporting' };
+const PHASES = {
+  read: 'Reading',
+  rough: 'Sketching',
+  clean: 'Cleaning',
+  tune: 'Tuning',
+  bin: 'Binning',
+  fit: 'Fitting',
+  assess: 'Assessing',
+  export: 'Exporting',
+};
 const TERMINAL_MILLISECONDS = 100;
 const PLAIN_MILLISECONDS = 5000;
 const BAR_WIDTH = 20;
@@ -20,6 +29,7 @@ export function inSeconds(seconds: number): string {
 
 function amount(count: number, unit: Progress['unit']): string {
   if (unit === 'bytes') return inBytes(count);
+  if (count < 1e3) return `${Number(count.toPrecision(2))} ${unit}`;
   return count >= 1e6 ? `${(count / 1e6).toFixed(1)} M ${unit}` : `${Math.round(count / 1e3)} k ${unit}`;
 }
 

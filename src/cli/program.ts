@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { checkCommand } from './check.js';
 import { exportCommand } from './export.js';
 import { fitCommand } from './fit.js';
 import { infoCommand } from './info.js';
@@ -13,6 +14,6 @@ export const program = new Command('tilefit')
   .exitOverride()
   .showHelpAfterError('Add --help to see the usage.');
 
-for (const command of [fitCommand, infoCommand, sampleCommand, exportCommand]) {
+for (const command of [fitCommand, infoCommand, sampleCommand, checkCommand, exportCommand]) {
   program.addCommand(command.copyInheritedSettings(program));
 }

@@ -17,6 +17,14 @@ export function intersects(a: Bounds, b: Bounds): boolean {
   return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 }
 
+export function intersection(a: Bounds, b: Bounds): Bounds {
+  return [Math.max(a[0], b[0]), Math.max(a[1], b[1]), Math.min(a[2], b[2]), Math.min(a[3], b[3])];
+}
+
+export function contains([west, south, east, north]: Bounds, x: number, y: number): boolean {
+  return x >= west && x <= east && y >= south && y <= north;
+}
+
 export function longerSide([west, south, east, north]: Bounds): number {
   return Math.max(east - west, north - south);
 }

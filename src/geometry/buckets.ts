@@ -54,7 +54,7 @@ function sortByGrid({ values, stride }: Points, spare: Float64Array, bounds: Bou
     spare[to] = x;
     spare[to + 1] = y;
     spare[to + 2] = values[at + 2];
-    if (stride === 4) spare[to + 3] = values[at + 3];
+    for (let k = 3; k < stride; k++) spare[to + k] = values[at + k];
   }
   values.set(spare.subarray(0, values.length));
   return next;

@@ -1,6 +1,9 @@
 import type { Bounds } from './bounds.js';
 
-/** Points side by side in one array: x, y, z, and with a stride of 4 the number of points that each stands for. */
+/**
+ * Points side by side in one array: x, y and z. With a stride of 4 or more, the number of points that each stands for
+ * follows, and with a stride of 5, their mean weight.
+ */
 export interface Points {
   values: Float64Array;
   stride: number;
@@ -33,13 +36,27 @@ export function boundsOf({ values, stride }: Points): Bounds {
   return [west, south, east, north];
 }
 
-export function zRangeOf({ values, stride }: Points): [number, number] {
+export function weightAt({ values, stride }: Points, i: number): number {
+  return stride > 4 ? values[i * stride + 4] : 1;
+}
+
+/** A copy of the points that `keeps` accepts by their number. */
+export function filter({ values, stride }: Points, keeps: (i: number) => boolean): Points {
+  const kept = new Float64Array(values.length);
+  let filled = 0;
+  for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+    if (keeps(i)) for (let k = 0; k < stride; k++) kept[filled++] = values[at + k];
+  }
+  return { values: filled < kept.length / 2 ? kept.slice(0, filled) : kept.subarray(0, filled), stride };
+}
+
+/** The least and greatest of a column, counted from 0. */
+export function rangeOf({ values, stride }: Points, column: number): [number, number] {
   let low = Infinity;
   let high = -Infinity;
-  for (let at = 2; at < values.length; at += stride) {
-    const z = values[at];
-    if (z < low) low = z;
-    if (z > high) high = z;
+  for (let at = column; at < values.length; at += stride) {
+    if (values[at] < low) low = values[at];
+    if (values[at] > high) high = values[at];
   }
   return [low, high];
 }

@@ -2,30 +2,39 @@ import Flatbush from 'flatbush';
 import { countOf, type Points } from './points.js';
 
 const NEIGHBOURS = 12;
-const PROBES = 512;
+const PROBES = 1024;
+
+/** The distance between points around a place: the side of the square that each has to itself. */
+export interface Probe {
+  x: number;
+  y: number;
+  spacing: number;
+}
 
 /**
- * The distance between points where there are points, at some of the sample's places, in ascending order: the side of
- * the square that each has to itself among its neighbours. Empty if all share one location. `share` is the part of the
+ * The spacing at the sample's first places, in its order. Empty if all share one location. `share` is the part of the
  * survey that `sample` holds.
  */
-export function localSpacings(sample: Points, share: number): number[] {
+export function probeSpacing(sample: Points, share: number): Probe[] {
   const places = distinctPlaces(sample);
   if (places.length < 2) return [];
   const index = new Flatbush(places.length);
   for (const [x, y] of places) index.add(x, y);
   index.finish();
   const neighbours = Math.min(NEIGHBOURS, places.length - 1);
-  const spacings = places.slice(0, PROBES).map(([x, y]) => {
+  return places.slice(0, PROBES).map(([x, y]) => {
     const [farX, farY] = places[index.neighbors(x, y, neighbours + 1)[neighbours]];
-    return Math.sqrt((share * Math.PI * ((farX - x) ** 2 + (farY - y) ** 2)) / neighbours);
+    return { x, y, spacing: Math.sqrt((share * Math.PI * ((farX - x) ** 2 + (farY - y) ** 2)) / neighbours) };
   });
-  return spacings.sort((a, b) => a - b);
 }
 
-/** The median, which voids and strays do not move. 0 if there is no spacing. */
-export function typicalSpacing(spacings: readonly number[]): number {
-  return spacings[spacings.length >> 1] ?? 0;
+export function sortedSpacings(probes: Probe[]): number[] {
+  return probes.map(({ spacing }) => spacing).sort((a, b) => a - b);
+}
+
+/** The spacing that `share` of the points are denser than. The median ignores voids and strays. 0 if there is none. */
+export function typicalSpacing(spacings: readonly number[], share = 0.5): number {
+  return spacings[Math.floor(share * spacings.length)] ?? 0;
 }
 
 /** About what share of the points is left when those in each square of `side` are merged. */

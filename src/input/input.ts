@@ -2,11 +2,13 @@ import type { Crs } from '../geometry/crs.js';
 import type { LasPiece } from './las/read.js';
 import type { TextPiece } from './text/read.js';
 
-/** Some points from a program. The three arrays have one length. */
+/** Some points from a program. The arrays have one length. */
 export interface PointBatch {
   x: ArrayLike<number>;
   y: ArrayLike<number>;
   z: ArrayLike<number>;
+  /** Relative weights, such as 1 / σ². Give them in every batch or in none. */
+  weight?: ArrayLike<number>;
 }
 
 /** Bytes `start` to `end` of a file. `name` is what the user calls the input. */
@@ -17,9 +19,10 @@ export interface Span {
   end: number;
 }
 
-/** Doubles as x, y, z, x, y, z. */
+/** Doubles: x, y, z, and with a stride of 4 the weight. */
 export interface BinaryPiece extends Span {
   format: 'binary';
+  stride: number;
 }
 
 /** A part of an input that a worker can read alone. */
@@ -46,7 +49,7 @@ export interface Input {
 
 /** Takes each row that a reader finds. A missing value is NaN. */
 export interface PointSink {
-  add(x: number, y: number, z: number): void;
+  add(x: number, y: number, z: number, weight: number): void;
   /** Forgets the rows so far. */
   restart(): void;
 }

@@ -1,4 +1,4 @@
-import { cellsPerUnit, tileBounds, type Grid, type Tile } from '../geometry/grid.js';
+import { BLOCK_CELLS, cellsPerUnit, tileBounds, type Grid, type Tile } from '../geometry/grid.js';
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
@@ -7,52 +7,74 @@ import { WASM_BASE64 } from './generated/wasm.js';
 /** Cells around a tile that its spline depends on: two for the quads along its edge, and one for their weights. */
 export const FIT_HALO = 3;
 
-/** Heights are summed as whole multiples of `step` from `centre`. */
-export interface HeightSteps {
+/** How the bins keep their sums exact. */
+export interface BinScales {
+  /** Heights are summed as whole multiples of `step` from `centre`. */
   centre: number;
   step: number;
+  /** The largest weight, or 0 if the points have none. */
+  mostWeight: number;
 }
 
 /** The finest steps at which `count` heights cannot overflow a 64-bit sum. */
-export function heightSteps([low, high]: [number, number], count: number): HeightSteps {
+export function binScales([low, high]: [number, number], count: number, mostWeight: number): BinScales {
   const bits = Math.min(50, 62 - ceilLog2(count));
-  return { centre: (low + high) / 2, step: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - bits) };
+  return { centre: (low + high) / 2, step: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - bits), mostWeight };
 }
 
 /** What assembly/index.ts exports. */
 interface Kernels {
   memory: WebAssembly.Memory;
   placeWindow(west: number, south: number, cells: number, perX: number, perY: number, tablesAt: number): void;
-  openBins(centre: number, step: number): number;
+  openBins(centre: number, step: number, mostWeight: number): number;
   addPoints(points: number, count: number, stride: number): void;
   collectRow(row: number): number;
-  openCubics(zUnit: number, smoothing: number, minPoints: number): void;
+  openGrain(strength: number): void;
+  addGrain(block: number, column: number, row: number): void;
+  openCubics(zUnit: number, smoothing: number, minPoints: number, usualWeight: number): void;
   fitRow(row: number, count: number): void;
+  pointsAround(x: number, y: number): number;
   openBlocks(): void;
   extendBlock(column: number, row: number): number;
 }
 
 export interface CubicSettings {
+  scales: BinScales;
   /** Residuals are fitted, and blocks written, as multiples of this. */
   zUnit: number;
   smoothing: number;
+  /** From 0 to below 1: how far the fits stretch along the ridges and valleys of the level above. */
+  grain: number;
+  /** A bin of this weight counts as one. */
+  usualWeight: number;
   /** 2 x 2 cells are only fitted if the 4 x 4 cells around them hold this many points. */
   minPoints: number;
 }
 
-const INBOX_NUMBERS = 12 * 1024;
+/** What a tile's fit needs of the levels above it. */
+export interface Coarser {
+  /** Takes their sum from each z, in place. */
+  subtractFrom(means: Points): void;
+  /** A block of the next level up. */
+  block(column: number, row: number): Uint8Array | undefined;
+}
+
+const INBOX_NUMBERS = 60 * 256;
 /** Past the kernels' own data. */
 const INBOX = 2 ** 16;
 const TABLES = INBOX + 8 * INBOX_NUMBERS;
+/** Nodes of the level above, past each side of the tile, that its grain depends on. */
+const GRAIN_HALO = 2;
 
 /** The most memory that a window on a tile of `cells` takes, however many points fall in it. */
-export function windowBytes(cells: number): number {
-  return 2 ** 20 + 740 * (cells + 2 * FIT_HALO) ** 2;
+export function windowBytes(cells: number, isWeighted: boolean): number {
+  return 2 ** 20 + (isWeighted ? 1390 : 750) * (cells + 2 * FIT_HALO) ** 2;
 }
 
 /** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
 export class TileWindow {
   readonly #kernels: Kernels;
+  #means = { at: 0, stride: 4 };
 
   constructor() {
     const binary = Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0));
@@ -60,28 +82,29 @@ export class TileWindow {
   }
 
   /** Visits the means of the tile's bins, a row of cells at a time. */
-  bin(grid: Grid, tile: Tile, heights: HeightSteps, source: PointSource, visit: (means: Points) => void): void {
-    const meansAt = this.#load(grid, tile, 0, heights, source);
-    for (let row = 0; row < tile.cells; row++) visit(this.#collect(meansAt, row));
+  bin(grid: Grid, tile: Tile, scales: BinScales, source: PointSource, visit: (means: Points) => void): void {
+    this.#load(grid, tile, 0, scales, source);
+    for (let row = 0; row < tile.cells; row++) visit(this.#collect(row));
   }
 
-  /** Fits each cell's cubic to the means of the bins, once `toResiduals` has changed their z in place. */
-  fit(
-    grid: Grid,
-    tile: Tile,
-    heights: HeightSteps,
-    source: PointSource,
-    { zUnit, smoothing, minPoints }: CubicSettings,
-    toResiduals: (means: Points) => void,
-  ): void {
-    const meansAt = this.#load(grid, tile, FIT_HALO, heights, source);
-    this.#kernels.openCubics(zUnit, smoothing, minPoints);
-    this.#kernels.openBlocks();
+  /** Fits each cell's cubic to what the coarser levels leave of the bins' means. */
+  fit(grid: Grid, tile: Tile, source: PointSource, settings: CubicSettings, coarser: Coarser): void {
+    const kernels = this.#kernels;
+    this.#load(grid, tile, FIT_HALO, settings.scales, source);
+    kernels.openGrain(settings.grain);
+    if (settings.grain > 0) this.#loadGrain(tile, coarser);
+    kernels.openCubics(settings.zUnit, settings.smoothing, settings.minPoints, settings.usualWeight);
+    kernels.openBlocks();
     for (let row = 0; row < tile.cells + 2 * FIT_HALO; row++) {
-      const means = this.#collect(meansAt, row);
-      toResiduals(means);
-      this.#kernels.fitRow(row, countOf(means));
+      const means = this.#collect(row);
+      coarser.subtractFrom(means);
+      kernels.fitRow(row, countOf(means));
     }
+  }
+
+  /** What the last fit compared with `minPoints` at a place in its tile, up to 65,535. */
+  pointsAround(x: number, y: number): number {
+    return this.#kernels.pointsAround(x, y);
   }
 
   /** The fitted spline's nodes in a block of the tile, as binary16 multiples of `zUnit`, unless no fit reaches it. */
@@ -90,12 +113,13 @@ export class TileWindow {
     return at === 0 ? undefined : new Uint8Array(this.#kernels.memory.buffer, at, 2 * BLOCK_LENGTH);
   }
 
-  #load(grid: Grid, tile: Tile, halo: number, heights: HeightSteps, source: PointSource): number {
+  #load(grid: Grid, tile: Tile, halo: number, scales: BinScales, source: PointSource): void {
     const kernels = this.#kernels;
     const scale = cellsPerUnit(grid, tile.level);
     const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
     kernels.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, TABLES);
-    const meansAt = kernels.openBins(heights.centre, heights.step);
+    const at = kernels.openBins(scales.centre, scales.step, scales.mostWeight);
+    this.#means = { at, stride: scales.mostWeight > 0 ? 5 : 4 };
     const inbox = new Float64Array(kernels.memory.buffer, INBOX, INBOX_NUMBERS);
     source(tileBounds(grid, tile, halo), ({ values, stride }) => {
       for (let at = 0; at < values.length; at += INBOX_NUMBERS) {
@@ -104,12 +128,26 @@ export class TileWindow {
         kernels.addPoints(INBOX, part.length / stride, stride);
       }
     });
-    return meansAt;
   }
 
-  #collect(meansAt: number, row: number): Points {
+  #loadGrain({ cells, column, row }: Tile, coarser: Coarser): void {
+    const inbox = new Uint8Array(this.#kernels.memory.buffer, INBOX);
+    const [west, south] = [column, row].map((tile) => (tile * cells) / 2 - GRAIN_HALO);
+    const reach = cells / 2 + 2 * GRAIN_HALO;
+    for (let j = Math.floor(south / BLOCK_CELLS); j * BLOCK_CELLS <= south + reach; j++) {
+      for (let i = Math.floor(west / BLOCK_CELLS); i * BLOCK_CELLS <= west + reach; i++) {
+        const block = coarser.block(i, j);
+        if (!block) continue;
+        inbox.set(block);
+        this.#kernels.addGrain(INBOX, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);
+      }
+    }
+  }
+
+  #collect(row: number): Points {
+    const { at, stride } = this.#means;
     const count = this.#kernels.collectRow(row);
-    return { values: new Float64Array(this.#kernels.memory.buffer, meansAt, 4 * count), stride: 4 };
+    return { values: new Float64Array(this.#kernels.memory.buffer, at, stride * count), stride };
   }
 }
 

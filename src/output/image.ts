@@ -1,12 +1,12 @@
 import { TilefitError } from '../errors.js';
-import { intersects, longerSide, type Bounds } from '../geometry/bounds.js';
+import { intersection, intersects, longerSide, type Bounds } from '../geometry/bounds.js';
 import { BLOCK_CELLS, cellSize } from '../geometry/grid.js';
 import { nearestRound } from '../geometry/round.js';
 import type { Model } from '../methods/method.js';
 import type { FinishedJob } from '../store/manifest.js';
 import { grouped } from '../words.js';
 import type { Layer } from './layers.js';
-import type { Image } from './raster.js';
+import { boundsOfImage, type Image } from './raster.js';
 
 export interface ImageOptions {
   resolution?: number;
@@ -30,39 +30,28 @@ export function levelForPixel(model: Model, pixel: number): number {
   return level;
 }
 
+/** The points' bounds, or as much of them as a clip leaves. */
+export function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
+  return intersection(survey.bounds, coverage.bounds);
+}
+
+/** About the points' spacing, but fine enough for the spline's detail, and not so fine as to be wasted on it. */
+export function naturalPixel({ model, coverage }: FinishedJob): number {
+  return nearestRound(Math.min(Math.max(coverage.spacing, model.cell / 2), model.cell), [1, 2, 2.5, 5]);
+}
+
 /** Lays out an export. `largestSide` marks a picture for the eye, and limits its default size. */
-export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions, largestSide?: number) {
-  const { bounds } = options;
-  if (bounds && !intersects(bounds, job.survey.bounds)) {
-    throw new TilefitError(
-      'usage',
-      `--bounds ${bounds.join()} misses the surface, which covers ${job.survey.bounds.join()}.`,
-    );
+export function planImage(job: FinishedJob, layer: Layer, { bounds, resolution }: ImageOptions, largestSide?: number) {
+  const extent = extentOfSurface(job);
+  if (bounds && !intersects(bounds, job.coverage.bounds)) {
+    throw new TilefitError('usage', `--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
   }
-  const layOut = (pixel: number): Image => {
-    const level = largestSide ? levelForPixel(job.model, pixel) : 0;
-    return {
-      layer,
-      level,
-      ...(bounds ? filling(bounds, pixel, !options.resolution) : covering(job.survey.bounds, pixel)),
-    };
-  };
-  const warnings: string[] = [];
-  let pixel = options.resolution ?? job.model.cell;
-  if (options.resolution === undefined) {
-    const side = longerSide(bounds ?? job.survey.bounds);
-    if (largestSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
-    const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...job.blocks));
-    const fits = ({ width, height }: Image): boolean =>
-      width * height <= allowed && Math.max(width, height) <= (largestSide ?? MOST_PIXELS_A_SIDE / 4);
-    while (!fits(layOut(pixel))) pixel *= 2;
-    if (!largestSide && pixel > job.model.cell) {
-      warnings.push(
-        `The extent is mostly empty, so the pixels are ${pixel} wide, not the cell's ${job.model.cell}. ` +
-          'Choose with --resolution and --bounds.',
-      );
-    }
-  }
+  const layOut = (pixel: number): Image => ({
+    layer,
+    level: largestSide ? levelForPixel(job.model, pixel) : 0,
+    ...(bounds ? filling(bounds, pixel, !resolution) : covering(extent, pixel)),
+  });
+  const pixel = resolution ?? defaultPixel(job, longerSide(bounds ?? extent), layOut, largestSide);
   const image = layOut(pixel);
   const { width, height } = image;
   if (!(width * height <= MOST_PIXELS && Math.max(width, height) <= MOST_PIXELS_A_SIDE)) {
@@ -72,15 +61,26 @@ export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions,
       `--resolution ${pixel} gives ${size}, which is too many. Use larger pixels or smaller --bounds.`,
     );
   }
-  if (
-    bounds &&
-    [width * pixel - (bounds[2] - bounds[0]), height * pixel - (bounds[3] - bounds[1])].some(
-      (over) => options.resolution && over > SNAP * pixel,
-    )
-  ) {
-    warnings.push(`--bounds is not a whole number of pixels, so the image runs a little further east or south.`);
+  const warnings: string[] = [];
+  if (!resolution && !largestSide && pixel > naturalPixel(job)) {
+    warnings.push(
+      `Most of the extent has little detail, so the pixels are ${pixel} wide. Choose with --resolution and --bounds.`,
+    );
+  }
+  if (bounds && boundsOfImage(image).some((edge, i) => Math.abs(edge - bounds[i]) > 2 * SNAP * pixel)) {
+    warnings.push('--bounds is not a whole number of pixels, so the image runs a little further east or south.');
   }
   return { image, warnings };
+}
+
+function defaultPixel(job: FinishedJob, side: number, layOut: (pixel: number) => Image, largestSide?: number): number {
+  let pixel = naturalPixel(job);
+  if (largestSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
+  const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...job.blocks));
+  const fits = ({ width, height }: Image): boolean =>
+    width * height <= allowed && Math.max(width, height) <= (largestSide ?? MOST_PIXELS_A_SIDE / 4);
+  while (!fits(layOut(pixel))) pixel *= 2;
+  return pixel;
 }
 
 type Layout = Omit<Image, 'layer' | 'level'>;

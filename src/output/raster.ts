@@ -1,7 +1,5 @@
 import type { Bounds } from '../geometry/bounds.js';
-import { groundScale } from '../geometry/crs.js';
-import type { SurfaceReader } from '../store/surface.js';
-import { hillshade, type Layer } from './layers.js';
+import { evaluateLayer, type Layer, type Surface } from './layers.js';
 
 /** A north-up grid of pixels, each the surface's value at its centre. */
 export interface Image {
@@ -33,11 +31,10 @@ export function boundsOfImage({ west, north, pixelWidth, pixelHeight, width, hei
 /** Pixels are evaluated in squares of this side, so that each part of the surface is loaded once. */
 const SQUARE = 32;
 const places = new Float64Array(2 * SQUARE * SQUARE);
-const heights = new Float64Array(SQUARE * SQUARE);
-const slopes = new Float64Array(2 * SQUARE * SQUARE);
+const results = new Float64Array(SQUARE * SQUARE);
 
 /** The patch's values row by row from the north, with NaN off the surface. */
-export function renderPatch(surface: SurfaceReader, patch: Patch): Float32Array {
+export function renderPatch(surface: Surface, patch: Patch): Float32Array {
   const pixels = new Float32Array(patch.width * patch.height);
   for (let top = 0; top < patch.height; top += SQUARE) {
     for (let left = 0; left < patch.width; left += SQUARE) renderSquare(surface, patch, left, top, pixels);
@@ -45,7 +42,7 @@ export function renderPatch(surface: SurfaceReader, patch: Patch): Float32Array 
   return pixels;
 }
 
-function renderSquare(surface: SurfaceReader, patch: Patch, left: number, top: number, pixels: Float32Array): void {
+function renderSquare(surface: Surface, patch: Patch, left: number, top: number, pixels: Float32Array): void {
   const { layer, west, north, pixelWidth, pixelHeight, level } = patch.image;
   const right = Math.min(left + SQUARE, patch.width);
   const bottom = Math.min(top + SQUARE, patch.height);
@@ -57,11 +54,8 @@ function renderSquare(surface: SurfaceReader, patch: Patch, left: number, top: n
     }
   }
   const square = { values: places.subarray(0, filled), stride: 2 };
-  surface.evaluate(square, level, heights, layer === 'height' ? undefined : slopes);
+  evaluateLayer(surface, layer, square, { level, pixel: pixelHeight }, results);
   for (let row = top, i = 0; row < bottom; row++) {
-    const [runX, runY] = groundScale(surface.job.survey.crs, places[2 * i + 1]);
-    for (let at = row * patch.width + left; at < row * patch.width + right; at++, i++) {
-      pixels[at] = layer === 'height' ? heights[i] : hillshade(slopes[2 * i] / runX, slopes[2 * i + 1] / runY);
-    }
+    for (let at = row * patch.width + left; at < row * patch.width + right; at++) pixels[at] = results[i++];
   }
 }

@@ -16,10 +16,10 @@ export interface Resources {
 }
 
 /** The most workers, and then the largest tile, that fit the budget. What the user has fixed stays fixed. */
-export function chooseResources(asked: Partial<Resources> & { memory?: number }): Resources {
+export function chooseResources(asked: Partial<Resources> & { memory?: number; isWeighted?: boolean }): Resources {
   const memory = asked.memory ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
   const need = ({ workers, tileCells }: Resources): number =>
-    COORDINATOR_BYTES + workers * (WORKER_BYTES + windowBytes(tileCells));
+    COORDINATOR_BYTES + workers * (WORKER_BYTES + windowBytes(tileCells, asked.isWeighted ?? false));
   const cores = availableParallelism();
   const workerCounts = asked.workers ? [asked.workers] : Array.from({ length: cores }, (_, fewer) => cores - fewer);
   const choices = workerCounts.flatMap((workers) =>

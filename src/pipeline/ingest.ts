@@ -20,12 +20,11 @@ export interface Ingested {
 }
 
 /** Reads the pieces that the ledger does not have yet. */
-export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
+export async function ingest(job: Job, inputs: Input[], hasWeightColumn: boolean): Promise<Ingested> {
   const { place, ledger } = job;
   mkdirSync(spillFolder(place), { recursive: true });
   const results = inputs.map((): ReadResult[] => []);
   const total = inputs.every(({ file }) => file) ? inputs.reduce((sum, { file }) => sum + file!.size, 0) : undefined;
-  const differs = (input: Input) => changed(place.store, [`${input.name} is not the same as before`]);
   let done = 0;
   let streamed = 0;
 
@@ -36,22 +35,23 @@ export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
         const name = `${inputNumber}-${number}`;
         const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
         const recorded = await ledger.result<RecordedRead>(READ_STAGE, name);
-        if (recorded && recorded.checksum !== checksum) throw differs(input);
+        if (recorded && recorded.checksum !== checksum) throw notTheSame(place.store, [input]);
         // Spooling a stream's piece makes its task the same plain data as any other.
         const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${name}`) : undefined;
         if (spool) writeFileSync(spool, cut.content!);
         const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
         yield { inputNumber, number: number++, name, piece, bytes: cut.bytes, checksum, spool };
       }
-      if (await ledger.result(READ_STAGE, `${inputNumber}-${number}`)) throw differs(input);
+      if (await ledger.result(READ_STAGE, `${inputNumber}-${number}`)) throw notTheSame(place.store, [input]);
     }
   }
 
   job.report({ phase: 'read', done, total, unit: 'bytes' });
   await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
     const { name, piece, checksum, spool } = each;
+    const isWeighted = piece.format === 'binary' ? piece.stride > 3 : hasWeightColumn;
     results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
-      ...(await job.executor.run('read', { place, name, piece })),
+      ...(await job.executor.run('read', { place, name, piece, isWeighted })),
       checksum,
     }));
     if (spool) rmSync(spool);
@@ -61,16 +61,29 @@ export async function ingest(job: Job, inputs: Input[]): Promise<Ingested> {
   return { results, streamed };
 }
 
-/** What `ingest` would give as `streamed`, without storing anything. */
-export async function checksumOfStreams(inputs: Input[], signal: AbortSignal | undefined): Promise<number> {
+/** Reads the streams among the inputs, and refuses them unless they give the `streamed` that `ingest` gave before. */
+export async function requireSameStreams(
+  store: string,
+  inputs: Input[],
+  before: number,
+  signal?: AbortSignal,
+): Promise<void> {
+  const streams = inputs.filter(({ file }) => !file);
   let streamed = 0;
-  for (const input of inputs.filter(({ file }) => !file)) {
+  for (const input of streams) {
     await forEachAtOnce(input.pieces(), 1, signal, (cut) => {
       streamed = extendChecksum(streamed, cut);
       return Promise.resolve();
     });
   }
-  return streamed;
+  if (streamed !== before) throw notTheSame(store, streams);
+}
+
+function notTheSame(store: string, inputs: Input[]): Error {
+  return changed(
+    store,
+    inputs.map(({ name }) => `${name} is not the same as before`),
+  );
 }
 
 function extendChecksum(checksum: number, { content }: CutPiece): number {

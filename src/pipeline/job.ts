@@ -5,16 +5,24 @@ import type { OnProgress } from './progress.js';
 
 /** What every stage of a running fit needs. */
 export class Job {
-  /** How many tasks ran now, and how many an earlier run had finished. */
-  readonly tasks = { run: 0, reused: 0 };
-
   constructor(
     readonly place: JobPlace,
     readonly ledger: Ledger,
     readonly executor: Executor,
     readonly signal: AbortSignal | undefined,
     readonly report: OnProgress,
+    /** How many tasks ran now, and how many an earlier run had finished. */
+    readonly tasks = { run: 0, reused: 0 },
   ) {}
+
+  inPass(pass: JobPlace['pass'], report = this.report): Job {
+    return new Job({ ...this.place, pass }, this.ledger, this.executor, this.signal, report, this.tasks);
+  }
+
+  /** A stage's name in the ledger. */
+  stage(name: string): string {
+    return this.place.pass ? `${this.place.pass}-${name}` : name;
+  }
 
   /** The recorded result of a task, or else `run`'s, once it is recorded. Its `tiles` join the stage `next`. */
   async once<Result extends object>(
@@ -23,13 +31,18 @@ export class Job {
     run: () => Promise<Result & Partial<Pick<FoundTiles, 'tiles'>>>,
     next?: string,
   ): Promise<Result> {
-    const recorded = await this.ledger.result<Result>(stage, task);
+    const recorded = await this.ledger.result<Result>(this.stage(stage), task);
     if (recorded) {
       this.tasks.reused++;
       return recorded;
     }
     const { tiles = [], ...result } = await run();
-    await this.ledger.commit(stage, task, result, next === undefined ? undefined : { stage: next, tiles });
+    await this.ledger.commit(
+      this.stage(stage),
+      task,
+      result,
+      next === undefined ? undefined : { stage: this.stage(next), tiles },
+    );
     this.tasks.run++;
     return result as Result;
   }

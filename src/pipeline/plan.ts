@@ -1,12 +1,11 @@
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
 import { PointSample } from '../geometry/sample.js';
-import { localSpacings, shareLeftByMerging, typicalSpacing } from '../geometry/spacing.js';
-import { heightSteps, type HeightSteps } from '../kernels/window.js';
+import { probeSpacing, shareLeftByMerging, sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
+import { binScales, type BinScales } from '../kernels/window.js';
 import type { Census, Model } from '../methods/method.js';
 import { spillFolder, type JobPlace } from '../store/layout.js';
-import type { Survey } from '../store/manifest.js';
 import { PackReader } from '../store/pack.js';
-import { SpillReader, type Run } from '../store/spill.js';
+import { extentOf, SpillReader } from '../store/spill.js';
 
 /** One pass over a level's tiles. */
 export interface Stage {
@@ -14,14 +13,20 @@ export interface Stage {
   /** The level whose bin means it reads. Absent: the points themselves. */
   source?: number;
   tileCells: number;
-  /** An estimate of its cost, for progress. */
+  /** Estimates of the level's occupied bins, and of the stage's cost, for progress. */
+  size: number;
   work: number;
 }
 
-export interface Plan {
-  survey: Survey;
+/** `cells` is an upper limit on the tile, unless `isExact`. */
+export interface Tiling {
+  cells: number;
+  isExact: boolean;
+}
+
+export interface Plan extends Pick<Census, 'count' | 'bounds'> {
   model: Model;
-  heights: HeightSteps;
+  scales: BinScales;
   /** From fine to coarse. Which levels are binned depends on the points alone, as it affects rounding. */
   binning: Stage[];
   /** From coarse to fine. */
@@ -37,27 +42,21 @@ const SMALLEST_CHOSEN_TILE = 32;
 /** All the means of a binned tile are held at once, in the room that reading had for points. */
 const LARGEST_BINNED_TILE = 128;
 
-export function takeCensus(place: JobPlace, survey: Survey, runs: Run[]): Census {
+export function takeCensus(place: JobPlace): Census {
   const packs = new PackReader();
-  const sample = new PointSample();
   try {
     const spill = new SpillReader(packs, spillFolder(place));
-    for (const run of runs) sample.add(spill.sampleOf(run));
+    const sample = new PointSample();
+    for (const run of spill.runs) sample.add(spill.sampleOf(run));
+    const { count, bounds, zRange, mostWeight } = extentOf(spill.runs);
+    const probes = probeSpacing(sample.points, sample.share);
+    return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings: sortedSpacings(probes) };
   } finally {
     packs.close();
   }
-  const { bounds, zRange, points } = survey;
-  return {
-    count: points.used,
-    bounds,
-    zRange,
-    sample: sample.points,
-    spacings: localSpacings(sample.points, sample.share),
-  };
 }
 
-/** `tileCells` is an upper limit, unless `exactly`. */
-export function makePlan(survey: Survey, census: Census, model: Model, tileCells: number, exactly: boolean): Plan {
+export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
   const binSide = (level: number): number => cellSize(model, level) / BINS_PER_CELL_SIDE;
   const sizeOf = (level: number | undefined): number =>
     level === undefined
@@ -66,9 +65,9 @@ export function makePlan(survey: Survey, census: Census, model: Model, tileCells
   const stage = (level: number, source: number | undefined): Stage => {
     const spacing = Math.max(typicalSpacing(census.spacings), source === undefined ? 0 : binSide(source));
     const isCrowded = (cells: number): boolean => ((cells * cellSize(model, level)) / spacing) ** 2 > TILE_POINTS;
-    let cells = tileCells;
-    while (!exactly && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
-    return { level, source, tileCells: cells, work: sizeOf(source) + 4 * sizeOf(level) };
+    let { cells } = tiling;
+    while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
+    return { level, source, tileCells: cells, size: sizeOf(level), work: sizeOf(source) + 4 * sizeOf(level) };
   };
   const binning: Stage[] = [];
   const fitting: Stage[] = [];
@@ -81,5 +80,6 @@ export function makePlan(survey: Survey, census: Census, model: Model, tileCells
     }
     fitting.unshift(stage(level, source));
   }
-  return { survey, model, heights: heightSteps(census.zRange, census.count), binning, fitting };
+  const { count, bounds, zRange, mostWeight } = census;
+  return { count, bounds, model, scales: binScales(zRange, count, mostWeight), binning, fitting };
 }

@@ -1,11 +1,14 @@
 export interface Progress {
-  /** `read` takes in the points, `bin` averages them for the coarse levels, `fit` makes the surface. */
-  phase: 'read' | 'bin' | 'fit' | 'export';
+  /**
+   * A fit will `read` the points, with --clean fit a `rough` surface and `clean` by it, `tune` its settings, `bin` the
+   * points for the coarse levels, `fit` the surface, and `assess` it. Later versions may add phases.
+   */
+  phase: 'read' | 'rough' | 'clean' | 'tune' | 'bin' | 'fit' | 'assess' | 'export';
   done: number;
   /** Absent while reading a stream of unknown length. */
   total?: number;
   /** What `done` and `total` count. */
-  unit: 'bytes' | 'points' | 'pixels';
+  unit: 'bytes' | 'points' | 'trials' | 'pixels';
 }
 
 export type OnProgress = (progress: Progress) => void;

@@ -5,31 +5,37 @@ import { crc32 } from 'node:zlib';
 import { TilefitError } from '../errors.js';
 import { readRange, withFile } from '../files.js';
 import type { Crs } from '../geometry/crs.js';
+import type { Clip } from '../input/clip.js';
 import type { Input } from '../input/input.js';
-import type { ClassChoice } from '../input/las/read.js';
-import type { TextOptions } from '../input/text/dialect.js';
+import type { InputOptions } from '../input/open.js';
 import type { MethodOptions } from '../methods/method.js';
 import type { InputStamp, Request } from '../store/manifest.js';
 import { excerpt } from '../words.js';
 
 /** The options that make a job what it is. */
-export interface JobOptions extends MethodOptions, TextOptions {
+export interface JobOptions extends MethodOptions, InputOptions {
   method: string;
-  classes?: ClassChoice;
   crs?: string;
   tileCells?: number;
+  maxGap?: number | 'none';
+  clip?: Clip;
+  clean?: boolean;
 }
 
 const END_BYTES = 2 ** 16;
 
-export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
+export function requireEffect(inputs: Input[], options: InputOptions): void {
   const kinds = { columns: 'text', decimal: 'text', classes: 'lidar' } as const;
   for (const [option, kind] of Object.entries(kinds)) {
     if (options[option as keyof typeof kinds] !== undefined && !inputs.some((input) => input.kind === kind)) {
       throw new TilefitError('usage', `--${option} has no effect, as no input is ${kind}. Leave it out.`);
     }
   }
-  return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options } };
+}
+
+export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
+  const clip = options.clip && `the polygons with checksum ${crc32(JSON.stringify(options.clip.polygons))}`;
+  return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip } };
 }
 
 function stampOf(store: string, { name, file }: Input): InputStamp {

@@ -26,7 +26,7 @@ export async function binLevels(job: Job, plan: Plan): Promise<void> {
     await locateTiles(job, plan, stage, name);
     const runs: Run[] = [];
     await forEachTile(job, stage, name, advance, async (tile, task) => {
-      const run = () => job.executor.run('bin', { place, source, grid: plan.model, heights: plan.heights, tile });
+      const run = () => job.executor.run('bin', { place, source, grid: plan.model, scales: plan.scales, tile });
       runs.push(...(await job.once(name, task, run)).runs);
     });
     runs.sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -40,7 +40,7 @@ export async function fitLevels(job: Job, plan: Plan): Promise<number[]> {
   const { model, fitting } = plan;
   const advance = progressOver(job, plan, 'fit', fitting);
   const blocksByLevel: number[] = [];
-  await job.ledger.commit('plan', 'top', {}, { stage: `fit-${model.topLevel}`, tiles: topTiles(plan) });
+  await job.ledger.commit('plan', 'top', {}, { stage: job.stage(`fit-${model.topLevel}`), tiles: topTiles(plan) });
   for (const [i, stage] of fitting.entries()) {
     const { level, source } = stage;
     const name = `fit-${level}`;
@@ -59,8 +59,8 @@ export async function fitLevels(job: Job, plan: Plan): Promise<number[]> {
   return blocksByLevel;
 }
 
-function topTiles({ survey, model, fitting }: Plan): [number, number][] {
-  const reach = pad(survey.bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
+function topTiles({ bounds, model, fitting }: Plan): [number, number][] {
+  const reach = pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
   const tiles = new TileSet();
   tiles.addRange(squaresTouching(model, model.topLevel, fitting[0].tileCells, reach));
   return tiles.toArray();
@@ -88,9 +88,9 @@ async function forEachTile(
   advance: Advance,
   visit: (tile: Tile, task: string) => Promise<void>,
 ): Promise<void> {
-  const count = await job.ledger.countTiles(name);
+  const count = await job.ledger.countTiles(job.stage(name));
   if (count === 0) advance(work);
-  await forEachAtOnce(job.ledger.tiles(name), job.executor.slots, job.signal, async ([column, row]) => {
+  await forEachAtOnce(job.ledger.tiles(job.stage(name)), job.executor.slots, job.signal, async ([column, row]) => {
     await visit({ level, cells: tileCells, column, row }, tileName(column, row));
     advance(work / count);
   });
@@ -98,7 +98,7 @@ async function forEachTile(
 
 /** Reports a phase's work as a share of the points. */
 function progressOver(job: Job, plan: Plan, phase: 'bin' | 'fit', stages: Stage[]): Advance {
-  const total = plan.survey.points.used;
+  const total = plan.count;
   const allWork = stages.reduce((sum, { work }) => sum + work, 0);
   let finished = 0;
   const advance: Advance = (work) => {

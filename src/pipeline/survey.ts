@@ -1,14 +1,18 @@
 // Accounts for every row that was read.
 import { TilefitError } from '../errors.js';
-import { union } from '../geometry/bounds.js';
 import type { Crs } from '../geometry/crs.js';
-import type { Input } from '../input/input.js';
+import type { Input, Tally } from '../input/input.js';
 import { GROUND, NOISE, type ClassChoice } from '../input/las/read.js';
 import type { Survey } from '../store/manifest.js';
-import type { Run } from '../store/spill.js';
+import { extentOf, type Run } from '../store/spill.js';
 import { counted, grouped, listed } from '../words.js';
 import type { Ingested } from './ingest.js';
-import type { ReadResult } from './tasks/read.js';
+
+/** A piece's tally, and what became of the rows that its reader passed on. */
+export interface PieceCounts extends Tally {
+  used: number;
+  skipped: Partial<Record<string, number>>;
+}
 
 /** More malformed rows than both of these mean that the file was misunderstood. */
 const FEW_MALFORMED = 10;
@@ -16,48 +20,62 @@ const FEW_MALFORMED_SHARE = 0.01;
 
 const sum = <T>(items: T[], term: (item: T) => number | undefined): number =>
   items.reduce((total, item) => total + (term(item) ?? 0), 0);
-const pointsIn = (results: ReadResult[]): number => sum(results, ({ runs }) => sum(runs, (run) => run.count));
+const pointsIn = (pieces: PieceCounts[]): number => sum(pieces, (piece) => piece.used);
 
 export function takeSurvey(
   inputs: Input[],
-  ingested: Ingested,
+  { results, streamed }: Ingested,
   known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
 ): { survey: Survey; runs: Run[] } {
-  const byClass = countClasses(ingested.results.flat());
-  const choice = chooseClasses(byClass, known.classes);
-  const dropped = { runs: [], missing: 0, outOfRange: 0 };
-  const results = ingested.results.map((pieces) =>
-    pieces.map((piece) => (piece.groundless && byClass.has(GROUND) ? { ...piece, ...dropped } : piece)),
-  );
-  const all = results.flat();
-  const reasons = {
-    [choice.reason]: sum([...byClass], ([code, count]) => (choice.wants(code) ? 0 : count)),
-    withheld: sum(all, (piece) => piece.withheld),
-    missing: sum(all, (piece) => piece.missing),
-    outOfRange: sum(all, (piece) => piece.outOfRange),
-    malformed: sum(all, (piece) => piece.malformed),
-  };
-  const skipped = Object.fromEntries(Object.entries(reasons).filter(([, count]) => count > 0));
-  const warnings = [...known.warnings, ...inputs.flatMap((input, i) => malformedWarning(input, results[i]))];
-  const runs = all.flatMap((piece) => piece.runs);
-  if (runs.length === 0) throw noPoints(inputs, skipped, byClass);
-  const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
-  if (unused.length > 0) warnings.push(`No point was used from ${listed(unused)}.`);
-
-  const used = pointsIn(all);
-  const survey: Survey = {
-    points: { read: used + sum(Object.values(skipped), (count) => count), used, skipped },
-    classes: inputs.some(({ kind }) => kind === 'lidar') ? choice.words : null,
-    bounds: runs.map((run) => run.bounds).reduce(union),
-    zRange: runs.map((run) => run.zRange).reduce((a, b) => [Math.min(a[0], b[0]), Math.max(a[1], b[1])]),
+  const { pieces, points, classes, warnings } = accountFor(inputs, results, known.classes);
+  const runs = pieces.flatMap((piece) => piece.runs);
+  const { bounds, zRange } = extentOf(runs);
+  const survey = {
+    points,
+    classes,
+    bounds,
+    zRange,
     crs: known.crs,
-    streamed: ingested.streamed,
-    warnings,
+    streamed,
+    warnings: [...known.warnings, ...warnings],
   };
   return { survey, runs };
 }
 
-function countClasses(results: ReadResult[]): Map<number, number> {
+/** `read` has the pieces of each input in order. Those whose points count are returned as `pieces`. */
+export function accountFor<Counts extends PieceCounts>(
+  inputs: Input[],
+  read: Counts[][],
+  asked: ClassChoice | undefined,
+) {
+  const all = read.flat();
+  const byClass = countClasses(all);
+  const choice = chooseClasses(byClass, asked);
+  const results = read.map((pieces) => pieces.filter((piece) => !(piece.groundless && byClass.has(GROUND))));
+  const pieces = results.flat();
+  const reasons: Record<string, number> = {
+    [choice.reason]: sum([...byClass], ([code, count]) => (choice.wants(code) ? 0 : count)),
+    withheld: sum(all, (piece) => piece.withheld),
+    malformed: sum(all, (piece) => piece.malformed),
+  };
+  for (const [reason, count] of pieces.flatMap((piece) => Object.entries(piece.skipped))) {
+    reasons[reason] = (reasons[reason] ?? 0) + count!;
+  }
+  const skipped = Object.fromEntries(Object.entries(reasons).filter(([, count]) => count > 0));
+  const warnings = inputs.flatMap((input, i) => malformedWarning(input, results[i]));
+  const used = pointsIn(pieces);
+  if (used === 0) throw noPoints(inputs, skipped, byClass);
+  const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
+  if (unused.length > 0) warnings.push(`No point was used from ${listed(unused)}.`);
+  return {
+    pieces,
+    points: { read: used + sum(Object.values(skipped), (count) => count), used, skipped },
+    classes: inputs.some(({ kind }) => kind === 'lidar') ? choice.words : null,
+    warnings,
+  };
+}
+
+function countClasses(results: Tally[]): Map<number, number> {
   const byClass = new Map<number, number>();
   for (const [code, count] of results.flatMap(({ classes }) => Object.entries(classes ?? {}))) {
     byClass.set(Number(code), (byClass.get(Number(code)) ?? 0) + count);
@@ -73,7 +91,7 @@ function chooseClasses(byClass: Map<number, number>, asked: ClassChoice | undefi
   return choice('all classes but noise (7, 18), as there is no ground', (code) => !NOISE.includes(code), 'noise');
 }
 
-function malformedWarning({ name }: Input, pieces: ReadResult[]): string[] {
+function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
   const malformed = sum(pieces, (piece) => piece.malformed);
   if (malformed === 0) return [];
   const places: string[] = [];
@@ -83,7 +101,7 @@ function malformedWarning({ name }: Input, pieces: ReadResult[]): string[] {
     linesBefore += lines;
   }
   const first = places.slice(0, 3).join('');
-  const good = pointsIn(pieces) + sum(pieces, (piece) => piece.missing + piece.outOfRange);
+  const good = pointsIn(pieces) + sum(pieces, (piece) => sum(Object.values(piece.skipped), (count) => count));
   if (malformed <= good && malformed <= Math.max(FEW_MALFORMED, FEW_MALFORMED_SHARE * (good + malformed))) {
     return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];
   }
@@ -101,6 +119,6 @@ function noPoints(inputs: Input[], skipped: Record<string, number>, byClass: Map
   const remedy = present ? `Its classes are ${present}: choose among them with --classes` : 'Give rows of x, y and z';
   return new TilefitError(
     'input',
-    `${listed(inputs.map(({ name }) => name))}: no points to fit, as ${cause}. ${remedy}.`,
+    `${listed(inputs.map(({ name }) => name))}: there are no points, as ${cause}. ${remedy}.`,
   );
 }

@@ -9,7 +9,8 @@ for (let exponent = 0; exponent < 32; exponent++) {
   }
 }
 
-/** Adds `unit` times each little-endian binary16 number in `bytes` to `sums`. */
+/** Adds `unit` times each binary16 number in `bytes`, which must start at an even offset, to `sums`. */
 export function addHalves(bytes: Uint8Array, unit: number, sums: Float64Array): void {
-  for (let i = 0; i < sums.length; i++) sums[i] += unit * HALVES[bytes[2 * i] | (bytes[2 * i + 1] << 8)];
+  const halves = new Uint16Array(bytes.buffer, bytes.byteOffset, sums.length);
+  for (let i = 0; i < halves.length; i++) sums[i] += unit * HALVES[halves[i]];
 }

@@ -5,6 +5,7 @@ import { AtomicFile } from '../files.js';
 import type { Bounds } from '../geometry/bounds.js';
 import type { Crs } from '../geometry/crs.js';
 import type { Model } from '../methods/method.js';
+import type { CrossValidation } from '../methods/trial/folds.js';
 import { draftFolder, manifestPath, MANIFEST, workFolder } from './layout.js';
 import { damaged } from './pack.js';
 
@@ -43,13 +44,47 @@ export interface Survey {
 export interface PendingJob {
   id: string;
   request: Request;
+  /** The largest tile, which must not change once tiles are recorded. */
+  tileCells: number;
   survey?: Survey;
   model?: Model;
 }
 
-export interface FinishedJob extends Required<PendingJob> {
+/** Where the surface has values. */
+export interface Coverage {
+  /** It has none outside this. */
+  bounds: Bounds;
+  /** `auto` keeps to the footprint. A number is the farthest that a value may be from a point. */
+  maxGap: number | 'auto' | 'none';
+  isClipped: boolean;
+  /** The typical distance between points. */
+  spacing: number;
+}
+
+export interface LargestResidual {
+  x: number;
+  y: number;
+  residual: number;
+}
+
+export interface Quality {
+  crossValidation: CrossValidation | null;
+  /** Each point's z less the surface. */
+  residuals: { mean: number; rms: number; largest: LargestResidual };
+  surfaceRange: [number, number];
+}
+
+/** What it takes to read a surface. */
+export interface StoredSurface {
+  id: string;
+  model: Model;
+  coverage: Coverage;
+}
+
+export interface FinishedJob extends Required<PendingJob>, StoredSurface {
   /** The number of stored blocks at each level, from the finest. */
   blocks: number[];
+  quality: Quality;
 }
 
 /** A store keeps its finished surface until the job that replaces it is finished too. */

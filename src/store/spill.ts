@@ -3,7 +3,9 @@ import Flatbush from 'flatbush';
 import { bytesOf } from '../files.js';
 import { intersects, union, type Bounds } from '../geometry/bounds.js';
 import { sortIntoBuckets } from '../geometry/buckets.js';
-import { countOf, slice, zRangeOf, type Points, type PointSource } from '../geometry/points.js';
+import { countOf, slice, rangeOf, type Points, type PointSource } from '../geometry/points.js';
+import { bucketIndex } from '../geometry/point-index.js';
+import { PointSample } from '../geometry/sample.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
 
 /*
@@ -14,11 +16,25 @@ const BUCKET_POINTS = 384;
 const MOST_BYTES_A_READ = 2 ** 18;
 const CATALOGUE = 'catalogue';
 
-export interface Run {
-  name: string;
+export interface Extent {
   count: number;
   bounds: Bounds;
   zRange: [number, number];
+  /** 0 if the points have no weights. */
+  mostWeight: number;
+}
+
+export interface Run extends Extent {
+  name: string;
+}
+
+export function extentOf(runs: Extent[]): Extent {
+  return runs.reduce((a, b) => ({
+    count: a.count + b.count,
+    bounds: union(a.bounds, b.bounds),
+    zRange: [Math.min(a.zRange[0], b.zRange[0]), Math.max(a.zRange[1], b.zRange[1])],
+    mostWeight: Math.max(a.mostWeight, b.mostWeight),
+  }));
 }
 
 interface RunMeta {
@@ -28,19 +44,28 @@ interface RunMeta {
 
 let spare = new Float64Array(0);
 
+/** This thread's room for sorting. */
+export function spareBuffer(length: number): Float64Array {
+  if (spare.length < length) spare = new Float64Array(Math.ceil(1.25 * length));
+  return spare;
+}
+
 /** Sorts `points` in place and writes them before it returns. The promise is the wait for the disk. */
 export function writeRun(folder: string, drafts: string, name: string, points: Points, sample?: Points): Promise<Run> {
-  if (spare.length < points.values.length) spare = new Float64Array(Math.ceil(1.25 * points.values.length));
-  const buckets = sortIntoBuckets(points, spare, BUCKET_POINTS);
-  const tree = new Flatbush(buckets.length);
-  for (const { bounds } of buckets) tree.add(...bounds);
-  tree.finish();
+  const buckets = sortIntoBuckets(points, spareBuffer(points.values.length), BUCKET_POINTS);
   const parts = buckets.map(({ start, end }) => bytesOf(slice(points, start, end).values));
   parts.push(bytesOf(sample?.values ?? new Float64Array(0)));
-  const meta: RunMeta = { stride: points.stride, tree: new Uint8Array(tree.data) };
+  const meta: RunMeta = { stride: points.stride, tree: new Uint8Array(bucketIndex(buckets).data) };
   const bounds = buckets.map((bucket) => bucket.bounds).reduce(union);
-  const run = { name, count: countOf(points), bounds, zRange: zRangeOf(points) };
+  const mostWeight = points.stride > 4 ? rangeOf(points, 4)[1] : 0;
+  const run = { name, count: countOf(points), bounds, zRange: rangeOf(points, 2), mostWeight };
   return writePack(join(folder, name), drafts, meta, parts).then(() => run);
+}
+
+export function writeSampledRun(folder: string, drafts: string, name: string, points: Points): Promise<Run> {
+  const sample = new PointSample();
+  sample.add(points);
+  return writeRun(folder, drafts, name, points, sample.points);
 }
 
 export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Promise<void> {
@@ -77,22 +102,22 @@ export class SpillReader {
       while (buckets[i] === last + 1 && pack.offsets[last + 2] - pack.offsets[first] <= MOST_BYTES_A_READ) {
         last = buckets[i++];
       }
-      visit(this.#read(pack, first, last, pack.meta.stride));
+      visit(this.#read(pack, first, last));
     }
   }
 
   /** The sample that was written with the run. It lasts until the next read. */
   sampleOf(run: Run): Points {
     const pack = this.#open(run);
-    return this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1, 3);
+    return this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1);
   }
 
   #open(run: Run): Pack<RunMeta> {
     return this.packs.open(join(this.folder, run.name));
   }
 
-  #read(pack: Pack<RunMeta>, first: number, last: number, stride: number): Points {
+  #read(pack: Pack<RunMeta>, first: number, last: number): Points {
     const bytes = this.packs.read(pack, first, last);
-    return { values: new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), stride };
+    return { values: new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), stride: pack.meta.stride };
   }
 }

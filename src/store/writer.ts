@@ -6,7 +6,7 @@ import { listed } from '../words.js';
 import * as layout from './layout.js';
 import { Ledger } from './ledger.js';
 import { readManifest, writeManifest } from './manifest.js';
-import type { FinishedJob, Manifest, PendingJob, Request } from './manifest.js';
+import type { FinishedJob, Manifest, PendingJob } from './manifest.js';
 import { changesBetween } from './request.js';
 
 export function changed(store: string, changes: string[]): TilefitError {
@@ -54,7 +54,8 @@ export class StoreWriter {
   }
 
   /** Takes up the pending job if it is the one asked for and `mayResume`, or else starts a new one. */
-  async begin(request: Request, overwrite: boolean, mayResume: boolean): Promise<PendingJob> {
+  async begin(asked: Omit<PendingJob, 'id'>, overwrite: boolean, mayResume: boolean): Promise<PendingJob> {
+    const { request } = asked;
     this.#manifest = inspectStore(this.store, overwrite);
     const { pending, finished } = this.#manifest;
     const resumes = pending !== undefined && mayResume && changesBetween(pending.request, request).length === 0;
@@ -69,7 +70,7 @@ export class StoreWriter {
     // In this order, a kill leaves no job with another's ledger.
     if (pending) await this.#save({ finished });
     await this.ledger.clear();
-    const job = { id: randomBytes(6).toString('hex'), request };
+    const job = { id: randomBytes(6).toString('hex'), ...asked };
     await this.update(job);
     this.#sweep();
     return job;

@@ -110,7 +110,7 @@ describe('the fast reader', () => {
     const rows = [];
     const reader = new RowReader(
       { groupings: ['', '', ''], ragged: false, ...dialect },
-      { add: (...row) => rows.push(row) },
+      { add: (x, y, z) => rows.push([x, y, z]) },
     );
     use(reader);
     return { rows, tally: reader.tally };

@@ -9,7 +9,7 @@ export async function readRows(path, options = {}) {
   const tallies = [];
   for await (const { piece, content } of inputs[0].pieces()) {
     const read = await readerFor(content ? { ...piece, path: fileWith(content) } : piece);
-    tallies.push(read({ add: (...row) => rows.push(row), restart: () => (rows.length = 0) }));
+    tallies.push(read({ add: (x, y, z) => rows.push([x, y, z]), restart: () => (rows.length = 0) }));
   }
   return { rows, tallies, malformed: tallies.reduce((sum, tally) => sum + (tally.malformed ?? 0), 0) };
 }

@@ -79,6 +79,7 @@ class RecordFilter {
         view.getInt32(at, true) * scaleX + offsetX,
         view.getInt32(at + 4, true) * scaleY + offsetY,
         view.getInt32(at + 8, true) * scaleZ + offsetZ,
+        1,
       );
     }
   }

@@ -18,7 +18,7 @@ export interface TextOptions {
 /** How to read the rows of one text. */
 export interface Dialect {
   delimiter: Delimiter;
-  /** The columns of x, y and, unless these are queries, z. They count from 0. */
+  /** The columns of x, y and, unless these are queries, z and maybe the weight. They count from 0. */
   columns: number[];
   groupings: Grouping[];
   /** The usual number of fields. */

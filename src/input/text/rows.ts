@@ -22,8 +22,8 @@ export class RowReader {
   /** For each field, its axis or -1. */
   readonly #axes: Int8Array;
   /** For each axis, the two bytes that may be its decimal mark. */
-  readonly #marks = new Int16Array(6);
-  readonly #row = new Float64Array(3);
+  readonly #marks = new Int16Array(8);
+  readonly #row = Float64Array.of(0, 0, 0, 1);
 
   constructor(dialect: Dialect, sink: Pick<PointSink, 'add'>) {
     this.#dialect = dialect;
@@ -74,7 +74,7 @@ export class RowReader {
     const values = columns.map((column, axis) => readNumber(fields[column] ?? '', groupings[axis]));
     if (values.includes(undefined))
       return `"${excerpt(fields[columns[values.indexOf(undefined)]], 30)}" is not a number`;
-    this.#sink.add(values[0]!, values[1]!, values[2] ?? 0);
+    this.#sink.add(values[0]!, values[1]!, values[2] ?? 0, values[3] ?? 1);
     return undefined;
   }
 
@@ -142,7 +142,7 @@ export class RowReader {
         else if (delimiter !== SPACE || at === fieldEnd) break rows;
       }
       if (field < fewestFields) break;
-      sink.add(row[0], row[1], row[2]);
+      sink.add(row[0], row[1], row[2], row[3]);
       lines++;
       lineStart = at + (byte === CR && bytes[at + 1] === LF ? 2 : 1);
     }

@@ -5,14 +5,22 @@
 // cells, and each row is summed later in a table of its own size. If the lists fill up, rows are summed early.
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
-/** Four 64-bit numbers: the sums of x and y within the bin, the sum of z, and the count over 16 bits of the bin's place. */
-const ENTRY_BYTES: usize = 32;
+/**
+ * An entry is four 64-bit numbers: the sums of x and y within the bin, the sum of z, and the count above 16 bits for the
+ * bin's place in its row. With weights, the first three are weighted, and the sum of the weights follows.
+ */
+let entryBytes: usize = 32;
 const CHUNK_BYTES: usize = 2048;
 const OFFSET_STEPS: f64 = 268435456; // 2²⁸
 // Adding these leaves a number, rounded to 2⁻²⁸ or to 1, in the low bits of the double.
 const ROUND_OFFSET: f64 = 25165824; // 1.5 x 2²⁴
 const ROUND_WHOLE: f64 = 6755399441055744; // 1.5 x 2⁵²
 
+const WEIGHT_STEPS: f64 = 16777216; // 2²⁴
+
+/** The largest weight, or 0 if the points have none. */
+export let mostWeight: f64 = 0;
+export let meanBytes: usize = 32;
 let zCentre: f64 = 0;
 let zStep: f64 = 0;
 /** For each row, where its next entry goes. That is in the first chunk of its list, and the others are full. */
@@ -26,13 +34,16 @@ let links: usize = 0;
 let rowSums: usize = 0;
 /** For each cell of the row being summed, one bit for each bin in use. The others hold rubbish. */
 export let rowMasks: usize = 0;
-/** The row last collected, as mean x, y, z and count in doubles. */
+/** The row last collected, as mean x, y and z, count, and maybe mean weight, in doubles. */
 export let means: usize = 0;
 
-export function openBins(centre: f64, step: f64): usize {
+export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
+  mostWeight = largestWeight;
+  entryBytes = mostWeight > 0 ? 64 : 32;
+  meanBytes = mostWeight > 0 ? 40 : 32;
   zCentre = centre;
   zStep = step;
-  const rowBytes = 16 * ENTRY_BYTES * side;
+  const rowBytes = 16 * entryBytes * side;
   // Room for every bin and a quarter more, so that summing early always frees some.
   const poolBytes = (side * (rowBytes + rowBytes / 4 + 2 * CHUNK_BYTES)) & ~(CHUNK_BYTES - 1);
   rowEnds = reserve(4 * side);
@@ -92,13 +103,19 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
       if (freeChunks == 0 && poolUsed == poolEnd) break;
       entry = newChunk(entry);
     }
-    store<usize>(rowEnd, entry + ENTRY_BYTES);
-    let offsets = i64x2.sub(f64x2.add(f64x2.sub(place, corner), roundOffset), roundOffset);
-    let z =
-      reinterpret<i64>((load<f64>(points, 16) - zCentre) * stepsPerZ + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
-    let count: i64 = 1;
-    if (stride == 4) {
-      count = i64(load<f64>(points, 24));
+    store<usize>(rowEnd, entry + entryBytes);
+    let within = f64x2.sub(place, corner);
+    let height = (load<f64>(points, 16) - zCentre) * stepsPerZ;
+    const count = stride > 3 ? i64(load<f64>(points, 24)) : 1;
+    if (stride > 4) {
+      const steps = max(nearest((load<f64>(points, 32) / mostWeight) * WEIGHT_STEPS), 1);
+      within = f64x2.mul(within, f64x2.splat(steps / WEIGHT_STEPS));
+      height *= steps / WEIGHT_STEPS;
+      store<i64>(entry, i64(steps) * count, 32);
+    }
+    let offsets = i64x2.sub(f64x2.add(within, roundOffset), roundOffset);
+    let z = reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
+    if (stride > 3) {
       offsets = i64x2.mul(offsets, i64x2.splat(count));
       z *= count;
     }
@@ -117,15 +134,16 @@ function sumRow(row: i32): void {
   store<usize>(rowEnds + 4 * row, 0);
   while (end != 0) {
     const chunk = (end - 1) & ~(CHUNK_BYTES - 1);
-    for (let entry = chunk; entry < end; entry += ENTRY_BYTES) {
+    for (let entry = chunk; entry < end; entry += entryBytes) {
       const place = i32(load<u16>(entry, 24));
       const maskAt = rowMasks + 2 * (place >> 4);
       const mask = i32(load<u16>(maskAt));
       const inUse = i32x4.splat(-((mask >> (place & 15)) & 1));
-      const bin = rowSums + ENTRY_BYTES * place;
+      const bin = rowSums + entryBytes * place;
       store<u16>(maskAt, mask | (1 << (place & 15)));
       v128.store(bin, i64x2.add(v128.and(v128.load(bin), inUse), v128.load(entry)));
       v128.store(bin, i64x2.add(v128.and(v128.load(bin, 16), v128.and(inUse, withoutPlace)), v128.load(entry, 16)), 16);
+      if (entryBytes > 32) v128.store(bin, i64x2.add(v128.and(v128.load(bin, 32), inUse), v128.load(entry, 32)), 32);
     }
     end = load<usize>(linkOf(chunk));
     store<usize>(linkOf(chunk), freeChunks);
@@ -139,11 +157,10 @@ function shortenRow(row: i32): void {
   let entry: usize = 0;
   for (let column = 0; column < side; column++) {
     for (let mask = i32(load<u16>(rowMasks + 2 * column)); mask != 0; mask &= mask - 1) {
-      const bin = rowSums + ENTRY_BYTES * (16 * column + ctz(mask));
+      const bin = rowSums + entryBytes * (16 * column + ctz(mask));
       if (entry % CHUNK_BYTES == 0) entry = newChunk(entry);
-      v128.store(entry, v128.load(bin));
-      v128.store(entry, v128.load(bin, 16), 16);
-      entry += ENTRY_BYTES;
+      for (let at: usize = 0; at < entryBytes; at += 16) v128.store(entry + at, v128.load(bin + at));
+      entry += entryBytes;
     }
   }
   store<usize>(rowEnds + 4 * row, entry);
@@ -161,11 +178,16 @@ export function collectRow(row: i32): i32 {
   for (let column = 0; column < side; column += 4) {
     let mask = load<u64>(rowMasks + 2 * column);
     if (side - column < 4) mask &= (u64(1) << (16 * (side - column))) - 1;
-    for (; mask != 0; mask &= mask - 1, mean += ENTRY_BYTES) {
+    for (; mask != 0; mask &= mask - 1, mean += meanBytes) {
       const place = 16 * column + i32(ctz(mask));
-      const bin = rowSums + ENTRY_BYTES * place;
+      const bin = rowSums + entryBytes * place;
       const count = f64(load<i64>(bin, 24) >> 16);
-      const share = 1 / count;
+      let weight = count;
+      if (entryBytes > 32) {
+        weight = f64(load<i64>(bin, 32)) / WEIGHT_STEPS;
+        store<f64>(mean, (mostWeight * weight) / count, 32);
+      }
+      const share = 1 / weight;
       const x = west + f64(((place >> 2) & ~3) | (place & 3)) + f64(load<i64>(bin)) * share * (1 / OFFSET_STEPS);
       const y = south + f64((place >> 2) & 3) + f64(load<i64>(bin, 8)) * share * (1 / OFFSET_STEPS);
       store<f64>(mean, x * binWidth);
@@ -174,5 +196,5 @@ export function collectRow(row: i32): i32 {
       store<f64>(mean, count, 24);
     }
   }
-  return i32((mean - means) / ENTRY_BYTES);
+  return i32((mean - means) / meanBytes);
 }

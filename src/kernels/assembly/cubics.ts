@@ -1,66 +1,80 @@
 // Fits a cubic to each cell of the window, four cells at a time. A quad is 2 x 2 cells, one in each SIMD lane.
 // The window's outermost cells only lend their bins, so quad (0, 0) starts at cell (1, 1).
-import { means, rowMasks } from './bins';
+import { meanBytes, means, mostWeight, rowMasks } from './bins';
 import { fitQuad } from './generated/fit-quad';
+import { findGrain, METRIC } from './grain';
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
 /** For each corner of a cell (SW, SE, NW, NE): its cubic's value, dx, dy, and the slope across an edge (S, E, W, N). */
 export const CELL_BYTES: usize = 64;
-/** Four floats: x and y in cells of the window, the residual, and the points before it in its row. */
+/** Four floats: x and y in cells of the window, the residual, and the weight. */
 const BIN_BYTES: usize = 16;
 /** Places are rounded to this part of a cell, so that single precision holds them exactly in any window. */
 const PLACE_STEPS: f64 = 4096;
+/** A heavier bin would drown the ridge in single precision. */
+const HEAVIEST_BIN: f64 = 100;
 
 export let corners: usize = 0;
-/** For each quad, whether it was fitted. */
+/** For each quad, whether it was fitted, and the points in the 4 x 4 cells that it reads. */
 export let fitted: usize = 0;
-/** The last four rows of bins, and for each of their cells and one more, the address of its first bin. */
+let crowds: usize = 0;
+/** The last four rows of bins. For each of their cells and one more: its first bin, and the points before it. */
 let bins: usize = 0;
 let starts: usize = 0;
+let pointsBefore: usize = 0;
+let pointsBeforeBin: usize = 0;
 let unitsPerZ: f64 = 0;
+let unitWeight: f64 = 0;
 let ridge: f32 = 0;
 let minPoints: u32 = 0;
 
-export function openCubics(zUnit: f64, smoothing: f32, fewestPoints: u32): void {
+export function openCubics(zUnit: f64, smoothing: f32, fewestPoints: u32, usualWeight: f64): void {
   unitsPerZ = 1 / zUnit;
+  unitWeight = usualWeight;
   ridge = smoothing;
   minPoints = fewestPoints;
-  bins = reserve(4 * BIN_BYTES * (16 * side + 1));
+  bins = reserve(4 * BIN_BYTES * 16 * side);
   starts = reserve(4 * 4 * (side + 1));
+  pointsBefore = reserve(4 * 4 * (side + 1));
+  pointsBeforeBin = reserve(4 * (16 * side + 1));
   fitted = reserve((side * side) / 4);
+  crowds = reserve((side * side) / 2);
   corners = reserve(CELL_BYTES * side * side);
 }
 
-function startsOf(row: i32): usize {
-  return starts + 4 * (side + 1) * (row & 3);
+function cellOffset(column: i32, row: i32): usize {
+  return 4 * ((side + 1) * (row & 3) + column);
 }
 
 /** Takes the `count` means of the row just collected, as they now stand, and fits the quads that it completes. */
 export function fitRow(row: i32, count: i32): void {
-  const first = bins + BIN_BYTES * (16 * side + 1) * (row & 3);
+  const first = bins + BIN_BYTES * 16 * side * (row & 3);
   const steps = f64x2(cellsPerX * PLACE_STEPS, cellsPerY * PLACE_STEPS);
   const origin = f64x2(westCell, southCell);
+  const stepSize = f64x2.splat(1 / PLACE_STEPS);
   let points: u32 = 0;
   for (let i = 0; i < count; i++) {
-    const mean = means + 32 * i;
+    const mean = means + meanBytes * i;
     const bin = first + BIN_BYTES * i;
-    const place = f64x2.mul(f64x2.nearest(f64x2.mul(v128.load(mean), steps)), f64x2.splat(1 / PLACE_STEPS));
+    const place = f64x2.mul(f64x2.nearest(f64x2.mul(v128.load(mean), steps)), stepSize);
     v128.store(bin, f32x4.demote_f64x2_zero(f64x2.sub(place, origin)));
     store<f32>(bin, f32(load<f64>(mean, 16) * unitsPerZ), 8);
-    store<u32>(bin, points, 12);
+    store<f32>(bin, mostWeight > 0 ? f32(min(load<f64>(mean, 32) / unitWeight, HEAVIEST_BIN)) : 1, 12);
+    store<u32>(pointsBeforeBin + 4 * i, points);
     const binPoints = load<f64>(mean, 24);
+    // Adding 2⁵² leaves a whole number in the low bits.
     points += binPoints < 0xffff ? i32(reinterpret<i64>(binPoints + 4503599627370496)) : 0xffff;
   }
-  store<u32>(first + BIN_BYTES * count, points, 12);
-  let start = first;
-  for (let column = 0; column <= side; column++) {
-    store<usize>(startsOf(row) + 4 * column, start);
-    start += BIN_BYTES * popcnt(i32(load<u16>(rowMasks + 2 * column)));
+  store<u32>(pointsBeforeBin + 4 * count, points);
+  for (let column = 0, before = 0; column <= side; column++) {
+    store<usize>(starts + cellOffset(column, row), first + BIN_BYTES * before);
+    store<u32>(pointsBefore + cellOffset(column, row), load<u32>(pointsBeforeBin + 4 * before));
+    before += popcnt(i32(load<u16>(rowMasks + 2 * column)));
   }
   if (row >= 3 && row & 1) fitQuads((row - 3) >> 1);
 }
 
-/** Fits each quad that has `minPoints` in the 4 x 4 cells that it reads. The others get the cubic zero. */
+/** Fits each quad that has `minPoints` around it. The others get the cubic zero. */
 function fitQuads(row: i32): void {
   const quads = (side - 2) >> 1;
   const rowBytes = CELL_BYTES * 2 * quads;
@@ -69,14 +83,25 @@ function fitQuads(row: i32): void {
   for (let column = 0; column < quads; column++) {
     let points: u32 = 0;
     for (let line = 0; line < 4; line++) {
-      const at = startsOf(line) + 8 * column;
-      points += load<u32>(load<usize>(at, 16), 12) - load<u32>(load<usize>(at), 12);
+      const at = pointsBefore + cellOffset(2 * column, line);
+      points += load<u32>(at, 16) - load<u32>(at);
     }
+    store<u16>(crowds + 2 * (row * quads + column), min(points, 0xffff));
     store<bool>(fitted + row * quads + column, points >= minPoints);
     if (points < minPoints) continue;
+    findGrain(column, row);
     const out = south + CELL_BYTES * 2 * column;
     const x: f32 = 2 * f32(column) + 2;
     const y: f32 = 2 * f32(row) + 2;
-    fitQuad(starts + 8 * column, 4 * (side + 1), 2 * row, x, y, ridge, out, out + rowBytes);
+    const p = v128.load(METRIC);
+    const q = v128.load(METRIC, 16);
+    const s = v128.load(METRIC, 32);
+    fitQuad(starts + 8 * column, 4 * (side + 1), 2 * row, x, y, ridge, p, q, s, out, out + rowBytes);
   }
+}
+
+export function pointsAround(x: f64, y: f64): i32 {
+  const column = (i32(floor(x * cellsPerX) - westCell) - 1) >> 1;
+  const row = (i32(floor(y * cellsPerY) - southCell) - 1) >> 1;
+  return load<u16>(crowds + 2 * (row * ((side - 2) >> 1) + column));
 }

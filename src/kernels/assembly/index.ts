@@ -1,4 +1,5 @@
 export { addPoints, collectRow, openBins } from './bins';
-export { fitRow, openCubics } from './cubics';
+export { fitRow, openCubics, pointsAround } from './cubics';
 export { extendBlock, openBlocks } from './extend';
+export { addGrain, openGrain } from './grain';
 export { placeWindow } from './window';

@@ -1,21 +1,26 @@
 import { BLOCK_CELLS, type Tile } from '../../geometry/grid.js';
 import { countOf, slice, type Points, type PointSource } from '../../geometry/points.js';
 import { sharedWindow } from '../../kernels/window.js';
-import type { Block, Field } from '../method.js';
+import type { Block, Field, Fitted } from '../method.js';
 import type { PyramidModel } from './model.js';
 
-/**
- * 2 x 2 cells are fitted if the 4 x 4 cells around them hold this many points. A lone point is left to the coarser
- * levels, where it would only dig a pit. Counts never rise on the way down, so a block always has a parent.
- */
-export const MIN_POINTS = 2;
+/** Below this the single-precision normal equations lose their footing. */
+const LEAST_SMOOTHING = 5e-4;
 
 const heights = new Float64Array(4096);
 
-export function* fitTile(model: PyramidModel, tile: Tile, points: PointSource, coarser: Field): Iterable<Block> {
+export function* fitTile(model: PyramidModel, tile: Tile, points: PointSource, above: Fitted): Iterable<Block> {
+  const { level } = tile;
   const window = sharedWindow();
-  const settings = { zUnit: model.zUnit, smoothing: model.smoothing, minPoints: MIN_POINTS };
-  window.fit(model, tile, model.heights, points, settings, (means) => subtract(coarser, tile.level + 1, means));
+  const settings = {
+    ...model,
+    smoothing: Math.max(model.smoothing, LEAST_SMOOTHING),
+    minPoints: model.minPoints[level],
+  };
+  window.fit(model, tile, points, settings, {
+    subtractFrom: (means) => subtract(above.field, level + 1, means),
+    block: (column, row) => (level < model.topLevel ? above.blocks(level + 1, column, row) : undefined),
+  });
   const blocks = tile.cells / BLOCK_CELLS;
   for (let row = 0; row < blocks; row++) {
     for (let column = 0; column < blocks; column++) {

@@ -1,49 +1,79 @@
 import { TilefitError } from '../../errors.js';
 import { longerSide } from '../../geometry/bounds.js';
+import { cellSize } from '../../geometry/grid.js';
+import { countOf, weightAt } from '../../geometry/points.js';
 import { ceilLog2, nearestRound } from '../../geometry/round.js';
 import { typicalSpacing } from '../../geometry/spacing.js';
-import { heightSteps, type HeightSteps } from '../../kernels/window.js';
+import { binScales, type CubicSettings } from '../../kernels/window.js';
 import { fitPlane, type Plane } from '../../linalg/plane.js';
-import type { Census, MethodOptions, Model } from '../method.js';
+import type { Census, Model } from '../method.js';
 
 /** The surface is `plane` plus one spline a level. */
-export interface PyramidModel extends Model {
+export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
   plane: Plane;
-  /** The ridge λ. */
-  smoothing: number;
-  heights: HeightSteps;
-  /** The splines' numbers are stored as multiples of this power of two. */
-  zUnit: number;
+  /** For each level from the finest. It never falls on the way down, and counts never rise, so a block has a parent. */
+  minPoints: number[];
+  /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
+  ampleCell?: number;
 }
 
-const CELL_PER_SPACING = 0.95;
 const ROUND_CELLS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
-const DEFAULT_SMOOTHING = 0.06;
-/** Below this the single-precision normal equations lose their footing. */
-const LEAST_SMOOTHING = 1e-4;
 /** Doubles must still tell the bins of a cell apart at the farthest coordinate. */
 const MOST_CELLS_FROM_ORIGIN = 2 ** 42;
+/** A lone point is left to the coarser levels, where a fit of its own would only dig a pit. */
+const FEWEST_POINTS = 2;
+/** Once cells are smaller than the spacing, chance pairs would keep every block alive. */
+const FEWEST_POINTS_WHEN_FINE = 4;
 
-export function planPyramid(census: Census, options: MethodOptions): PyramidModel {
-  const cell = finestCell(census, options.cell);
-  const [low, high] = census.zRange;
+function smallestCell({ bounds }: Census): number {
+  return nearestRound(Math.max(...bounds.map(Math.abs), 1e-100) / MOST_CELLS_FROM_ORIGIN, [1]);
+}
+
+/** A round cell near the typical spacing of the points. */
+export function naturalCell(census: Census): number {
+  const spacing = typicalSpacing(census.spacings);
+  return Math.max(spacing > 0 ? nearestRound(0.9 * spacing, ROUND_CELLS) : 1, smallestCell(census));
+}
+
+/** The natural cell, halved until it is at most `limit`. */
+export function cellUnder(census: Census, limit: number): number {
+  let cell = naturalCell(census);
+  while (limit > 0 && cell > limit && cell / 2 >= smallestCell(census)) cell /= 2;
+  return cell;
+}
+
+export function pyramidModel(census: Census, cell: number, smoothing: number, grain: number): PyramidModel {
+  const { bounds, zRange, count, mostWeight, sample } = census;
+  if (cell < smallestCell(census)) {
+    throw new TilefitError(
+      'usage',
+      `--cell ${cell} is too small for these coordinates. Use ${smallestCell(census)} or more.`,
+    );
+  }
+  const topLevel = ceilLog2(Math.max(longerSide(bounds) / cell, 1));
+  const isFine = (level: number): boolean =>
+    count > 100 && cellSize({ cell }, level) < 0.7 * typicalSpacing(census.spacings);
+  let weight = 0;
+  for (let i = 0; i < countOf(sample); i++) weight += weightAt(sample, i);
   return {
     method: 'pyramid',
     cell,
-    topLevel: ceilLog2(Math.max(longerSide(census.bounds) / cell, 1)),
-    plane: fitPlane(census.sample),
-    smoothing: Math.max(options.smoothing ?? DEFAULT_SMOOTHING, LEAST_SMOOTHING),
-    heights: heightSteps(census.zRange, census.count),
+    topLevel,
+    smoothing,
+    grain,
+    minPoints: Array.from({ length: topLevel + 1 }, (_, level) =>
+      isFine(level) ? FEWEST_POINTS_WHEN_FINE : FEWEST_POINTS,
+    ),
+    plane: fitPlane(sample),
+    usualWeight: weight / countOf(sample),
+    scales: binScales(zRange, count, mostWeight),
     // Binary16 then reaches from 2⁻³⁴ of the range of heights to 64 times it.
-    zUnit: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - 10),
+    zUnit: 2 ** (ceilLog2(Math.max(zRange[1] - zRange[0], 1e-100)) - 10),
   };
 }
 
-function finestCell({ bounds, spacings }: Census, asked: number | undefined): number {
-  const smallest = nearestRound(Math.max(...bounds.map(Math.abs), 1e-100) / MOST_CELLS_FROM_ORIGIN, [1]);
-  if (asked !== undefined && asked < smallest) {
-    throw new TilefitError('usage', `--cell ${asked} is too small for these coordinates. Use ${smallest} or more.`);
-  }
-  const spacing = typicalSpacing(spacings);
-  return asked ?? Math.max(spacing > 0 ? nearestRound(CELL_PER_SPACING * spacing, ROUND_CELLS) : 1, smallest);
+/** A surface too stiff to follow single points: it stops wherever a cell would have fewer than about four. */
+export function roughModel(census: Census): PyramidModel {
+  const model = pyramidModel(census, 2 * cellUnder(census, 1.5 * typicalSpacing(census.spacings, 0.05)), 0.5, 0);
+  return { ...model, minPoints: model.minPoints.map(() => 64) };
 }

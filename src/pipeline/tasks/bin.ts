@@ -1,5 +1,5 @@
 import { BINS_PER_CELL_SIDE, type Grid, type Tile } from '../../geometry/grid.js';
-import { sharedWindow, type HeightSteps } from '../../kernels/window.js';
+import { sharedWindow, type BinScales } from '../../kernels/window.js';
 import type { JobPlace } from '../../store/layout.js';
 import { writeRun, type Run } from '../../store/spill.js';
 import { tileName } from '../../store/tiles.js';
@@ -9,19 +9,20 @@ export interface BinTask {
   place: JobPlace;
   source: number | undefined;
   grid: Grid;
-  heights: HeightSteps;
+  scales: BinScales;
   tile: Tile;
 }
 
 /** Spills the means of a tile's bins, which stand in for its points at this level and above. */
-export async function bin({ place, source, grid, heights, tile }: BinTask): Promise<{ runs: Run[] }> {
-  const values = pointBuffer(4 * (BINS_PER_CELL_SIDE * tile.cells) ** 2);
+export async function bin({ place, source, grid, scales, tile }: BinTask): Promise<{ runs: Run[] }> {
+  const stride = scales.mostWeight > 0 ? 5 : 4;
+  const values = pointBuffer(stride * (BINS_PER_CELL_SIDE * tile.cells) ** 2);
   let filled = 0;
-  sharedWindow().bin(grid, tile, heights, spillOf(place, source).points, (row) => {
+  sharedWindow().bin(grid, tile, scales, spillOf(place, source).points, (row) => {
     values.set(row.values, filled);
     filled += row.values.length;
   });
   if (filled === 0) return { runs: [] };
-  const means = { values: values.subarray(0, filled), stride: 4 };
+  const means = { values: values.subarray(0, filled), stride };
   return { runs: [await writeRun(...spillTarget(place, tile.level), tileName(tile.column, tile.row), means)] };
 }

@@ -1,6 +1,9 @@
-import { draftFolder, spillFolder, type JobPlace } from '../../store/layout.js';
+import { methodNamed } from '../../methods/index.js';
+import type { Fitted, Model } from '../../methods/method.js';
+import { draftFolder, levelFolder, spillFolder, type JobPlace } from '../../store/layout.js';
 import { PackReader } from '../../store/pack.js';
 import { SpillReader } from '../../store/spill.js';
+import { storedBlocks } from '../../store/tiles.js';
 
 /** This thread's open files. They only save time: no task's result depends on them. */
 export const packs = new PackReader();
@@ -12,6 +15,18 @@ export function spillOf(place: JobPlace, level: number | undefined): SpillReader
 
 export function spillTarget(place: JobPlace, level?: number): [folder: string, drafts: string] {
   return [spillFolder(place, level), draftFolder(place.store)];
+}
+
+let fitted: (Fitted & { key: string }) | undefined;
+
+/** The levels that the job has finished so far. */
+export function fittedOf(place: JobPlace, model: Model): Fitted {
+  const key = levelFolder(place, 0);
+  if (fitted?.key !== key) {
+    const blocks = storedBlocks(packs, place);
+    fitted = { key, blocks, field: methodNamed(model.method).field(model, blocks) };
+  }
+  return fitted;
 }
 
 let buffer = new Float64Array(0);

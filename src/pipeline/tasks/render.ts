@@ -4,26 +4,27 @@ import { encodeTile } from '../../output/tiff/tile.js';
 import type { FinishedJob } from '../../store/manifest.js';
 import { SurfaceReader } from '../../store/surface.js';
 
-export interface RenderTask {
+/** Work on one part of a finished surface. */
+export interface SurfaceTask<Part> {
   store: string;
   job: FinishedJob;
-  patch: Patch;
+  part: Part;
 }
 
-let surface: SurfaceReader | undefined;
+let surface: SurfaceReader<FinishedJob> | undefined;
 
-function render({ store, job, patch }: RenderTask): Float32Array {
+function surfaceOf({ store, job }: SurfaceTask<unknown>): SurfaceReader<FinishedJob> {
   if (surface?.job.id !== job.id) {
     surface?.close();
     surface = new SurfaceReader(store, job);
   }
-  return renderPatch(surface, patch);
+  return surface;
 }
 
-export function tiffTile(task: RenderTask): Uint8Array {
-  return encodeTile(render(task), task.patch.width, task.patch.height);
+export function tiffTile(task: SurfaceTask<Patch>): Uint8Array {
+  return encodeTile(renderPatch(surfaceOf(task), task.part), task.part.width, task.part.height);
 }
 
-export function pngBand(task: RenderTask): EncodedBand {
-  return encodeBand(render(task), task.patch.width);
+export function pngBand(task: SurfaceTask<Patch>): EncodedBand {
+  return encodeBand(renderPatch(surfaceOf(task), task.part), task.part.width);
 }

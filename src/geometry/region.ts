@@ -1,0 +1,89 @@
+import Flatbush from 'flatbush';
+import { pad, type Bounds } from './bounds.js';
+import { boundsOf, countOf, slice, type Points } from './points.js';
+
+/** Says whether all of a box is in (true), all of it is out (false), or it cannot tell. For a single place it can. */
+export type BoxTest = (box: Bounds) => boolean | undefined;
+
+/** Clears the flag of each place that is out. Runs of neighbouring places are settled together. */
+export function clearOutside(places: Points, test: BoxTest, flags: Uint8Array): void {
+  const count = countOf(places);
+  const verdict = count === 0 || test(boundsOf(places));
+  if (verdict === false) flags.fill(0, 0, count);
+  if (verdict !== undefined) return;
+  clearOutside(slice(places, 0, count >> 1), test, flags);
+  clearOutside(slice(places, count >> 1, count), test, flags.subarray(count >> 1));
+}
+
+/**
+ * The places that directed edges wind counter-clockwise around, and those within `radius` of an edge. Shapes that
+ * overlap add up to their union, so they need not be merged.
+ */
+export interface RegionShape {
+  /** x and y of each edge's start, then of its end. */
+  edges: Float64Array;
+  radius: number;
+}
+
+export class Region {
+  readonly #shape: RegionShape;
+  readonly #index: Flatbush;
+
+  constructor(shape: RegionShape) {
+    const { edges } = (this.#shape = shape);
+    this.#index = new Flatbush(edges.length / 4);
+    for (let at = 0; at < edges.length; at += 4) {
+      this.#index.add(...boundsOf({ values: edges.subarray(at, at + 4), stride: 2 }));
+    }
+    this.#index.finish();
+  }
+
+  readonly test: BoxTest = (box) => {
+    const { radius } = this.#shape;
+    const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
+    const reach = Math.sqrt((box[2] - x) ** 2 + (box[3] - y) ** 2);
+    const near = this.#index.search(...pad(box, radius));
+    const nearest = near.reduce((least, edge) => Math.min(least, this.#distanceTo(edge, x, y)), Infinity);
+    if (nearest + reach <= radius) return true;
+    if (nearest > reach + radius || (box[0] === box[2] && box[1] === box[3])) return this.#winding(x, y) > 0;
+    return undefined;
+  };
+
+  #distanceTo(edge: number, x: number, y: number): number {
+    const { edges } = this.#shape;
+    const fromX = x - edges[4 * edge];
+    const fromY = y - edges[4 * edge + 1];
+    const alongX = edges[4 * edge + 2] - edges[4 * edge];
+    const alongY = edges[4 * edge + 3] - edges[4 * edge + 1];
+    const share = Math.min(Math.max((fromX * alongX + fromY * alongY) / (alongX ** 2 + alongY ** 2) || 0, 0), 1);
+    return Math.sqrt((fromX - share * alongX) ** 2 + (fromY - share * alongY) ** 2);
+  }
+
+  #winding(x: number, y: number): number {
+    const { edges } = this.#shape;
+    let winding = 0;
+    for (const edge of this.#index.search(x, y, Infinity, y)) {
+      const startY = edges[4 * edge + 1];
+      const endY = edges[4 * edge + 3];
+      if (startY <= y === endY <= y) continue;
+      const crossing = edges[4 * edge] + ((y - startY) / (endY - startY)) * (edges[4 * edge + 2] - edges[4 * edge]);
+      if (crossing > x) winding += endY > startY ? 1 : -1;
+    }
+    return winding;
+  }
+}
+
+export type Place = [x: number, y: number];
+
+export function edgesOfRing(ring: Place[]): number[] {
+  return ring.flatMap((place, i) => [...place, ...ring[(i + 1) % ring.length]]);
+}
+
+/** Positive if the ring runs counter-clockwise. */
+export function signedArea(ring: Place[]): number {
+  return ring.slice(2).reduce((sum, place, i) => sum + turn(ring[0], ring[i + 1], place), 0) / 2;
+}
+
+export function turn(a: Place, b: Place, c: Place): number {
+  return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+}

@@ -1,0 +1,58 @@
+// A quadtree over a survey's own bounds. Its squares depend on the points alone, never on the tile size.
+import { longerSide, pad, type Bounds } from './bounds.js';
+import { countOf, filter, type Points } from './points.js';
+
+export interface Root {
+  west: number;
+  south: number;
+  side: number;
+}
+
+/** The root, cut into 2^`depth` columns and rows. */
+export type Square = [depth: number, column: number, row: number];
+
+export const DEEPEST_SQUARE = 30;
+
+export function rootOver(bounds: Bounds): Root {
+  return { west: bounds[0], south: bounds[1], side: (longerSide(bounds) || 1) * (1 + 2 ** -20) };
+}
+
+/** South-west, south-east, north-west, north-east. */
+export function quartersOf([depth, column, row]: Square): Square[] {
+  return [0, 1, 2, 3].map((quarter) => [depth + 1, 2 * column + (quarter & 1), 2 * row + (quarter >> 1)]);
+}
+
+export function boundsOfSquare({ west, south, side }: Root, [depth, column, row]: Square): Bounds {
+  const size = side / 2 ** depth;
+  return [west + column * size, south + row * size, west + (column + 1) * size, south + (row + 1) * size];
+}
+
+/** A box that surely holds the square's points, and those within `margin` of its side. */
+export function searchBounds(root: Root, square: Square, margin: number): Bounds {
+  const rounding = 2 ** -48 * (Math.abs(root.west) + Math.abs(root.south) + root.side);
+  return pad(boundsOfSquare(root, square), (margin * root.side) / 2 ** square[0] + rounding);
+}
+
+/** Each place belongs to exactly one square of a depth. */
+export function membership(
+  { west, south, side }: Root,
+  [depth, column, row]: Square,
+): (x: number, y: number) => boolean {
+  const scale = 2 ** depth / side;
+  return (x, y) => Math.floor((x - west) * scale) === column && Math.floor((y - south) * scale) === row;
+}
+
+/** Squares that cover the root, each with about `most` of a sample's points at the most. */
+export function squaresSharing(root: Root, sample: Points, most: number, square: Square = [0, 0, 0]): Square[] {
+  if (countOf(sample) <= most || square[0] === DEEPEST_SQUARE) return [square];
+  const { values, stride } = sample;
+  return quartersOf(square).flatMap((quarter) => {
+    const holds = membership(root, quarter);
+    return squaresSharing(
+      root,
+      filter(sample, (i) => holds(values[i * stride], values[i * stride + 1])),
+      most,
+      quarter,
+    );
+  });
+}

@@ -1,0 +1,88 @@
+// Fits a candidate to each fold of a trial, in memory, and notes after each level how far off the test points are.
+import { pad, union } from '../../geometry/bounds.js';
+import { BLOCK_CELLS, cellSize, cellsPerUnit, squaresTouching, TileSet } from '../../geometry/grid.js';
+import { countOf } from '../../geometry/points.js';
+import { FIT_HALO, sharedWindow } from '../../kernels/window.js';
+import { tilesUnder, type BlockSource, type Fitted, type Verdict } from '../method.js';
+import { crossValidation, doubtOf, scoreOf, type Fold, type Trial } from '../trial/folds.js';
+import { DepthJudge, type LevelOutcome } from './depth.js';
+import { PyramidField } from './field.js';
+import { fitTile } from './fit-tile.js';
+import type { PyramidModel } from './model.js';
+
+const TILE_CELLS = 64;
+
+export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidModel> {
+  const rehearsals = trial.folds.map((fold) => new Rehearsal(candidate, fold));
+  const judge = new DepthJudge(candidate, trial);
+  for (let level = candidate.topLevel; level >= 0; level--) {
+    const tests = trial.weights.length;
+    const outcome = { errors: new Float64Array(tests), crowds: new Uint16Array(tests) };
+    let first = 0;
+    for (const rehearsal of rehearsals) first += rehearsal.fitLevel(level, outcome, first);
+    if (!judge.wantsFinerThan(level, outcome)) break;
+  }
+  const { model, errors } = judge.settle();
+  return {
+    model,
+    score: scoreOf(trial, errors, judge.floor),
+    doubt: doubtOf(trial, errors),
+    crossValidation: crossValidation(trial, errors),
+  };
+}
+
+class Rehearsal {
+  readonly #records = new Map<string, Uint8Array>();
+  readonly #blocks: BlockSource = (level, column, row) => this.#records.get(`${level},${column},${row}`);
+  readonly #fitted: Fitted;
+  #tiles = new TileSet();
+
+  constructor(
+    private readonly model: PyramidModel,
+    private readonly fold: Fold,
+  ) {
+    this.#fitted = { blocks: this.#blocks, field: new PyramidField(model, this.#blocks) };
+    const bounds = fold.trainBuckets.map((bucket) => bucket.bounds).reduce(union);
+    const reach = pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
+    this.#tiles.addRange(squaresTouching(model, model.topLevel, TILE_CELLS, reach));
+  }
+
+  /** Fits the next level, writes this fold's part of `outcome` from `first`, and returns its length. */
+  fitLevel(level: number, outcome: LevelOutcome, first: number): number {
+    const { model, fold } = this;
+    const { values, stride } = fold.test;
+    const testsByTile = this.#testsByTile(level);
+    const tiles = this.#tiles.toArray();
+    this.#tiles = new TileSet();
+    for (const [column, row] of tiles) {
+      for (const block of fitTile(model, { level, cells: TILE_CELLS, column, row }, fold.train, this.#fitted)) {
+        this.#records.set(`${level},${block.column},${block.row}`, block.record.slice());
+        this.#tiles.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
+      }
+      for (const i of testsByTile.get(`${column},${row}`) ?? []) {
+        outcome.crowds[first + i] = sharedWindow().pointsAround(values[i * stride], values[i * stride + 1]);
+      }
+    }
+    const errors = outcome.errors.subarray(first, first + countOf(fold.test));
+    this.#fitted.field.evaluate(fold.test, level, errors);
+    for (let i = 0; i < errors.length; i++) errors[i] -= values[i * stride + 2];
+    return errors.length;
+  }
+
+  #testsByTile(level: number): Map<string, number[]> {
+    const { values, stride } = this.fold.test;
+    const scale = cellsPerUnit(this.model, level) / TILE_CELLS;
+    const byTile = new Map<string, number[]>();
+    let last = { column: NaN, row: NaN, tests: [] as number[] };
+    for (let i = 0; i < countOf(this.fold.test); i++) {
+      const column = Math.floor(values[i * stride] * scale);
+      const row = Math.floor(values[i * stride + 1] * scale);
+      if (column !== last.column || row !== last.row) {
+        last = { column, row, tests: byTile.get(`${column},${row}`) ?? [] };
+        byTile.set(`${column},${row}`, last.tests);
+      }
+      last.tests.push(i);
+    }
+    return byTile;
+  }
+}

@@ -1,0 +1,128 @@
+// Picks the points that settings are tried out on: all of a small survey, or square windows of a large one.
+import { contains, longerSide, pad, type Bounds } from '../../geometry/bounds.js';
+import { hashOfPlace } from '../../geometry/hash.js';
+import { neighbourIndex } from '../../geometry/point-index.js';
+import { PointList } from '../../geometry/point-list.js';
+import { countOf, filter, type Points, type PointSource } from '../../geometry/points.js';
+import { typicalSpacing, type Probe } from '../../geometry/spacing.js';
+import { quantile } from '../../geometry/statistics.js';
+import type { Census } from '../method.js';
+
+export interface TrialWindow {
+  bounds: Bounds;
+  /** False if it was picked for being unusually dense, and so does not speak for the survey. */
+  isTypical: boolean;
+}
+
+export interface TrialSample {
+  points: Points;
+  /** Absent if these are all the points. */
+  windows?: TrialWindow[];
+  /** The side of the squares to hold out, so that their points are as far from data as the surface gets. */
+  patchSide: number;
+}
+
+const WHOLE_SURVEY_POINTS = 200_000;
+const WINDOWED_POINTS = 130_000;
+const WINDOW_POINTS = 4000;
+const DENSE_WINDOWS = 4;
+/** A window is made at least this many of the user's cells wide, if the sample can afford a few such. */
+const WINDOW_CELLS = 12;
+const PATCH_PER_GAP = 3.5;
+const GAP_PROBES = 200;
+const GAP_NEIGHBOURS = 128;
+
+export function drawTrialSample(census: Census, source: PointSource, cell: number | undefined): TrialSample {
+  const list = new PointList(census.sample.stride);
+  let windows: TrialWindow[] | undefined;
+  if (census.count <= WHOLE_SURVEY_POINTS) {
+    source(census.bounds, ({ values, stride }) => {
+      for (let at = 0; at < values.length; at += stride) list.add(values, at);
+    });
+  } else windows = drawWindows(census, source, cell, list);
+  const { points } = list;
+  const centres = windows?.map(({ bounds }) => ({ x: (bounds[0] + bounds[2]) / 2, y: (bounds[1] + bounds[3]) / 2 }));
+  return {
+    points,
+    windows,
+    patchSide: PATCH_PER_GAP * usualGap(points, centres ?? census.probes.slice(0, GAP_PROBES)),
+  };
+}
+
+function drawWindows(census: Census, source: PointSource, cell: number | undefined, list: PointList): TrialWindow[] {
+  const spacing = typicalSpacing(census.spacings);
+  const forCell = (((cell ?? 0) * WINDOW_CELLS) / spacing) ** 2 || 0;
+  const size = Math.min(Math.max(WINDOW_POINTS, forCell), WINDOWED_POINTS / 4);
+  const typical = census.probes.slice(0, Math.floor(WINDOWED_POINTS / size));
+  const dense = census.probes.filter((probe) => probe.spacing < spacing / 3).sort((a, b) => a.spacing - b.spacing);
+  const windows: TrialWindow[] = [];
+  for (const probe of [...typical, ...(cell === undefined ? dense.slice(0, DENSE_WINDOWS) : [])]) {
+    if (windows.some(({ bounds }) => contains(bounds, probe.x, probe.y))) continue;
+    const { bounds, points } = windowAround(probe, size, census, source);
+    const { values, stride } = points;
+    for (let at = 0; at < values.length; at += stride) {
+      if (!windows.some((earlier) => contains(earlier.bounds, values[at], values[at + 1]))) list.add(values, at);
+    }
+    windows.push({ bounds, isTypical: typical.includes(probe) });
+  }
+  return windows;
+}
+
+/** The square about the probe that holds its nearest `size` points, or a few less. It never holds more than twice that. */
+function windowAround({ x, y, spacing }: Probe, size: number, census: Census, source: PointSource) {
+  const list = new PointList(census.sample.stride);
+  let reach = 0.55 * spacing * Math.sqrt(size);
+  const distance = (values: Float64Array, at: number): number =>
+    Math.max(Math.abs(values[at] - x), Math.abs(values[at + 1] - y));
+  const shrink = (): void => {
+    const { values, stride } = list.points;
+    const distances = Float64Array.from({ length: list.count }, (_, i) => distance(values, i * stride));
+    reach = distances.toSorted()[Math.floor(size)];
+    const kept = filter(list.points, (i) => distances[i] < reach).values;
+    list.clear();
+    for (let at = 0; at < kept.length; at += stride) list.add(kept, at);
+  };
+  for (; ; reach *= 3) {
+    const asked = reach;
+    list.clear();
+    source(pad([x, y, x, y], reach), ({ values, stride }) => {
+      for (let at = 0; at < values.length; at += stride) {
+        if (distance(values, at) < reach) list.add(values, at);
+        if (list.count > 2 * size) shrink();
+      }
+    });
+    if (list.count > size) shrink();
+    if (reach < asked || list.count > size / 2 || reach > longerSide(census.bounds)) break;
+  }
+  return { bounds: pad([x, y, x, y], reach), points: list.points };
+}
+
+/** Nine in ten places scattered among the points are this near to one. Between tracks it is far above the spacing. */
+function usualGap(points: Points, centres: { x: number; y: number }[]): number {
+  if (countOf(points) === 0 || centres.length === 0) return 0;
+  const { values, stride } = points;
+  const index = neighbourIndex(points);
+  const distanceTo = (x: number, y: number, nth: number): number => {
+    const i = index.neighbors(x, y, nth).at(-1)!;
+    return Math.sqrt((values[i * stride] - x) ** 2 + (values[i * stride + 1] - y) ** 2);
+  };
+  const neighbours = Math.min(GAP_NEIGHBOURS, Math.ceil(countOf(points) / 8));
+  const gaps = centres.flatMap(({ x, y }) => {
+    const reach = distanceTo(x, y, neighbours);
+    return Array.from({ length: Math.ceil((2 * GAP_PROBES) / centres.length) }, (_, i) => {
+      const [east, north] = [0, 1].map((axis) => reach * (2 * hashOfPlace(x, y, 2 * i + axis) - 1));
+      return distanceTo(x + east, y + north, 1);
+    });
+  });
+  return quantile(gaps, 0.9);
+}
+
+/** The coarsest cell that the sample can judge: a window must be several cells wide. */
+export function coarsestJudged({ windows }: Pick<TrialSample, 'windows'>): number {
+  return windows?.length
+    ? quantile(
+        windows.map(({ bounds }) => longerSide(bounds)),
+        0.25,
+      ) / 6
+    : Infinity;
+}

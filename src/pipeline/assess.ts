@@ -1,0 +1,91 @@
+// What follows the fit: where the surface has values, and how well it agrees with the points.
+import { mkdirSync } from 'node:fs';
+import { intersection, pad } from '../geometry/bounds.js';
+import { boundsOf } from '../geometry/points.js';
+import { ceilLog2 } from '../geometry/round.js';
+import { typicalSpacing } from '../geometry/spacing.js';
+import { rootOver } from '../geometry/squares.js';
+import { significant } from '../geometry/statistics.js';
+import type { Census } from '../methods/method.js';
+import { bestLeads } from '../quality/extremes.js';
+import { pointTreeFolder } from '../store/layout.js';
+import type { Coverage, Quality } from '../store/manifest.js';
+import { writeTreeTop } from '../store/point-tree.js';
+import { writeRegion } from '../store/regions.js';
+import type { Job } from './job.js';
+import type { Plan } from './plan.js';
+import { forEachSquare } from './squares.js';
+import type { Audit } from './tasks/audit.js';
+
+/** The surface runs this many spacings past the outermost points, so that the corners of a survey have values. */
+const MARGIN_SPACINGS = 2;
+/** Bin means stand in for the points in finding the footprint if there are this many. */
+const ENOUGH_MEANS = 30_000;
+
+export interface Gaps {
+  maxGap: Coverage['maxGap'];
+  clip: Float64Array | undefined;
+}
+
+export async function assess(job: Job, census: Census, plan: Plan, { maxGap, clip }: Gaps) {
+  const { place, executor } = job;
+  const { model } = plan;
+  const spacing = typicalSpacing(census.spacings) || model.cell;
+  const margin = MARGIN_SPACINGS * (typicalSpacing(census.spacings, 0.9) || model.cell / 2);
+  const reach = pad(census.bounds, typeof maxGap === 'number' ? maxGap : margin);
+  const bounds = clip ? intersection(reach, boundsOf({ values: clip, stride: 2 })) : reach;
+  const coverage: Coverage = { bounds, maxGap, isClipped: clip !== undefined, spacing };
+  if (clip) await writeRegion(place, 'clip', { edges: clip, radius: 0 });
+
+  mkdirSync(pointTreeFolder(place), { recursive: true });
+  const outlining = maxGap === 'auto' ? findFootprint(job, census, plan, margin) : undefined;
+  const auditing = forEachSquare<Audit>(
+    job,
+    'assess',
+    census,
+    (task) => executor.run('audit', { ...task, model }),
+    ({ count }) => count,
+  );
+  await Promise.allSettled([outlining, auditing]);
+  await outlining;
+  const occupied = (await auditing).filter(([, { count }]) => count > 0);
+  await writeTreeTop(
+    place,
+    rootOver(census.bounds),
+    occupied.map(([square]) => square),
+  );
+
+  const audits = occupied.map(([, audit]) => audit);
+  const leads = [-1, 1].flatMap((sign) =>
+    bestLeads(
+      audits.flatMap((audit) => audit.leads),
+      sign,
+    ),
+  );
+  const stored = { id: place.id, model, coverage };
+  const { range } = await job.once('range', 'whole', () =>
+    executor.run('surfaceRange', { store: place.store, stored, leads }),
+  );
+  return { coverage, residuals: residualsOf(audits), surfaceRange: range };
+}
+
+function findFootprint(job: Job, census: Census, { model, binning }: Plan, radius: number): Promise<object> {
+  const source = binning.findLast(({ size }) => size >= ENOUGH_MEANS)?.level;
+  // A bin is a cell of two levels down.
+  const finestLevel =
+    source === undefined ? ceilLog2((typicalSpacing(census.spacings, 0) || model.cell) / model.cell) - 3 : source - 2;
+  const task = { place: job.place, grid: model, bounds: census.bounds, source, finestLevel, radius };
+  return job.once('footprint', 'whole', () => job.executor.run('footprint', task));
+}
+
+function residualsOf(audits: Audit[]): Quality['residuals'] {
+  const total = (key: 'count' | 'sum' | 'sumOfSquares'): number => audits.reduce((sum, audit) => sum + audit[key], 0);
+  const { x, y, residual } = audits
+    .map((audit) => audit.largest)
+    .reduce((a, b) => (Math.abs(b.residual) > Math.abs(a.residual) ? b : a));
+  return {
+    mean: significant(total('sum') / total('count')),
+    rms: significant(Math.sqrt(total('sumOfSquares') / total('count'))),
+    largest: { x: significant(x, 13), y: significant(y, 13), residual: significant(residual) },
+  };
+}

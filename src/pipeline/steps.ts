@@ -1,0 +1,65 @@
+import type { Crs } from '../geometry/crs.js';
+import type { Input } from '../input/input.js';
+import { draftFolder, spillFolder } from '../store/layout.js';
+import type { FinishedJob, PendingJob, Survey } from '../store/manifest.js';
+import { writeCatalogue } from '../store/spill.js';
+import { assess } from './assess.js';
+import { removeBlunders } from './clean.js';
+import { clipEdges } from './clip.js';
+import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
+import type { Job } from './job.js';
+import { makePlan, takeCensus } from './plan.js';
+import type { JobOptions } from './request.js';
+import { binLevels, fitLevels } from './stages.js';
+import { takeSurvey } from './survey.js';
+import { tuneModel } from './tune.js';
+
+/** A job's inputs, opened and checked. */
+export interface Order {
+  inputs: Input[];
+  crs: Crs | null;
+  warnings: string[];
+  options: JobOptions;
+}
+
+/** A fit from start to finish. Run again, it takes the same steps, and finds each finished task in the ledger. */
+export async function runSteps(
+  first: Job,
+  pending: PendingJob,
+  order: Order,
+  note: (pending: PendingJob) => Promise<void>,
+): Promise<FinishedJob> {
+  const { options } = order;
+  const tiling = { cells: pending.tileCells, isExact: options.tileCells !== undefined };
+  const read = await readInputs(first, order);
+  const clip = options.clip && (await clipEdges(options.clip, read));
+  await note({ ...pending, survey: read });
+  const { job, survey } = options.clean ? await removeBlunders(first, read, tiling) : { job: first, survey: read };
+
+  const census = takeCensus(job.place);
+  const { model, crossValidation } = await tuneModel(job, census, options);
+  await note({ ...pending, survey, model });
+  const plan = makePlan(census, model, tiling);
+  await binLevels(job, plan);
+  const blocks = await fitLevels(job, plan);
+  const { coverage, ...agreement } = await assess(job, census, plan, { maxGap: options.maxGap ?? 'auto', clip });
+  return { ...pending, survey, model, blocks, coverage, quality: { crossValidation, ...agreement } };
+}
+
+async function readInputs(job: Job, { inputs, crs, warnings, options }: Order): Promise<Survey> {
+  const { place, ledger } = job;
+  const known = await ledger.result<Survey>('plan', 'survey');
+  if (known) {
+    await requireSameStreams(place.store, inputs, known.streamed, job.signal);
+    job.tasks.reused += await ledger.countDone(READ_STAGE);
+    return known;
+  }
+  const { survey, runs } = takeSurvey(inputs, await ingest(job, inputs, options.columns?.length === 4), {
+    classes: options.classes,
+    crs,
+    warnings,
+  });
+  await writeCatalogue(spillFolder(place), draftFolder(place.store), runs);
+  await ledger.commit('plan', 'survey', survey);
+  return survey;
+}

@@ -1,0 +1,50 @@
+import { contains } from '../../geometry/bounds.js';
+import type { Points } from '../../geometry/points.js';
+import { DEEPEST_SQUARE, membership, searchBounds, type Root, type Square } from '../../geometry/squares.js';
+import type { JobPlace } from '../../store/layout.js';
+import { pointBuffer, spillOf } from './context.js';
+
+/** Work on all the points of one square at once. */
+export interface SquareTask {
+  place: JobPlace;
+  root: Root;
+  square: Square;
+}
+
+/** The answer for a square with too many points. Its quarters are then tried. */
+export const CROWDED = { isCrowded: true } as const;
+
+const MOST_POINTS = 330_000;
+const MOST_IN_MARGIN = 30_000;
+
+/**
+ * The square's points and some within `margin` of its side, with `stride` numbers each, in the thread's buffer. A square
+ * that cannot be split hands what does not fit to `overflow`, a point at a time.
+ */
+export function loadSquare(
+  { place, root, square }: SquareTask,
+  stride: number,
+  margin: number,
+  overflow: (values: Float64Array, at: number) => void,
+): Points | undefined {
+  const held = pointBuffer(stride * (MOST_POINTS + MOST_IN_MARGIN));
+  const holds = membership(root, square);
+  const bounds = searchBounds(root, square, margin);
+  const canSplit = square[0] < DEEPEST_SQUARE;
+  let filled = 0;
+  let inside = 0;
+  let inMargin = 0;
+  spillOf(place, undefined).points(bounds, ({ values, stride: step }) => {
+    for (let at = 0; at < values.length; at += step) {
+      if (holds(values[at], values[at + 1])) {
+        if (++inside > MOST_POINTS) {
+          if (canSplit) return;
+          overflow(values, at);
+          continue;
+        }
+      } else if (margin === 0 || !contains(bounds, values[at], values[at + 1]) || ++inMargin > MOST_IN_MARGIN) continue;
+      for (let k = 0; k < stride; k++) held[filled++] = values[at + k];
+    }
+  });
+  return inside > MOST_POINTS && canSplit ? undefined : { values: held.subarray(0, filled), stride };
+}

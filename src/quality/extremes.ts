@@ -1,0 +1,60 @@
+import type { Bounds } from '../geometry/bounds.js';
+import type { Points } from '../geometry/points.js';
+
+const WHOLE_SIDE = 160;
+const LOCAL_SIDE = 12;
+const STARTS = 8;
+const ZOOMS = 3;
+
+/** A box, and the height that it is known to reach. */
+export interface Lead {
+  box: Bounds;
+  z: number;
+}
+
+/** Writes the height at each place, or NaN. */
+type Heights = (places: Points, heights: Float64Array) => void;
+
+function gridOver([west, south, east, north]: Bounds, side: number, heightsAt: Heights): Lead[] {
+  const [width, height] = [(east - west) / side, (north - south) / side];
+  const values = new Float64Array(2 * side * side).map((_, at) =>
+    at % 2 ? south + (Math.floor(at / 2 / side) + 0.5) * height : west + (((at / 2) % side) + 0.5) * width,
+  );
+  const heights = new Float64Array(side * side);
+  heightsAt({ values, stride: 2 }, heights);
+  return [...heights.entries()]
+    .filter(([, z]) => !Number.isNaN(z))
+    .map(([i, z]) => ({
+      box: [values[2 * i] - width, values[2 * i + 1] - height, values[2 * i] + width, values[2 * i + 1] + height],
+      z,
+    }));
+}
+
+/** The highest few leads, or with a `sign` of -1 the lowest. */
+export function bestLeads(leads: Lead[], sign: number): Lead[] {
+  return leads.toSorted((a, b) => sign * (b.z - a.z)).slice(0, STARTS);
+}
+
+/**
+ * The lowest and highest that a search of bounded cost finds the surface to go. It looks closer and closer around
+ * `leads`, where the surface is extreme among the points, and around the extremes of a grid, which sees into the voids.
+ */
+export function searchRange(
+  bounds: Bounds,
+  leads: Lead[],
+  heightsAt: Heights,
+  roughHeightsAt: Heights,
+): [number, number] {
+  const overview = gridOver(bounds, WHOLE_SIDE, roughHeightsAt);
+  const [low, high] = [-1, 1].map((sign) => {
+    const found = bestLeads(leads, sign);
+    let boxes = [...found, ...bestLeads(overview, sign)].map(({ box }) => box);
+    for (let zoom = 0; zoom < ZOOMS; zoom++) {
+      const best = boxes.flatMap((box) => bestLeads(gridOver(box, LOCAL_SIDE, heightsAt), sign).slice(0, 1));
+      found.push(...best);
+      boxes = best.map(({ box }) => box);
+    }
+    return bestLeads(found, sign)[0].z;
+  });
+  return [low, high];
+}

@@ -1,0 +1,107 @@
+// The ground that a survey covers. Its shape is found on a bounded number of squares, and its edge is then moved out to
+// the hulls of the points in the outermost squares, so that it follows the points and not the squares.
+import { longerSide, pad, union, type Bounds } from '../geometry/bounds.js';
+import { cellSize, cellsPerUnit, type Grid } from '../geometry/grid.js';
+import { convexHull, GrowingHull } from '../geometry/hull.js';
+import { bucketIndex } from '../geometry/point-index.js';
+import type { Points } from '../geometry/points.js';
+import { edgesOfRing, type Place } from '../geometry/region.js';
+import { ceilLog2 } from '../geometry/round.js';
+import { erode } from './erosion.js';
+
+const MOST_SQUARES = 40_000;
+const MOST_COLUMNS = 2 ** 25;
+
+/** Visits the points in the buckets that `wanted` accepts, and maybe others. */
+export type Scan = (visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean) => void;
+
+/** The cells of a level that hold points, each with the box around its points. */
+class Occupancy {
+  boxes = new Map<number, Bounds>();
+  #scale = 0;
+  #west = 0;
+  #south = 0;
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly bounds: Bounds,
+    public level: number,
+  ) {
+    this.#setLevel(Math.max(level, ceilLog2(Math.max(longerSide(bounds) / grid.cell / MOST_COLUMNS, 2 ** level))));
+  }
+
+  keyOf(x: number, y: number): number {
+    return (Math.floor(y * this.#scale) - this.#south) * 2 * MOST_COLUMNS + Math.floor(x * this.#scale) - this.#west;
+  }
+
+  add({ values, stride }: Points): void {
+    for (let at = 0; at < values.length; at += stride) {
+      const x = values[at];
+      const y = values[at + 1];
+      const box = this.boxes.get(this.keyOf(x, y));
+      if (!box) this.#addBox([x, y, x, y]);
+      else {
+        box[0] = Math.min(box[0], x);
+        box[1] = Math.min(box[1], y);
+        box[2] = Math.max(box[2], x);
+        box[3] = Math.max(box[3], y);
+      }
+      while (this.boxes.size > MOST_SQUARES) this.#setLevel(this.level + 1);
+    }
+  }
+
+  #addBox(box: Bounds): void {
+    const key = this.keyOf(box[0], box[1]);
+    this.boxes.set(key, union(this.boxes.get(key) ?? box, box));
+  }
+
+  #setLevel(level: number): void {
+    const { boxes } = this;
+    this.level = level;
+    this.#scale = cellsPerUnit(this.grid, level);
+    [this.#west, this.#south] = this.bounds.map((edge) => Math.floor(edge * this.#scale) - 1);
+    this.boxes = new Map();
+    for (const box of boxes.values()) this.#addBox(box);
+  }
+}
+
+/** The edges of a `RegionShape`. `thinned` gives the points, or their means on bins no larger than cells of `finestLevel`. */
+export function footprintEdges(
+  grid: Grid,
+  bounds: Bounds,
+  finestLevel: number,
+  thinned: Scan,
+  all: Scan,
+): Float64Array {
+  const occupancy = new Occupancy(grid, bounds, finestLevel);
+  thinned((batch) => occupancy.add(batch));
+  const side = cellSize(grid, occupancy.level);
+  const squares = [...occupancy.boxes].sort(([a], [b]) => a - b);
+  const centres = squares.map(([, box]): Place => [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2]);
+  const { boundary, threads, neighbours, isInner } = erode(centres, side);
+
+  // The points of a square next to the edge can lie outside it too.
+  const isClose = (a: number, b: number): boolean =>
+    centres[a].every((value, axis) => Math.abs(value - centres[b][axis]) < 2 * side);
+  const rim = [...squares.keys()].filter(
+    (i) => !isInner[i] || neighbours[i].some((each) => !isInner[each] && isClose(i, each)),
+  );
+  const growing = new Map(rim.map((i) => [squares[i][0], new GrowingHull()]));
+  const rimIndex = bucketIndex(rim.map((i) => ({ bounds: pad([...centres[i], ...centres[i]], side) })));
+  all(
+    ({ values, stride }) => {
+      for (let at = 0; at < values.length; at += stride) {
+        growing.get(occupancy.keyOf(values[at], values[at + 1]))?.add(values[at], values[at + 1]);
+      }
+    },
+    (bucket) => rimIndex.search(...bucket).length > 0,
+  );
+
+  const joined = new Set([...boundary, ...threads].flat());
+  const groups = [...boundary, ...threads, ...rim.filter((i) => !joined.has(i)).map((i) => [i])];
+  const placesOf = (i: number): Place[] => [centres[i], ...growing.get(squares[i][0])!.finish()];
+  return Float64Array.from([
+    ...boundary.flatMap(([from, to]) => [...centres[from], ...centres[to]]),
+    ...groups.flatMap((group) => edgesOfRing(convexHull(group.flatMap(placesOf)))),
+  ]);
+}

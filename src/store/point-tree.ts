@@ -1,0 +1,148 @@
+import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
+import { intersects, type Bounds } from '../geometry/bounds.js';
+import type { PointList } from '../geometry/point-list.js';
+import { boundsOfSquare, quartersOf, type Root, type Square } from '../geometry/squares.js';
+import {
+  CHILD_ELSEWHERE,
+  decodeNode,
+  encodeMerged,
+  MARK,
+  MERGED_SIDE,
+  mergeQuarters,
+  NO_CHILD,
+} from '../quality/point-tree.js';
+import { draftFolder, pointTreeFolder, type JobPlace } from './layout.js';
+import { PackReader, writePack } from './pack.js';
+
+// Each file is a pack of nodes with its root last. The file "top" joins those that the tasks wrote.
+const TOP = 'top';
+
+const fileOf = (place: JobPlace, square?: Square): string => join(pointTreeFolder(place), square?.join('_') ?? TOP);
+
+export function writeSubtree(place: JobPlace, square: Square, records: Uint8Array[]): Promise<void> {
+  return writePack(fileOf(place, square), draftFolder(place.store), null, records);
+}
+
+/** Writes the nodes above the subtrees of `squares`. */
+export function writeTreeTop(place: JobPlace, root: Root, squares: Square[]): Promise<void> {
+  const packs = new PackReader();
+  const records: Uint8Array[] = [];
+  const build = (square: Square, within: Square[]): { number: number; marks?: Float32Array } => {
+    if (within.length === 0) return { number: NO_CHILD };
+    if (within[0][0] === square[0]) {
+      const pack = packs.open(fileOf(place, square));
+      return { number: CHILD_ELSEWHERE, marks: decodeNode(packs.read(pack, pack.checksums.length - 1)).marks };
+    }
+    const quarters = quartersOf(square).map(([depth, column, row]) =>
+      build(
+        [depth, column, row],
+        within.filter(([deeper, i, j]) => i >> (deeper - depth) === column && j >> (deeper - depth) === row),
+      ),
+    );
+    const marks = mergeQuarters(quarters.map((quarter) => quarter.marks));
+    return { number: records.push(encodeMerged({ children: quarters.map(({ number }) => number), marks })) - 1, marks };
+  };
+  try {
+    build([0, 0, 0], squares);
+  } finally {
+    packs.close();
+  }
+  return writePack(fileOf(place), draftFolder(place.store), root, records);
+}
+
+interface Link {
+  file: string;
+  /** Absent for the file's root. */
+  part?: number;
+  square: Square;
+  bounds: Bounds;
+  key: string;
+}
+
+interface Loaded {
+  children: Link[];
+  marks: Float32Array;
+}
+
+/** Searches the points of a store. A search merges those that are less than its `detail` apart, where that is quicker. */
+export class PointTree {
+  readonly #nodes = new LRUCache<string, Loaded>({
+    maxSize: 8 * 2 ** 20,
+    sizeCalculation: ({ marks }) => 1024 + marks.byteLength,
+  });
+  readonly #root: Root;
+  readonly #top: Link;
+
+  constructor(
+    private readonly packs: PackReader,
+    private readonly place: JobPlace,
+  ) {
+    const { meta, checksums } = packs.open<Root>(fileOf(place));
+    this.#root = meta;
+    this.#top = this.#link(fileOf(place, checksums.length === 0 ? [0, 0, 0] : undefined), [0, 0, 0]);
+  }
+
+  /** Adds to `list` the x, y, count and mean residual of the marks in `box`. */
+  collect(box: Bounds, detail: number, list: PointList, link = this.#top): void {
+    if (!intersects(link.bounds, box)) return;
+    const { children, marks } = this.#load(link);
+    const [west, south, east] = link.bounds;
+    if (children.length > 0 && east - west > MERGED_SIDE * detail) {
+      for (const child of children) this.collect(box, detail, list, child);
+      return;
+    }
+    const mark = new Float64Array(MARK);
+    for (let at = 0; at < marks.length; at += MARK) {
+      mark[0] = west + marks[at] * (east - west);
+      mark[1] = south + marks[at + 1] * (east - west);
+      if (mark[0] < box[0] || mark[0] > box[2] || mark[1] < box[1] || mark[1] > box[3]) continue;
+      mark[2] = marks[at + 2];
+      mark[3] = marks[at + 3];
+      list.add(mark);
+    }
+  }
+
+  /** The distance to the nearest point, or `limit` if that is less. */
+  distance(x: number, y: number, detail: number, limit = Infinity, link = this.#top): number {
+    const { children, marks } = this.#load(link);
+    const [west, south, east] = link.bounds;
+    const side = east - west;
+    if (children.length > 0 && side > MERGED_SIDE * detail) {
+      const gapTo = ({ bounds }: Link): number =>
+        Math.sqrt(Math.max(bounds[0] - x, 0, x - bounds[2]) ** 2 + Math.max(bounds[1] - y, 0, y - bounds[3]) ** 2);
+      const first = children.reduce((best, child) => (gapTo(child) < gapTo(best) ? child : best));
+      let nearest = gapTo(first) < limit ? this.distance(x, y, detail, limit, first) : limit;
+      for (const child of children) {
+        if (child !== first && gapTo(child) < nearest) nearest = this.distance(x, y, detail, nearest, child);
+      }
+      return nearest;
+    }
+    const u = (x - west) / side;
+    const v = (y - south) / side;
+    let least = Infinity;
+    for (let at = 0; at < marks.length; at += MARK) {
+      const square = (marks[at] - u) * (marks[at] - u) + (marks[at + 1] - v) * (marks[at + 1] - v);
+      if (square < least) least = square;
+    }
+    return Math.min(Math.sqrt(least) * side, limit);
+  }
+
+  #link(file: string, square: Square, part?: number): Link {
+    return { file, part, square, bounds: boundsOfSquare(this.#root, square), key: square.join() };
+  }
+
+  #load({ file, part, square, key }: Link): Loaded {
+    let loaded = this.#nodes.get(key);
+    if (!loaded) {
+      const pack = this.packs.open(file);
+      const { children, marks } = decodeNode(this.packs.read(pack, part ?? pack.checksums.length - 1));
+      const links = quartersOf(square).flatMap((quarter, i) => {
+        if (children[i] === CHILD_ELSEWHERE) return this.#link(fileOf(this.place, quarter), quarter);
+        return children[i] === NO_CHILD ? [] : this.#link(file, quarter, children[i]);
+      });
+      this.#nodes.set(key, (loaded = { children: links, marks }));
+    }
+    return loaded;
+  }
+}

@@ -1,11 +1,13 @@
-// Builds dist/: generates the unrolled kernel, compiles the kernels to WebAssembly, then compiles the TypeScript.
-import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+// Builds dist/: generates the unrolled kernel, compiles the kernels to WebAssembly, then the TypeScript and the viewer.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { fitQuadSource } from './fit-quad.mjs';
 import { BUILD_STAMP, ROOT, sourceDigest } from './stamps.mjs';
+
+const require = createRequire(import.meta.url);
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -25,13 +27,29 @@ async function compileKernels() {
   write('src/kernels/generated/wasm.ts', `export const WASM_BASE64: string = '${base64}';\n`);
 }
 
+function compileTypeScript(project) {
+  const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', project], {
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exit(1);
+}
+
+/** The viewer ships with MapLibre's built files, so that it works offline. */
+function copyViewerFiles() {
+  const maplibre = dirname(require.resolve('maplibre-gl/package.json'));
+  for (const name of ['index.html', 'viewer.css']) copyFileSync(`tiles/${name}`, `dist/viewer/${name}`);
+  copyFileSync(join(maplibre, 'LICENSE.txt'), 'dist/viewer/maplibre-gl-LICENSE.txt');
+  for (const name of ['maplibre-gl.mjs', 'maplibre-gl-worker.mjs', 'maplibre-gl.css']) {
+    const text = readFileSync(join(maplibre, 'dist', name), 'utf8');
+    write(`dist/viewer/${name}`, text.replace(/\n\/\/# sourceMappingURL=\S+\s*$/, '\n'));
+  }
+}
+
 process.chdir(ROOT);
 await compileKernels();
 rmSync('dist', { recursive: true, force: true });
-try {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-} catch {
-  process.exit(1);
-}
+compileTypeScript('.');
+compileTypeScript('tiles');
+copyViewerFiles();
 chmodSync('dist/cli/main.js', 0o755);
 write(BUILD_STAMP, sourceDigest());

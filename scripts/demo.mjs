@@ -7,7 +7,7 @@ import { CRS, writeSurvey } from './survey.mjs';
 function tilefit(...args) {
   console.log(`\n$ tilefit ${args.join(' ')}`);
   const { status } = spawnSync(process.execPath, ['dist/cli/main.js', ...args], { stdio: 'inherit' });
-  if (status !== 0) process.exit(status ?? 1);
+  if (status !== 0 && !(args[0] === 'serve' && status === 130)) process.exit(status ?? 1);
 }
 
 process.chdir(ROOT);
@@ -21,3 +21,8 @@ tilefit('fit', 'demo/survey.xyz', '-o', 'demo/site', '--crs', CRS, '--overwrite'
 tilefit('export', 'demo/site', 'demo/dem.tif');
 tilefit('export', 'demo/site', 'demo/hillshade.png');
 console.log('\nOpen demo/hillshade.png to look at the surface, or demo/dem.tif in a GIS.');
+if (process.stdout.isTTY) {
+  // Ctrl-C is for the server, and ending it is no failure.
+  process.on('SIGINT', () => {});
+  tilefit('serve', 'demo/site');
+}

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsync, openSync, readSync, renameSync, rmSync, writeSync, writevSync } from 'node:fs';
+import { closeSync, fsync, openSync, readSync, renameSync, rmSync, statfsSync, writeSync, writevSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -31,13 +31,23 @@ export function withFile<T>(path: string, use: (file: number) => T): T {
   }
 }
 
+/** Infinite where the disk will not say. */
+export function freeBytes(folder: string): number {
+  try {
+    const { blocks, bavail, bsize } = statfsSync(folder);
+    return blocks > 0 ? bavail * bsize : Infinity;
+  } catch {
+    return Infinity;
+  }
+}
+
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
 /** A file that appears under its name whole and synced, or not at all. */
 export class AtomicFile {
-  readonly #path: string;
+  readonly path: string;
   readonly #draft: string;
   #file: number | undefined;
   /** Where the next `append` goes. */
@@ -45,7 +55,7 @@ export class AtomicFile {
 
   /** The draft is kept in `draftFolder`, which must be on the same disk. */
   constructor(path: string, draftFolder = dirname(path)) {
-    this.#path = path;
+    this.path = path;
     this.#draft = join(draftFolder, `.${basename(path)}.${randomBytes(6).toString('hex')}.partial`);
     this.#file = this.#attempt(() => openSync(this.#draft, 'wx'));
   }
@@ -70,8 +80,8 @@ export class AtomicFile {
     try {
       await promisify(fsync)(this.#file!);
       this.#close();
-      renameSync(this.#draft, this.#path);
-      await syncFolder(dirname(this.#path));
+      renameSync(this.#draft, this.path);
+      await syncFolder(dirname(this.path));
     } catch (error) {
       throw this.#fail(error);
     }
@@ -98,7 +108,7 @@ export class AtomicFile {
   #fail(error: unknown): Error {
     if (this.#file !== undefined) this.discard();
     // The user knows the final name, not the draft's.
-    return explain(Object.assign(error as Error, { path: this.#path }));
+    return explain(Object.assign(error as Error, { path: this.path }));
   }
 }
 

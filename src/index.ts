@@ -2,6 +2,8 @@ export { checkSurface, type CheckOptions, type CheckResult } from './api/check.j
 export { exportSurface, type ExportOptions, type ExportResult } from './api/export.js';
 export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { readInfo, type StoreInfo, type SurfaceInfo } from './api/info.js';
+export { createTileHandler, serve } from './api/serve.js';
+export type { HandlerOptions, ServeOptions, TileHandler, TileServer } from './api/serve.js';
 export { openSurface, type Samples, type Surface } from './api/surface.js';
 export { TilefitError, type ErrorCode } from './errors.js';
 export type { Bounds } from './geometry/bounds.js';

@@ -1,6 +1,7 @@
 import { explain } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
 import { LAYERS, type Layer } from '../output/layers.js';
+import { MAP_LAYERS, type MapLayer } from '../output/map/layers.js';
 import { runExport } from '../pipeline/export/index.js';
 import * as option from './options.js';
 
@@ -9,8 +10,14 @@ export interface ExportOptions extends option.Controls {
   resolution?: number;
   /** The outer edges of the pixels. */
   bounds?: Readonly<Bounds>;
-  /** The default is `height` for a GeoTIFF and `hillshade` for a PNG. `rejected` is the points that `clean` left out. */
-  layer?: Layer | 'rejected';
+  /** Each format has a default. `rejected` is the points that `clean` left out. */
+  layer?: Layer | MapLayer | 'rejected';
+  /** The height between contours. */
+  interval?: number;
+  /** How far a mesh may be from the surface, in units of z. */
+  maxError?: number;
+  /** How much steeper to shade. */
+  exaggeration?: number;
   workers?: number;
   /** In bytes, or as text such as `512MB`. */
   memory?: number | string;
@@ -26,6 +33,8 @@ export interface ExportResult {
   warnings: string[];
 }
 
+const EXPORT_LAYERS = [...new Set([...LAYERS, ...MAP_LAYERS, 'rejected'] as const)];
+
 export const EXPORT_OPTIONS = {
   resolution: option.length("the side of a pixel, in the units of x and y (default: about the points' spacing)"),
   bounds: {
@@ -34,7 +43,13 @@ export const EXPORT_OPTIONS = {
     expected: 'west,south,east,north with west < east and south < north',
     schema: option.list(option.number(), (edges) => edges.length === 4 && edges[0] < edges[2] && edges[1] < edges[3]),
   },
-  layer: option.oneOf([...LAYERS, 'rejected'], 'what to draw (default: height for .tif, hillshade for .png)'),
+  layer: { ...option.oneOf(EXPORT_LAYERS, `what to write: ${EXPORT_LAYERS.join(', ')}`), value: 'name' },
+  interval: option.length('the height between contours (default: a round number for about 20)'),
+  maxError: option.length("how far a mesh may be from the surface (default: about the surface's own error)"),
+  exaggeration: {
+    ...option.length('how much steeper to shade (default: 1, unless a picture would be blank or black)'),
+    value: 'x',
+  },
   workers: option.workers,
   memory: option.memory,
 } satisfies option.Declarations<ExportOptions>;

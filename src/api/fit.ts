@@ -30,6 +30,8 @@ export interface FitOptions extends option.Controls {
   clip?: string | object;
   /** Find blunders and fit without them. */
   clean?: boolean;
+  /** Use even a few points that lie very far from all the rest. */
+  keepStrays?: boolean;
   workers?: number;
   /** In bytes, or as text such as `512MB`. */
   memory?: number | string;
@@ -88,6 +90,7 @@ export const FIT_OPTIONS = {
     schema: z.union([z.string(), z.looseObject({})]),
   },
   clean: option.onOff('find blunders and fit without them'),
+  keepStrays: option.onOff('use even a few points that lie very far from all the rest'),
   workers: option.workers,
   memory: option.memory,
   tileCells: {
@@ -115,12 +118,19 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
     method = 'pyramid',
     clip,
     clean,
+    keepStrays,
     ...job
   } = option.checkOptions(FIT_OPTIONS, rest);
   if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
   try {
     const run = { workers, memory, overwrite, signal, onProgress };
-    const asked = { method, ...job, clean: clean || undefined, clip: clip === undefined ? undefined : readClip(clip) };
+    const asked = {
+      method,
+      ...job,
+      clean: clean || undefined,
+      keepStrays: keepStrays || undefined,
+      clip: clip === undefined ? undefined : readClip(clip),
+    };
     const { finished, tasks } = await runFit(input, store, asked, run);
     return { ...describeFinished(finished), tasks };
   } catch (error) {

@@ -6,6 +6,7 @@ const REASONS: Record<string, string | undefined> = {
   missing: 'with a missing value',
   outOfRange: 'out of range',
   zeroWeight: 'with no weight',
+  stray: 'as strays',
   blunder: 'as blunders',
   offSurface: 'off the surface',
 };

@@ -3,9 +3,16 @@ import { inBytes } from '../words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { Meter } from './meter.js';
 
-export const exportCommand = commandWith('export', 'write the surface as a GeoTIFF or a picture', EXPORT_OPTIONS)
+export const exportCommand = commandWith(
+  'export',
+  'write the surface in the format that the file is named for',
+  EXPORT_OPTIONS,
+)
   .argument('<store>')
-  .argument('<file>', '.tif for a Cloud Optimized GeoTIFF, .png for a hillshade')
+  .argument(
+    '<file>',
+    '.tif, .asc or .xyz (grids), .png (hillshade), .geojson (contours), .glb (mesh), .pmtiles (map tiles)',
+  )
   .action(async (store: string, file: string, options: ExportOptions) => {
     const meter = new Meter();
     const { summary, bytes, warnings } = await interruptible((signal) =>

@@ -1,19 +1,18 @@
-import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { VERSION } from '../version.js';
 import { checkCommand } from './check.js';
 import { exportCommand } from './export.js';
 import { fitCommand } from './fit.js';
 import { infoCommand } from './info.js';
 import { sampleCommand } from './sample.js';
-
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+import { serveCommand } from './serve.js';
 
 export const program = new Command('tilefit')
   .description('Turns scattered (x, y, z) points into one smooth surface.')
-  .version(version)
+  .version(VERSION)
   .exitOverride()
   .showHelpAfterError('Add --help to see the usage.');
 
-for (const command of [fitCommand, infoCommand, sampleCommand, checkCommand, exportCommand]) {
+for (const command of [fitCommand, infoCommand, sampleCommand, checkCommand, exportCommand, serveCommand]) {
   program.addCommand(command.copyInheritedSettings(program));
 }

@@ -3,21 +3,24 @@ export interface WktNode {
   keyword: string;
   values: string[];
   children: WktNode[];
+  text: string;
 }
 
 /** Undefined unless the text is one balanced node. */
 export function parseWkt(text: string): WktNode | undefined {
-  const top: WktNode = { keyword: '', values: [], children: [] };
+  const top: WktNode = { keyword: '', values: [], children: [], text };
   const open = [top];
-  for (const [token, keyword, quoted] of text.matchAll(
+  const starts: number[] = [];
+  for (const { 0: token, 1: keyword, 2: quoted, index } of text.matchAll(
     /([A-Za-z]\w{0,40})\s{0,9}[[(]|"([^"]*)"|[\])]|[^\s,[\]()"]+/g,
   )) {
     const node = open.at(-1);
     if (!node) return undefined;
     if (keyword) {
-      open.push({ keyword: keyword.toUpperCase(), values: [], children: [] });
+      open.push({ keyword: keyword.toUpperCase(), values: [], children: [], text: '' });
+      starts.push(index);
       node.children.push(open.at(-1)!);
-    } else if (token === ']' || token === ')') open.pop();
+    } else if (token === ']' || token === ')') open.pop()!.text = text.slice(starts.pop(), index + 1);
     else node.values.push(quoted ?? token);
   }
   return open.length === 1 && top.values.length === 0 && top.children.length === 1 ? top.children[0] : undefined;

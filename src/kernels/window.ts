@@ -29,7 +29,7 @@ interface Kernels {
   openBins(centre: number, step: number, mostWeight: number): number;
   addPoints(points: number, count: number, stride: number): void;
   collectRow(row: number): number;
-  openGrain(strength: number): void;
+  openGrain(strength: number, hasLevelAbove: boolean): void;
   addGrain(block: number, column: number, row: number): void;
   openCubics(zUnit: number, smoothing: number, minPoints: number, usualWeight: number): void;
   fitRow(row: number, count: number): void;
@@ -47,7 +47,7 @@ export interface CubicSettings {
   grain: number;
   /** A bin of this weight counts as one. */
   usualWeight: number;
-  /** 2 x 2 cells are only fitted if the 4 x 4 cells around them hold this many points. */
+  /** 2 x 2 cells are only fitted if the 4 x 4 cells around them hold this many points, and their parent was. */
   minPoints: number;
 }
 
@@ -55,8 +55,8 @@ export interface CubicSettings {
 export interface Coarser {
   /** Takes their sum from each z, in place. */
   subtractFrom(means: Points): void;
-  /** A block of the next level up. */
-  block(column: number, row: number): Uint8Array | undefined;
+  /** A block of the next level up. Absent at the top. */
+  block?: (column: number, row: number) => Uint8Array | undefined;
 }
 
 const INBOX_NUMBERS = 60 * 256;
@@ -91,8 +91,8 @@ export class TileWindow {
   fit(grid: Grid, tile: Tile, source: PointSource, settings: CubicSettings, coarser: Coarser): void {
     const kernels = this.#kernels;
     this.#load(grid, tile, FIT_HALO, settings.scales, source);
-    kernels.openGrain(settings.grain);
-    if (settings.grain > 0) this.#loadGrain(tile, coarser);
+    kernels.openGrain(settings.grain, coarser.block !== undefined);
+    if (coarser.block) this.#loadGrain(tile, coarser.block);
     kernels.openCubics(settings.zUnit, settings.smoothing, settings.minPoints, settings.usualWeight);
     kernels.openBlocks();
     for (let row = 0; row < tile.cells + 2 * FIT_HALO; row++) {
@@ -130,13 +130,13 @@ export class TileWindow {
     });
   }
 
-  #loadGrain({ cells, column, row }: Tile, coarser: Coarser): void {
+  #loadGrain({ cells, column, row }: Tile, blockAbove: NonNullable<Coarser['block']>): void {
     const inbox = new Uint8Array(this.#kernels.memory.buffer, INBOX);
     const [west, south] = [column, row].map((tile) => (tile * cells) / 2 - GRAIN_HALO);
     const reach = cells / 2 + 2 * GRAIN_HALO;
     for (let j = Math.floor(south / BLOCK_CELLS); j * BLOCK_CELLS <= south + reach; j++) {
       for (let i = Math.floor(west / BLOCK_CELLS); i * BLOCK_CELLS <= west + reach; i++) {
-        const block = coarser.block(i, j);
+        const block = blockAbove(i, j);
         if (!block) continue;
         inbox.set(block);
         this.#kernels.addGrain(INBOX, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);

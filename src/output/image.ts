@@ -1,5 +1,6 @@
 import { TilefitError } from '../errors.js';
 import { intersection, intersects, longerSide, type Bounds } from '../geometry/bounds.js';
+import { boundsFromPlane } from '../geometry/frame.js';
 import { BLOCK_CELLS, cellSize } from '../geometry/grid.js';
 import { nearestRound } from '../geometry/round.js';
 import type { Model } from '../methods/method.js';
@@ -11,6 +12,11 @@ import { boundsOfImage, type Image } from './raster.js';
 export interface ImageOptions {
   resolution?: number;
   bounds?: Bounds;
+  exaggeration?: number;
+  /** Marks a picture for the eye, and limits its default size. */
+  pictureSide?: number;
+  /** The pixels may not stretch to fit `bounds`. */
+  isSquare?: boolean;
 }
 
 const MOST_PIXELS = 2 ** 37;
@@ -32,7 +38,7 @@ export function levelForPixel(model: Model, pixel: number): number {
 
 /** The points' bounds, or as much of them as a clip leaves. */
 export function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
-  return intersection(survey.bounds, coverage.bounds);
+  return intersection(survey.bounds, boundsFromPlane(survey.frame, coverage.bounds));
 }
 
 /** About the points' spacing, but fine enough for the spline's detail, and not so fine as to be wasted on it. */
@@ -40,18 +46,20 @@ export function naturalPixel({ model, coverage }: FinishedJob): number {
   return nearestRound(Math.min(Math.max(coverage.spacing, model.cell / 2), model.cell), [1, 2, 2.5, 5]);
 }
 
-/** Lays out an export. `largestSide` marks a picture for the eye, and limits its default size. */
-export function planImage(job: FinishedJob, layer: Layer, { bounds, resolution }: ImageOptions, largestSide?: number) {
+/** Lays out an export. */
+export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions) {
+  const { bounds, resolution, exaggeration = 1, pictureSide, isSquare } = options;
   const extent = extentOfSurface(job);
-  if (bounds && !intersects(bounds, job.coverage.bounds)) {
+  if (bounds && !meetsSurface(job, bounds)) {
     throw new TilefitError('usage', `--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
   }
   const layOut = (pixel: number): Image => ({
     layer,
-    level: largestSide ? levelForPixel(job.model, pixel) : 0,
-    ...(bounds ? filling(bounds, pixel, !resolution) : covering(extent, pixel)),
+    exaggeration,
+    level: pictureSide ? levelForPixel(job.model, pixel) : 0,
+    ...(bounds ? filling(bounds, pixel, !resolution && !isSquare) : covering(extent, pixel)),
   });
-  const pixel = resolution ?? defaultPixel(job, longerSide(bounds ?? extent), layOut, largestSide);
+  const pixel = resolution ?? defaultPixel(job, longerSide(bounds ?? extent), layOut, pictureSide);
   const image = layOut(pixel);
   const { width, height } = image;
   if (!(width * height <= MOST_PIXELS && Math.max(width, height) <= MOST_PIXELS_A_SIDE)) {
@@ -62,7 +70,7 @@ export function planImage(job: FinishedJob, layer: Layer, { bounds, resolution }
     );
   }
   const warnings: string[] = [];
-  if (!resolution && !largestSide && pixel > naturalPixel(job)) {
+  if (!resolution && !pictureSide && pixel > naturalPixel(job)) {
     warnings.push(
       `Most of the extent has little detail, so the pixels are ${pixel} wide. Choose with --resolution and --bounds.`,
     );
@@ -73,17 +81,24 @@ export function planImage(job: FinishedJob, layer: Layer, { bounds, resolution }
   return { image, warnings };
 }
 
-function defaultPixel(job: FinishedJob, side: number, layOut: (pixel: number) => Image, largestSide?: number): number {
+function meetsSurface({ survey, coverage }: FinishedJob, [west, south, east, north]: Bounds): boolean {
+  const covered = boundsFromPlane(survey.frame, coverage.bounds);
+  return (survey.frame ? [-360, 0, 360] : [0]).some((turn) =>
+    intersects([west + turn, south, east + turn, north], covered),
+  );
+}
+
+function defaultPixel(job: FinishedJob, side: number, layOut: (pixel: number) => Image, pictureSide?: number): number {
   let pixel = naturalPixel(job);
-  if (largestSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
+  if (pictureSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
   const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...job.blocks));
   const fits = ({ width, height }: Image): boolean =>
-    width * height <= allowed && Math.max(width, height) <= (largestSide ?? MOST_PIXELS_A_SIDE / 4);
+    width * height <= allowed && Math.max(width, height) <= (pictureSide ?? MOST_PIXELS_A_SIDE / 4);
   while (!fits(layOut(pixel))) pixel *= 2;
   return pixel;
 }
 
-type Layout = Omit<Image, 'layer' | 'level'>;
+type Layout = Omit<Image, 'layer' | 'level' | 'exaggeration'>;
 
 /** Pixel edges fall on multiples of the pixel, so that exports of neighbouring surveys line up. */
 function covering([west, south, east, north]: Bounds, pixel: number): Layout {

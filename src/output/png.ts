@@ -1,13 +1,12 @@
-// A grey PNG with transparency, streamed. Bands are deflated apart, on the workers, and joined into one zlib stream.
-import { constants, crc32, deflateRawSync } from 'node:zlib';
+// PNG. A large one is grey with transparency, and streamed: its bands are deflated apart and joined in one zlib stream.
+import { constants, crc32, deflateRawSync, deflateSync } from 'node:zlib';
 import type { AtomicFile } from '../files.js';
-import type { Image, Patch } from './raster.js';
+import type { Image } from './raster.js';
 
 export const LARGEST_DEFAULT_PNG = 4096;
 
-const BAND_PIXELS = 2 ** 18;
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
-const GREY_AND_ALPHA = 4;
+const COLOUR_TYPES = { 2: 4, 3: 2, 4: 6 };
 const SUB_FILTER = 1;
 const ZLIB_HEADER = Buffer.from([0x78, 0x01]);
 const LAST_EMPTY_BLOCK = [0x03, 0x00];
@@ -21,11 +20,27 @@ export interface EncodedBand {
   sumOfSums: number;
 }
 
-export function* bandsOf(image: Image): Iterable<Patch> {
-  const rows = Math.ceil(BAND_PIXELS / image.width);
-  for (let top = 0; top < image.height; top += rows) {
-    yield { image, left: 0, top, width: image.width, height: Math.min(rows, image.height - top) };
+/** A whole square picture, with 2 (grey and alpha), 3 or 4 bytes a pixel. */
+export function encodePng(pixels: Uint8Array, side: number, channels: 2 | 3 | 4): Uint8Array {
+  const line = side * channels;
+  const bytes = new Uint8Array(side * (line + 1));
+  for (let row = 0, to = 0; row < side; row++) {
+    bytes[to++] = SUB_FILTER;
+    for (let at = row * line, i = 0; i < line; i++, at++)
+      bytes[to++] = pixels[at] - (i < channels ? 0 : pixels[at - channels]);
   }
+  const data = deflateSync(bytes, { strategy: constants.Z_RLE, chunkSize: 2 ** 17 });
+  // A copy, as a small Buffer would carry its whole pool to another thread.
+  return new Uint8Array(
+    Buffer.concat([...opening(side, side, channels), ...chunk('IDAT', data), ...chunk('IEND', Buffer.alloc(0))]),
+  );
+}
+
+function opening(width: number, height: number, channels: 2 | 3 | 4): Uint8Array[] {
+  return [
+    SIGNATURE,
+    ...chunk('IHDR', Buffer.from([...word(width), ...word(height), 8, COLOUR_TYPES[channels], 0, 0, 0])),
+  ];
 }
 
 /** `pixels` run from 0 to 255, and NaN is transparent. */
@@ -53,8 +68,7 @@ export function encodeBand(pixels: Float32Array, width: number): EncodedBand {
 }
 
 export async function writePng(file: AtomicFile, image: Image, bands: AsyncIterable<EncodedBand>): Promise<void> {
-  const header = Buffer.from([...word(image.width), ...word(image.height), 8, GREY_AND_ALPHA, 0, 0, 0]);
-  file.append(SIGNATURE, ...chunk('IHDR', header), ...chunk('IDAT', ZLIB_HEADER));
+  file.append(...opening(image.width, image.height, 2), ...chunk('IDAT', ZLIB_HEADER));
   let low = 1;
   let high = 0;
   for await (const { deflated, length, sum, sumOfSums } of bands) {

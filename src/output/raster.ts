@@ -1,5 +1,8 @@
 import type { Bounds } from '../geometry/bounds.js';
+import type { Points } from '../geometry/points.js';
 import { evaluateLayer, type Layer, type Surface } from './layers.js';
+
+const BAND_PIXELS = 2 ** 17;
 
 /** A north-up grid of pixels, each the surface's value at its centre. */
 export interface Image {
@@ -13,6 +16,7 @@ export interface Image {
   height: number;
   /** The finest level of the surface to use. */
   level: number;
+  exaggeration: number;
 }
 
 /** A rectangle of an image's pixels. */
@@ -26,6 +30,39 @@ export interface Patch {
 
 export function boundsOfImage({ west, north, pixelWidth, pixelHeight, width, height }: Image): Bounds {
   return [west, north - height * pixelHeight, west + width * pixelWidth, north];
+}
+
+/** Patches of up to `width` x `height` pixels, row by row from the north-west, each with `more` besides. */
+export function* patchesOf<More>(image: Image, width: number, more: More, height = width): Iterable<Patch & More> {
+  for (let top = 0; top < image.height; top += height) {
+    for (let left = 0; left < image.width; left += width) {
+      yield {
+        image,
+        left,
+        top,
+        width: Math.min(width, image.width - left),
+        height: Math.min(height, image.height - top),
+        ...more,
+      };
+    }
+  }
+}
+
+/** Patches as wide as the image. */
+export function bandsOf<More>(image: Image, more: More): Iterable<Patch & More> {
+  return patchesOf(image, image.width, more, Math.ceil(BAND_PIXELS / image.width));
+}
+
+/** The corners of a patch's pixels, row by row from the north-west. */
+export function cornerPlaces({ image, left, top, width, height }: Patch): Points {
+  const values = new Float64Array(2 * (width + 1) * (height + 1));
+  for (let row = 0, at = 0; row <= height; row++) {
+    for (let column = 0; column <= width; column++) {
+      values[at++] = image.west + (left + column) * image.pixelWidth;
+      values[at++] = image.north - (top + row) * image.pixelHeight;
+    }
+  }
+  return { values, stride: 2 };
 }
 
 /** Pixels are evaluated in squares of this side, so that each part of the surface is loaded once. */
@@ -43,7 +80,7 @@ export function renderPatch(surface: Surface, patch: Patch): Float32Array {
 }
 
 function renderSquare(surface: Surface, patch: Patch, left: number, top: number, pixels: Float32Array): void {
-  const { layer, west, north, pixelWidth, pixelHeight, level } = patch.image;
+  const { layer, west, north, pixelWidth, pixelHeight, level, exaggeration } = patch.image;
   const right = Math.min(left + SQUARE, patch.width);
   const bottom = Math.min(top + SQUARE, patch.height);
   let filled = 0;
@@ -54,7 +91,7 @@ function renderSquare(surface: Surface, patch: Patch, left: number, top: number,
     }
   }
   const square = { values: places.subarray(0, filled), stride: 2 };
-  evaluateLayer(surface, layer, square, { level, pixel: pixelHeight }, results);
+  evaluateLayer(surface, layer, square, { level, pixel: pixelHeight, exaggeration }, results);
   for (let row = top, i = 0; row < bottom; row++) {
     for (let at = row * patch.width + left; at < row * patch.width + right; at++) pixels[at] = results[i++];
   }

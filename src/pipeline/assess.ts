@@ -1,7 +1,8 @@
 // What follows the fit: where the surface has values, and how well it agrees with the points.
 import { mkdirSync } from 'node:fs';
 import { intersection, pad } from '../geometry/bounds.js';
-import { boundsOf } from '../geometry/points.js';
+import { tidyFromPlane, type Frame } from '../geometry/frame.js';
+import { boundsOf, slice } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { typicalSpacing } from '../geometry/spacing.js';
 import { rootOver } from '../geometry/squares.js';
@@ -19,6 +20,7 @@ import type { Audit } from './tasks/audit.js';
 
 /** The surface runs this many spacings past the outermost points, so that the corners of a survey have values. */
 const MARGIN_SPACINGS = 2;
+const POINTS_FOR_LOOKS = 1000;
 /** Bin means stand in for the points in finding the footprint if there are this many. */
 const ENOUGH_MEANS = 30_000;
 
@@ -27,7 +29,7 @@ export interface Gaps {
   clip: Float64Array | undefined;
 }
 
-export async function assess(job: Job, census: Census, plan: Plan, { maxGap, clip }: Gaps) {
+export async function assess(job: Job, census: Census, plan: Plan, frame: Frame | null, { maxGap, clip }: Gaps) {
   const { place, executor } = job;
   const { model } = plan;
   const spacing = typicalSpacing(census.spacings) || model.cell;
@@ -62,11 +64,11 @@ export async function assess(job: Job, census: Census, plan: Plan, { maxGap, cli
       sign,
     ),
   );
-  const stored = { id: place.id, model, coverage };
-  const { range } = await job.once('range', 'whole', () =>
-    executor.run('surfaceRange', { store: place.store, stored, leads }),
-  );
-  return { coverage, residuals: residualsOf(audits), surfaceRange: range };
+  // This task works in the plane.
+  const stored = { id: place.id, model, coverage, survey: { frame: null } };
+  const task = { store: place.store, stored, leads, sample: slice(census.sample, 0, POINTS_FOR_LOOKS) };
+  const { range, looks } = await job.once('overview', 'whole', () => executor.run('overview', task));
+  return { coverage, residuals: residualsOf(audits, frame), surfaceRange: range, looks };
 }
 
 function findFootprint(job: Job, census: Census, { model, binning }: Plan, radius: number): Promise<object> {
@@ -78,14 +80,15 @@ function findFootprint(job: Job, census: Census, { model, binning }: Plan, radiu
   return job.once('footprint', 'whole', () => job.executor.run('footprint', task));
 }
 
-function residualsOf(audits: Audit[]): Quality['residuals'] {
+function residualsOf(audits: Audit[], frame: Frame | null): Quality['residuals'] {
   const total = (key: 'count' | 'sum' | 'sumOfSquares'): number => audits.reduce((sum, audit) => sum + audit[key], 0);
   const { x, y, residual } = audits
     .map((audit) => audit.largest)
     .reduce((a, b) => (Math.abs(b.residual) > Math.abs(a.residual) ? b : a));
+  const [ownX, ownY] = tidyFromPlane(frame, x, y);
   return {
     mean: significant(total('sum') / total('count')),
     rms: significant(Math.sqrt(total('sumOfSquares') / total('count'))),
-    largest: { x: significant(x, 13), y: significant(y, 13), residual: significant(residual) },
+    largest: { x: significant(ownX, 13), y: significant(ownY, 13), residual: significant(residual) },
   };
 }

@@ -3,9 +3,10 @@ import { mkdirSync } from 'node:fs';
 import { roughModel } from '../methods/pyramid/model.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../store/layout.js';
 import type { Survey } from '../store/manifest.js';
-import { extentOf, writeCatalogue, type Run } from '../store/spill.js';
+import { writeCatalogue, type Run } from '../store/spill.js';
 import type { Job } from './job.js';
 import { makePlan, takeCensus, type Tiling } from './plan.js';
+import { extentOfSurvey } from './reframe.js';
 import { forEachSquare } from './squares.js';
 import { binLevels, fitLevels } from './stages.js';
 import type { Cleaned } from './tasks/clean.js';
@@ -51,7 +52,13 @@ export async function removeBlunders(
   await writeCatalogue(spillFolder(place), draftFolder(place.store), kept);
   await writeCatalogue(rejectedFolder(place), draftFolder(place.store), rejected);
 
-  const { count: used, bounds, zRange } = extentOf(kept);
   const skipped = { ...survey.points.skipped, ...(rejected.length > 0 && { blunder: pointsIn(rejected) }) };
-  return { job, survey: { ...survey, points: { ...survey.points, used, skipped }, bounds, zRange } };
+  return {
+    job,
+    survey: {
+      ...survey,
+      points: { ...survey.points, used: pointsIn(kept), skipped },
+      ...extentOfSurvey(kept, survey.frame),
+    },
+  };
 }

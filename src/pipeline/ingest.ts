@@ -19,6 +19,11 @@ export interface Ingested {
   streamed: number;
 }
 
+/** A run's name starts with the number of its input. */
+export function inputOfRun({ name }: { name: string }): number {
+  return parseInt(name);
+}
+
 /** Reads the pieces that the ledger does not have yet. */
 export async function ingest(job: Job, inputs: Input[], hasWeightColumn: boolean): Promise<Ingested> {
   const { place, ledger } = job;

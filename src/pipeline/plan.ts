@@ -1,11 +1,9 @@
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
-import { PointSample } from '../geometry/sample.js';
 import { probeSpacing, shareLeftByMerging, sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
 import { binScales, type BinScales } from '../kernels/window.js';
 import type { Census, Model } from '../methods/method.js';
 import { spillFolder, type JobPlace } from '../store/layout.js';
-import { PackReader } from '../store/pack.js';
-import { extentOf, SpillReader } from '../store/spill.js';
+import { extentOf, withSpill } from '../store/spill.js';
 
 /** One pass over a level's tiles. */
 export interface Stage {
@@ -43,17 +41,12 @@ const SMALLEST_CHOSEN_TILE = 32;
 const LARGEST_BINNED_TILE = 128;
 
 export function takeCensus(place: JobPlace): Census {
-  const packs = new PackReader();
-  try {
-    const spill = new SpillReader(packs, spillFolder(place));
-    const sample = new PointSample();
-    for (const run of spill.runs) sample.add(spill.sampleOf(run));
+  return withSpill(spillFolder(place), (spill) => {
+    const sample = spill.sampleOf(spill.runs);
     const { count, bounds, zRange, mostWeight } = extentOf(spill.runs);
     const probes = probeSpacing(sample.points, sample.share);
     return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings: sortedSpacings(probes) };
-  } finally {
-    packs.close();
-  }
+  });
 }
 
 export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {

@@ -8,7 +8,7 @@ export interface Progress {
   /** Absent while reading a stream of unknown length. */
   total?: number;
   /** What `done` and `total` count. */
-  unit: 'bytes' | 'points' | 'trials' | 'pixels';
+  unit: 'bytes' | 'points' | 'trials' | 'pixels' | 'tiles';
 }
 
 export type OnProgress = (progress: Progress) => void;

@@ -20,6 +20,7 @@ export interface JobOptions extends MethodOptions, InputOptions {
   maxGap?: number | 'none';
   clip?: Clip;
   clean?: boolean;
+  keepStrays?: boolean;
 }
 
 const END_BYTES = 2 ** 16;

@@ -4,8 +4,7 @@ import { pad } from '../geometry/bounds.js';
 import { cellSize, squaresTouching, TileSet, type Tile } from '../geometry/grid.js';
 import { FIT_HALO } from '../kernels/window.js';
 import { draftFolder, levelFolder, spillFolder } from '../store/layout.js';
-import { PackReader } from '../store/pack.js';
-import { SpillReader, writeCatalogue, type Run } from '../store/spill.js';
+import { withSpill, writeCatalogue, type Run } from '../store/spill.js';
 import { tileName, writeLevelIndex } from '../store/tiles.js';
 import { forEachAtOnce } from './concurrency.js';
 import type { Job } from './job.js';
@@ -69,9 +68,7 @@ function topTiles({ bounds, model, fitting }: Plan): [number, number][] {
 /** Enters in the ledger's grid index the tiles of a stage that hold any of its source. */
 async function locateTiles(job: Job, plan: Plan, { level, source, tileCells }: Stage, name: string): Promise<void> {
   const { place } = job;
-  const packs = new PackReader();
-  const { runs } = new SpillReader(packs, spillFolder(place, source));
-  packs.close();
+  const runs = withSpill(spillFolder(place, source), (spill) => spill.runs);
   const firsts = runs.map((_, i) => i).filter((i) => i % RUNS_TO_LOCATE_AT_ONCE === 0);
   await forEachAtOnce(firsts, job.executor.slots, job.signal, async (first) => {
     const some = runs.slice(first, first + RUNS_TO_LOCATE_AT_ONCE);

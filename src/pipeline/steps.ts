@@ -1,3 +1,5 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Crs } from '../geometry/crs.js';
 import type { Input } from '../input/input.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
@@ -9,6 +11,7 @@ import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
 import { makePlan, takeCensus } from './plan.js';
+import { reframeRuns } from './reframe.js';
 import type { JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
 import { takeSurvey } from './survey.js';
@@ -42,8 +45,11 @@ export async function runSteps(
   const plan = makePlan(census, model, tiling);
   await binLevels(job, plan);
   const blocks = await fitLevels(job, plan);
-  const { coverage, ...agreement } = await assess(job, census, plan, { maxGap: options.maxGap ?? 'auto', clip });
-  return { ...pending, survey, model, blocks, coverage, quality: { crossValidation, ...agreement } };
+  const { coverage, looks, ...agreement } = await assess(job, census, plan, survey.frame, {
+    maxGap: options.maxGap ?? 'auto',
+    clip,
+  });
+  return { ...pending, survey, model, blocks, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 
 async function readInputs(job: Job, { inputs, crs, warnings, options }: Order): Promise<Survey> {
@@ -51,15 +57,15 @@ async function readInputs(job: Job, { inputs, crs, warnings, options }: Order): 
   const known = await ledger.result<Survey>('plan', 'survey');
   if (known) {
     await requireSameStreams(place.store, inputs, known.streamed, job.signal);
-    job.tasks.reused += await ledger.countDone(READ_STAGE);
+    job.tasks.reused += (await ledger.countDone(READ_STAGE)) + (await ledger.countDone('reframe'));
     return known;
   }
-  const { survey, runs } = takeSurvey(inputs, await ingest(job, inputs, options.columns?.length === 4), {
-    classes: options.classes,
-    crs,
-    warnings,
-  });
+  const ingested = await ingest(job, inputs, options.columns?.length === 4);
+  const read = takeSurvey(inputs, ingested, { classes: options.classes, crs, warnings });
+  const { survey, runs } = await reframeRuns(job, inputs, read.survey, read.runs, options.keepStrays ?? false);
   await writeCatalogue(spillFolder(place), draftFolder(place.store), runs);
   await ledger.commit('plan', 'survey', survey);
+  const kept = new Set(runs);
+  for (const run of read.runs) if (!kept.has(run)) rmSync(join(spillFolder(place), run.name));
   return survey;
 }

@@ -36,6 +36,7 @@ export function takeSurvey(
     bounds,
     zRange,
     crs: known.crs,
+    frame: null,
     streamed,
     warnings: [...known.warnings, ...warnings],
   };

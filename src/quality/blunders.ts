@@ -9,7 +9,7 @@ const SIGMA_PER_MAD = 1.4826;
 const SUSPECT_SIGMAS = 2.5;
 const BLUNDER_SIGMAS = 6;
 const NEIGHBOURS = 32;
-/** A point is believed if this many of its nearest are as far out as it is, give or take a share. */
+/** A point is believed if this many of its nearest are as far out as it is, less a share. */
 const WITNESSES = { needed: 3, among: 16, within: 0.25 };
 const REWEIGHTINGS = 3;
 const SMALLEST_GROUP = 8;
@@ -40,7 +40,9 @@ export function findBlunders(
   groups.forEach(({ start, end }, group) => {
     const { centre, sigma } = spreads[group];
     for (let i = start; i < end; i++) {
-      const isSuspect = end - start < SMALLEST_GROUP || Math.abs(residuals[i] - centre) > SUSPECT_SIGMAS * sigma;
+      const isSuspect =
+        end - start < SMALLEST_GROUP ||
+        Math.abs(residuals[i] - centre) > SUSPECT_SIGMAS * Math.min(sigma, 2 * leastSigma);
       if (!isSuspect || !isJudged(i)) continue;
       const near = index
         .neighbors(values[i * stride], values[i * stride + 1], NEIGHBOURS + 1)
@@ -58,20 +60,36 @@ function isBlunder(
   near: number[],
   leastSigma: number,
 ): boolean {
-  const column = (axis: number): Float64Array =>
-    Float64Array.from(near, (each) => values[each * stride + axis] - values[i * stride + axis]);
-  const [east, north, higher] = [0, 1, 2].map(column);
-  const around = Float64Array.from(near, (each) => residuals[each]);
-  const { atOrigin, misfits } = robustPlane(east, north, around, leastSigma);
-  const deviation = residuals[i] - atOrigin;
-  if (Math.abs(deviation) <= BLUNDER_SIGMAS * Math.max(spreadOf(misfits).sigma, leastSigma)) return false;
-  // The rough surface slopes across a cliff, where only the heights themselves agree.
-  const agrees = (k: number): boolean =>
-    Math.min(Math.abs(higher[k]), Math.abs(misfits[k] - deviation)) < WITNESSES.within * Math.abs(deviation);
-  return near.slice(0, WITNESSES.among).filter((_, k) => agrees(k)).length < WITNESSES.needed;
+  const [east, north, higher, around] = [0, 1, 2, 3].map(() => new Float64Array(near.length));
+  near.forEach((each, k) => {
+    east[k] = values[each * stride] - values[i * stride];
+    north[k] = values[each * stride + 1] - values[i * stride + 1];
+    higher[k] = values[each * stride + 2] - values[i * stride + 2];
+    around[k] = residuals[each] - residuals[i];
+  });
+  const hasWitnesses = (deviation: number, beyond: (k: number) => number): boolean => {
+    let witnesses = 0;
+    for (let k = 0; k < WITNESSES.among; k++) witnesses += +(beyond(k) / deviation > -WITNESSES.within);
+    return witnesses >= WITNESSES.needed;
+  };
+  if (hasWitnesses(-median(around), (k) => higher[k])) return false;
+  // Residuals are blind to the terrain's curves, and heights to what larger blunders have bent into the rough surface.
+  const [byResidual, byHeight] = [around, higher].map((z) => {
+    const { atOrigin, misfits } = robustPlane(east, north, z, leastSigma);
+    return {
+      deviation: -atOrigin,
+      misfits,
+      sigmas: Math.abs(atOrigin) / Math.max(spreadOf(misfits).sigma, leastSigma),
+    };
+  });
+  const { deviation, misfits, sigmas } = byResidual.sigmas > byHeight.sigmas ? byResidual : byHeight;
+  return (
+    sigmas > BLUNDER_SIGMAS &&
+    !hasWitnesses(deviation, (k) => Math.max(higher[k] / deviation, misfits[k] / deviation - 1) * deviation)
+  );
 }
 
-/** A plane by Tukey's biweight, which takes out what the blunders themselves have bent into the rough surface. */
+/** A plane by Tukey's biweight. */
 function robustPlane(x: Float64Array, y: Float64Array, z: Float64Array, leastSigma: number) {
   let atOrigin = median(z);
   const misfits = z.map((value) => value - atOrigin);

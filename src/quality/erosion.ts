@@ -2,13 +2,15 @@
 // Holes that the places enclose are never reached, and so stay filled.
 import Delaunator from 'delaunator';
 import { turn, type Place } from '../geometry/region.js';
-import { median } from '../geometry/statistics.js';
+import { median, quantile } from '../geometry/statistics.js';
 
 /** An edge is a gap if it is this many times as long as is usual around it. */
 const GAP = 4;
 /** Thinning to squares lengthens the usual edge by about this much of a square. */
 const THINNING_STRETCH = 0.6;
 const SMOOTHING_ROUNDS = 2;
+/** Below a half, as a place on a shore has as many neighbours along and across the void as behind it. */
+const SMOOTHING_SHARE = 0.3;
 
 type Edge = [from: number, to: number];
 
@@ -55,11 +57,13 @@ export function erode(places: Place[], thinning: number): Outline {
   // Triangles are counted, not measured: those between tracks are many, and those across a void are few.
   const usual = median(longest);
   const usualNear = (place: number, rounds: number): number =>
-    (known[rounds][place] ||= median(
+    (known[rounds][place] ||=
       rounds === 0
-        ? trianglesAt[place].map((each) => longest[each])
-        : neighbours[place].map((each) => usualNear(each, rounds - 1)),
-    ));
+        ? median(trianglesAt[place].map((each) => longest[each]))
+        : quantile(
+            neighbours[place].map((each) => usualNear(each, rounds - 1)),
+            SMOOTHING_SHARE,
+          ));
   const known = Array.from({ length: SMOOTHING_ROUNDS + 1 }, () => new Float64Array(places.length));
   const exceeds = (length: number, scale: number): boolean =>
     length > GAP * Math.max(scale - THINNING_STRETCH, THINNING_STRETCH);

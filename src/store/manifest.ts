@@ -4,6 +4,7 @@ import { explain, systemCode, TilefitError } from '../errors.js';
 import { AtomicFile } from '../files.js';
 import type { Bounds } from '../geometry/bounds.js';
 import type { Crs } from '../geometry/crs.js';
+import type { Frame } from '../geometry/frame.js';
 import type { Model } from '../methods/method.js';
 import type { CrossValidation } from '../methods/trial/folds.js';
 import { draftFolder, manifestPath, MANIFEST, workFolder } from './layout.js';
@@ -36,6 +37,8 @@ export interface Survey {
   bounds: Bounds;
   zRange: [number, number];
   crs: Crs | null;
+  /** With a frame, everything else in the store is in its plane. */
+  frame: Frame | null;
   /** A checksum of all that came from streams. */
   streamed: number;
   warnings: string[];
@@ -74,17 +77,28 @@ export interface Quality {
   surfaceRange: [number, number];
 }
 
+/** For choosing colours and shading. */
+export interface Looks {
+  /** The heights that cut the points into eighths, from the lowest to the highest. */
+  heights: number[];
+  /** The size of gradient that a tenth of the points' ground exceeds. */
+  steepness: number;
+}
+
 /** What it takes to read a surface. */
 export interface StoredSurface {
   id: string;
   model: Model;
   coverage: Coverage;
+  survey: Pick<Survey, 'frame'>;
 }
 
-export interface FinishedJob extends Required<PendingJob>, StoredSurface {
+export interface FinishedJob extends Required<PendingJob> {
+  coverage: Coverage;
   /** The number of stored blocks at each level, from the finest. */
   blocks: number[];
   quality: Quality;
+  looks: Looks;
 }
 
 /** A store keeps its finished surface until the job that replaces it is finished too. */

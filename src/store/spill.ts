@@ -6,7 +6,7 @@ import { sortIntoBuckets } from '../geometry/buckets.js';
 import { countOf, slice, rangeOf, type Points, type PointSource } from '../geometry/points.js';
 import { bucketIndex } from '../geometry/point-index.js';
 import { PointSample } from '../geometry/sample.js';
-import { writePack, type Pack, type PackReader } from './pack.js';
+import { PackReader, writePack, type Pack } from './pack.js';
 
 /*
  * A spill is a folder of runs and a catalogue of them. A run is a pack of points sorted into buckets, one a part, with
@@ -72,6 +72,16 @@ export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Pro
   return writePack(join(folder, CATALOGUE), drafts, runs);
 }
 
+/** For a short look at a spill, outside a task. */
+export function withSpill<Result>(folder: string, use: (spill: SpillReader) => Result): Result {
+  const packs = new PackReader();
+  try {
+    return use(new SpillReader(packs, folder));
+  } finally {
+    packs.close();
+  }
+}
+
 const trees = new WeakMap<RunMeta, Flatbush>();
 
 export class SpillReader {
@@ -106,10 +116,14 @@ export class SpillReader {
     }
   }
 
-  /** The sample that was written with the run. It lasts until the next read. */
-  sampleOf(run: Run): Points {
-    const pack = this.#open(run);
-    return this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1);
+  /** A sample of all the runs' points. */
+  sampleOf(runs: Run[]): PointSample {
+    const sample = new PointSample();
+    for (const run of runs) {
+      const pack = this.#open(run);
+      sample.add(this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1));
+    }
+    return sample;
   }
 
   #open(run: Run): Pack<RunMeta> {

@@ -1,4 +1,5 @@
 import { contains } from '../geometry/bounds.js';
+import { eastStretch, northStretch, toPlane } from '../geometry/frame.js';
 import { cellSize } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
 import { clearOutside, type BoxTest } from '../geometry/region.js';
@@ -15,14 +16,17 @@ import { storedBlocks } from './tiles.js';
 /** Density and residuals are averaged over at least this many spacings, or they would show each point. */
 const SMOOTHING_SPACINGS = 2.5;
 
-/** The one way to read a finished surface. It takes no lock and writes nothing. Its layers are NaN off the surface. */
+/**
+ * The one way to read a finished surface. It takes no lock and writes nothing. It takes places in the survey's own
+ * coordinates, and its layers are NaN off the surface.
+ */
 export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
   readonly #packs = new PackReader();
   readonly #place: JobPlace;
   readonly #field: Field;
   #regions: BoxTest[] | undefined;
   #tree: PointTree | undefined;
-  #inside = new Float64Array(0);
+  #copy = new Float64Array(0);
   #flags = new Uint8Array(0);
 
   constructor(
@@ -38,14 +42,32 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
     this.#field.evaluate(inside, level, heights, slopes);
     spreadOut(inside, countOf(places), heights, 1);
-    if (slopes) spreadOut(inside, countOf(places), slopes, 2);
+    if (slopes) this.#finishSlopes(inside, places, slopes);
   }
 
+  /** Like `evaluate`, with a value everywhere: past the surface's box, the one at the nearest place in it. */
+  evaluateBeyond(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
+    const moved = this.#inPlane(places);
+    const { values } = moved;
+    const [west, south, east, north] = this.job.coverage.bounds;
+    for (let at = 0; at < values.length; at += 3) {
+      values[at] = values[at] > west ? Math.min(values[at], east) : west;
+      values[at + 1] = values[at + 1] > south ? Math.min(values[at + 1], north) : south;
+    }
+    this.#field.evaluate(moved, level, heights, slopes);
+    if (slopes) this.#finishSlopes(moved, places, slopes);
+  }
+
+  /** Lengths and areas are in the units of y. */
   describePoints(layer: PointLayer, places: Points, pixel: number, out: Float64Array): void {
+    const { coverage, survey } = this.job;
     const inside = this.#onSurface(places, pixel / 4);
-    const radius = Math.max(1.5 * pixel, SMOOTHING_SPACINGS * this.job.coverage.spacing);
-    pointLayer(this.#points, layer, inside, pixel, radius, out);
+    pointLayer(this.#points, layer, inside, pixel, Math.max(1.5 * pixel, SMOOTHING_SPACINGS * coverage.spacing), out);
     spreadOut(inside, countOf(places), out, 1);
+    const power = { density: 2, distance: -1, residual: 0 }[layer];
+    for (let i = 0; survey.frame && i < countOf(places); i++) {
+      out[i] *= northStretch(survey.frame, places.values[i * places.stride + 1]) ** power;
+    }
   }
 
   close(): void {
@@ -56,35 +78,49 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     return (this.#tree ??= new PointTree(this.#packs, this.#place));
   }
 
-  /** The places that have a value, each with its number in the list as its z. */
-  #onSurface(places: Points, detail: number): Points {
-    const { values, stride } = places;
-    const { bounds, maxGap, isClipped } = this.job.coverage;
-    const count = countOf(places);
-    if (this.#flags.length < count) [this.#inside, this.#flags] = [new Float64Array(3 * count), new Uint8Array(count)];
-    const inside = this.#inside;
-    let filled = 0;
-    for (let i = 0; i < count; i++) {
-      if (!contains(bounds, values[i * stride], values[i * stride + 1])) continue;
-      inside[filled++] = values[i * stride];
-      inside[filled++] = values[i * stride + 1];
-      inside[filled++] = i;
+  #finishSlopes(inside: Points, places: Points, slopes: Float64Array): void {
+    const { frame } = this.job.survey;
+    spreadOut(inside, countOf(places), slopes, 2);
+    for (let i = 0; frame && i < countOf(places); i++) {
+      slopes[2 * i] *= eastStretch(frame);
+      slopes[2 * i + 1] *= northStretch(frame, places.values[i * places.stride + 1]);
     }
+  }
+
+  /** A copy in the plane that was fitted in, each place with its number in the list as its z. */
+  #inPlane(places: Points): Points {
+    const { values, stride } = places;
+    const count = countOf(places);
+    if (this.#flags.length < count) [this.#copy, this.#flags] = [new Float64Array(3 * count), new Uint8Array(count)];
+    const copy = this.#copy.subarray(0, 3 * count);
+    for (let i = 0; i < count; i++) {
+      copy[3 * i] = values[i * stride];
+      copy[3 * i + 1] = values[i * stride + 1];
+      copy[3 * i + 2] = i;
+    }
+    toPlane(this.job.survey.frame, { values: copy, stride: 3 });
+    return { values: copy, stride: 3 };
+  }
+
+  /** Those of `#inPlane` that have a value. */
+  #onSurface(places: Points, detail: number): Points {
+    const { bounds, maxGap, isClipped } = this.job.coverage;
+    const all = this.#inPlane(places);
+    const { values } = all;
+    const flags = this.#flags;
+    for (let i = 0; 3 * i < values.length; i++) flags[i] = +contains(bounds, values[3 * i], values[3 * i + 1]);
+    const inBox = keepFlagged(all, flags);
     this.#regions ??= [
       ...(maxGap === 'auto' ? (['footprint'] as const) : []),
       ...(isClipped ? (['clip'] as const) : []),
     ].map((name) => readRegion(this.#packs, this.#place, name).test);
-    const flags = this.#flags.subarray(0, filled / 3).fill(1);
+    flags.fill(1, 0, countOf(inBox));
     for (const test of typeof maxGap === 'number'
       ? [...this.#regions, this.#isNearPoints(maxGap, detail)]
       : this.#regions) {
-      clearOutside({ values: inside.subarray(0, filled), stride: 3 }, test, flags);
+      clearOutside(inBox, test, flags);
     }
-    let kept = flags.includes(0) ? 0 : filled;
-    for (let at = kept; at < filled; at += 3) {
-      for (let k = 0; k < 3 && flags[at / 3]; k++) inside[kept++] = inside[at + k];
-    }
-    return { values: inside.subarray(0, kept), stride: 3 };
+    return keepFlagged(inBox, flags);
   }
 
   #isNearPoints(gap: number, detail: number): BoxTest {
@@ -99,6 +135,19 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
       return distance + reach <= gap || (distance - reach > gap || reach === 0 ? false : undefined);
     };
   }
+}
+
+/** Closes up the flagged places in place. */
+function keepFlagged({ values }: Points, flags: Uint8Array): Points {
+  const count = values.length / 3;
+  let kept = flags.subarray(0, count).indexOf(0);
+  if (kept < 0) return { values, stride: 3 };
+  for (let i = kept; i < count; i++) {
+    if (!flags[i]) continue;
+    for (let k = 0; k < 3; k++) values[3 * kept + k] = values[3 * i + k];
+    kept++;
+  }
+  return { values: values.subarray(0, 3 * kept), stride: 3 };
 }
 
 /** Moves the results for `inside` from the front of `results` to their own places among `count`, with NaN between. */

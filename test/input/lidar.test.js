@@ -97,7 +97,7 @@ describe('classes', () => {
   test('can be chosen', async () => {
     expect((await fitLas(unclassified, { classes: [7, 1] })).points.skipped).toEqual({ class: 2, withheld: 1 });
     expect((await fitLas(unclassified, { classes: 'all' })).points.skipped).toEqual({ withheld: 1 });
-    await expect(fitLas(unclassified, { classes: [9] })).rejects.toThrow(/no points to fit.*classes are 1,6,7,18/);
+    await expect(fitLas(unclassified, { classes: [9] })).rejects.toThrow(/no points.*classes are 1,6,7,18/);
   });
 
   test('are ground in every file of a folder if any file has ground', async () => {

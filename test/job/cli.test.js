@@ -17,7 +17,7 @@ beforeAll(async () => {
 test('fit reports on stderr in plain lines, and ends with a summary', () => {
   expect(fitting).toMatchObject({ code: 0, stdout: '' });
   expect(fitting.stderr).toMatch(
-    /^Reading +100%.*\n(.*\n)*Fitting +100%.*\nFitted .*\n +points +5,000 used of 5,000 read\n/m,
+    /^Reading +100%.*\n(.*\n)*Assessing +100%.*\nFitted .*\n +points +5,000 used of 5,000 read\n/m,
   );
   expect(fitting.stderr).not.toContain('\r');
 });
@@ -70,8 +70,8 @@ test.each([
   [2, /--memory is too small.*at least \d+MB/, ['fit', input, '-o', 'NEW', '--memory', '10MB']],
   [2, /is given twice/, ['fit', input, input, '-o', 'NEW']],
   [1, /nowhere\.xyz: no such file/, ['fit', 'nowhere.xyz', '-o', 'NEW']],
-  [1, /empty\.csv: no points to fit, as the input is empty/, ['fit', fileWith('', 'empty.csv'), '-o', 'NEW']],
-  [1, /standard input: no points to fit/, ['fit', '-', '-o', 'NEW']],
+  [1, /empty\.csv: there are no points, as the input is empty/, ['fit', fileWith('', 'empty.csv'), '-o', 'NEW']],
+  [1, /standard input: there are no points/, ['fit', '-', '-o', 'NEW']],
   [1, /no such folder/, ['info', 'NEW']],
   [1, /queries\.txt: no such file/, ['sample', store, 'queries.txt']],
   [2, /the extension chooses the format/, ['export', store, 'NEW']],

@@ -22,14 +22,15 @@ async function interrupt(input, store, options, phase, report = 1) {
 }
 
 describe('a job that is stopped', () => {
-  const options = { tileCells: 32, workers: 2 };
+  const options = { tileCells: 16, workers: 2, clean: true };
   const input = freshPath('points');
-  const clean = { reports: { read: 0, bin: 0, fit: 0 } };
+  const clean = { reports: { read: 0, rough: 0, clean: 0, tune: 0, bin: 0, fit: 0, assess: 0 } };
 
   beforeAll(async () => {
-    const points = [...surveyPoints({ count: 120_000, layout: 'lake' })];
+    const points = [...surveyPoints({ count: 100_000, layout: 'lake' })];
+    for (let i = 0; i < points.length; i += 200) points[i][2] += 10;
     for (let part = 0; part < 8; part++) {
-      const text = asText(points.slice(15_000 * part, 15_000 * (part + 1)));
+      const text = asText(points.slice(12_500 * part, 12_500 * (part + 1)));
       write(join(input, part % 4 ? `${part}.xyz` : `${part}.xyz.gz`), part % 4 ? text : gzipSync(text));
     }
     const store = freshPath();
@@ -40,9 +41,9 @@ describe('a job that is stopped', () => {
 
   const random = seededRandom(20);
   const kills = Array.from({ length: 21 }, (_, i) => ({
-    phase: ['read', 'bin', 'fit'][i % 3],
-    // Each phase is killed at its very start, at its very end, and at five places between.
-    share: [0, 1][Math.floor(i / 3)] ?? Number(random().toFixed(2)),
+    phase: Object.keys(clean.reports)[i % 7],
+    // Each phase is killed at its very start, at its very end, and once between.
+    share: [0, 1][Math.floor(i / 7)] ?? Number(random().toFixed(2)),
     delay: Math.floor(25 * random()),
   }));
 
@@ -58,8 +59,8 @@ describe('a job that is stopped', () => {
     expect(await fingerprint(store)).toBe(clean.bits);
     expect({ ...info, tasks: clean.result.tasks }).toEqual(clean.result);
     expect(filesUnder(store)).toHaveLength(clean.files);
-    // Each report follows a finished task, apart from those that open the phases and the one that closes reading.
-    expect(tasks.reused).toBeGreaterThanOrEqual(killed.stdout.trim().split('\n').length - 4);
+    // Each report follows a finished task, apart from those that open the seven phases and close two of them.
+    expect(tasks.reused).toBeGreaterThanOrEqual(killed.stdout.trim().split('\n').length - 9);
     expect(tasks.run + tasks.reused).toBe(clean.result.tasks.run);
   });
 

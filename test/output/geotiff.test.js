@@ -14,7 +14,7 @@ import { fitted, randomPlaces, rms } from '../support/surface.js';
 
 async function exported(store, options, name = 'dem.tif') {
   const path = freshPath(name);
-  return { path, ...(await exportSurface(store, path, options)) };
+  return { path, ...(await exportSurface(store, path, options)).grid };
 }
 
 describe('a GeoTIFF of a survey', () => {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
 import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
-import { localSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
+import { probeSpacing, sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
 import { fitPlane } from '../../dist/linalg/plane.js';
 import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
 
@@ -47,7 +47,10 @@ test('the sample ignores the order and the batching of the points', () => {
 test('spacing is that of occupied space, whatever the voids and strays', () => {
   const island = [...surveyPoints({ count: 40_000 })];
   const sample = sampleOf(pointsOf([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
-  expect(typicalSpacing(localSpacings(sample.points, sample.share)) / Math.sqrt(1 / 2.5)).toBeCloseTo(1, 1);
+  expect(typicalSpacing(sortedSpacings(probeSpacing(sample.points, sample.share))) / Math.sqrt(1 / 2.5)).toBeCloseTo(
+    1,
+    1,
+  );
 });
 
 describe('the least-squares plane', () => {

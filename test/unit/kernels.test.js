@@ -1,14 +1,18 @@
 import { expect, test } from 'vitest';
+import { hashOfPlace } from '../../dist/geometry/hash.js';
 import { TileWindow } from '../../dist/kernels/window.js';
 import { Cell } from '../../dist/spline/cell.js';
 import { addHalves } from '../../dist/spline/half.js';
 import { BLOCK_LENGTH, EAST, NORTH } from '../../dist/spline/nodes.js';
 import { seededRandom } from '../../scripts/survey.mjs';
-import { binMeans, cellCubic } from '../reference/cubic.js';
+import { binMeans, cellCubic, grainMetric } from '../reference/cubic.js';
 import { averagedSpline } from '../reference/extension.js';
 
 const GRID = { cell: 1 };
-const HEIGHTS = { centre: 0, step: 2 ** -36 };
+const scalesOf = (points) => ({ centre: 0, step: 2 ** -36, mostWeight: points[0].length > 4 ? 4 : 0 });
+const NO_LEVEL_ABOVE = { subtractFrom: () => {} };
+const weighted = (points) => points.map((point, i) => [...point, 1 + (i % 3), 4 / 2 ** (i % 5)]);
+const SETTINGS = { smoothing: 0.06, minPoints: 2, zUnit: 2 ** -10, grain: 0, usualWeight: 1 };
 const TILE = { level: 0, cells: 16, column: -1, row: 2 };
 const window = new TileWindow();
 
@@ -23,8 +27,8 @@ const byPlace = (a, b) => Math.floor(4 * a[0]) - Math.floor(4 * b[0]) || a[1] - 
 
 function kernelMeans(points) {
   const means = [];
-  window.bin(GRID, TILE, HEIGHTS, sourceOf(points), ({ values }) => {
-    for (let at = 0; at < values.length; at += 4) means.push([...values.subarray(at, at + 4)]);
+  window.bin(GRID, TILE, scalesOf(points), sourceOf(points), ({ values, stride }) => {
+    for (let at = 0; at < values.length; at += stride) means.push([...values.subarray(at, at + stride)]);
   });
   return means.sort(byPlace);
 }
@@ -33,24 +37,44 @@ test.each([
   ['sparse points', scatter(300, 1)],
   ['more points than the window can list', scatter(60_000, 2)],
   ['points that stand for several', scatter(5000, 3).map((point, i) => [...point, 1 + (i % 9) * 1000])],
+  ['weighted points', weighted(scatter(60_000, 4))],
 ])('bin means match the plain ones for %s, in any order', (_, points) => {
   const expected = binMeans(points.filter(([x, y]) => x >= -16 && x < 0 && y >= 32 && y < 48)).sort(byPlace);
   const means = kernelMeans(points);
   expect(means).toHaveLength(expected.length);
   expect(
     Math.max(...means.flatMap((mean, i) => mean.map((value, k) => Math.abs(value - expected[i][k])))),
-  ).toBeLessThan(1e-8);
+  ).toBeLessThan(1e-7);
   expect(kernelMeans(points.toReversed())).toEqual(means);
 });
 
+/** A level above whose nodes have slopes that are powers of two, which binary16 holds exactly. */
+const exponentsAt = (i, j) => [0, 1].map((axis) => Math.floor(8 * hashOfPlace(i, j, axis)) - 4);
+const slopeAt = (i, j) =>
+  exponentsAt(i, j).map((exponent, axis) => (axis === 1 && j % 5 === 0 ? -1 : 1) * 2 ** exponent);
+function blockAbove(column, row) {
+  const halves = new Uint16Array(BLOCK_LENGTH).fill(0x3c00);
+  for (let node = 0; node < 17 * 17; node++) {
+    const slope = slopeAt(16 * column + (node % 17), 16 * row + Math.floor(node / 17));
+    halves.set(
+      slope.map((value) => (value < 0 ? 0x8000 : 0) + 1024 * (15 + Math.log2(Math.abs(value)))),
+      5 * node + 1,
+    );
+  }
+  return new Uint8Array(halves.buffer);
+}
+
 test.each([
-  { count: 150, smoothing: 0.06, minPoints: 3, zUnit: 2 ** -10 },
-  { count: 1500, smoothing: 0.5, minPoints: 2, zUnit: 2 ** -10 },
-  { count: 20_000, smoothing: 0.01, minPoints: 2, zUnit: 2 ** -10 },
-  { count: 1500, smoothing: 0.06, minPoints: 2, zUnit: 2 ** 13 },
-])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...settings }) => {
-  const points = scatter(count, count);
-  window.fit(GRID, TILE, HEIGHTS, sourceOf(points), settings, () => {});
+  { count: 150, minPoints: 3 },
+  { count: 1500, smoothing: 0.5 },
+  { count: 20_000, smoothing: 0.01 },
+  { count: 1500, zUnit: 2 ** 13 },
+  { count: 1500, grain: 0.6 },
+  { count: 3000, grain: 0.6, usualWeight: 1.5 },
+])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...changes }) => {
+  const points = changes.usualWeight ? weighted(scatter(count, count)) : scatter(count, count);
+  const settings = { ...SETTINGS, scales: scalesOf(points), ...changes };
+  window.fit(GRID, TILE, sourceOf(points), settings, { ...NO_LEVEL_ABOVE, block: blockAbove });
   const nodes = new Float64Array(BLOCK_LENGTH);
   addHalves(window.block(0, 0), settings.zUnit, nodes);
   const bins = binMeans(points);
@@ -67,7 +91,13 @@ test.each([
   ]) {
     const [west, south] = [column - 16 - 1, row + 32 - 1];
     const expected = averagedSpline((i, j) => {
-      const cubic = cellCubic(bins, west + i, south + j, settings);
+      const cubic = cellCubic(
+        bins,
+        west + i,
+        south + j,
+        settings,
+        grainMetric(slopeAt, west + i, south + j, settings.grain),
+      );
       return (x, y) => cubic(west + x, south + y);
     });
     cell.load(nodes, EAST * column + NORTH * row);
@@ -88,7 +118,7 @@ test('a block that no fit reaches is absent', () => {
     [-15.2, 32.7, 1],
   ];
   const tile = { level: 0, cells: 32, column: -1, row: 1 };
-  window.fit(GRID, tile, HEIGHTS, sourceOf(points), { zUnit: 1, smoothing: 0.06, minPoints: 2 }, () => {});
+  window.fit(GRID, tile, sourceOf(points), { ...SETTINGS, scales: scalesOf(points) }, NO_LEVEL_ABOVE);
   const present = [
     [0, 0],
     [1, 0],

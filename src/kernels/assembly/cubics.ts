@@ -2,7 +2,7 @@
 // The window's outermost cells only lend their bins, so quad (0, 0) starts at cell (1, 1).
 import { meanBytes, means, mostWeight, rowMasks } from './bins';
 import { fitQuad } from './generated/fit-quad';
-import { findGrain, METRIC } from './grain';
+import { findGrain, isUnderFitted, METRIC } from './grain';
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
 /** For each corner of a cell (SW, SE, NW, NE): its cubic's value, dx, dy, and the slope across an edge (S, E, W, N). */
@@ -15,7 +15,7 @@ const PLACE_STEPS: f64 = 4096;
 const HEAVIEST_BIN: f64 = 100;
 
 export let corners: usize = 0;
-/** For each quad, whether it was fitted, and the points in the 4 x 4 cells that it reads. */
+/** For each quad, whether it was fitted, and the points in the 4 x 4 cells that it reads, or 0 if its parent was not. */
 export let fitted: usize = 0;
 let crowds: usize = 0;
 /** The last four rows of bins. For each of their cells and one more: its first bin, and the points before it. */
@@ -82,7 +82,7 @@ function fitQuads(row: i32): void {
   memory.fill(south, 0, 2 * rowBytes);
   for (let column = 0; column < quads; column++) {
     let points: u32 = 0;
-    for (let line = 0; line < 4; line++) {
+    for (let line = isUnderFitted(column, row) ? 0 : 4; line < 4; line++) {
       const at = pointsBefore + cellOffset(2 * column, line);
       points += load<u32>(at, 16) - load<u32>(at);
     }

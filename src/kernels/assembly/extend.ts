@@ -56,7 +56,24 @@ export function extendBlock(column: i32, row: i32): usize {
     const at = nodes + 4 * i;
     v128.store(out + 2 * i, i16x8.narrow_i32x4_u(toHalves(v128.load(at)), toHalves(v128.load(at, 16))));
   }
+  markFitted(column, row, out);
   return out;
+}
+
+/** A value of +0 means that no fitted cell touches the node, so a fitted one that comes to 0 is written as -0. */
+function markFitted(column: i32, row: i32, block: usize): void {
+  const quads = (side - 2) >> 1;
+  for (let j = 0; j < BLOCK_NODES; j++) {
+    for (let i = 0; i < BLOCK_NODES; i++) {
+      const value = block + 10 * (BLOCK_NODES * j + i);
+      if (load<u16>(value) != 0) continue;
+      const south = fitted + ((BLOCK_CELLS * row + j + 1) >> 1) * quads + ((BLOCK_CELLS * column + i + 1) >> 1);
+      const north = south + (j & 1 ? 0 : quads);
+      const east = i & 1 ? 0 : 1;
+      if (load<u8>(south) | load<u8>(south + east) | load<u8>(north) | load<u8>(north + east))
+        store<u16>(value, 0x8000);
+    }
+  }
 }
 
 function isReached(column: i32, row: i32): bool {

@@ -1,20 +1,23 @@
-// The direction of ridges and valleys, from the slopes that the level above added: their structure tensor.
+// What a level takes from the one above: where that was fitted, and the direction of its ridges and valleys, from the
+// structure tensor of the slopes that it added.
 import { reserve, side } from './window';
 
 const BLOCK_NODES = 17;
 
 let strength: f32 = 0;
-/** For each node of the level above: dx² - dy², 2 dx dy, dx² + dy², and nothing. Quad (0, 0) has node (1, 1) at its SW. */
+let isTop = false;
+/** For each node of the level above: dx² - dy², 2 dx dy, dx² + dy², and 1 if it was fitted. Quad (0, 0) has node (1, 1) at its SW. */
 let tensors: usize = 0;
 let nodes: i32 = 0;
 /** The metric [p q; q s] of the quad last asked for, a cell a lane. It is long along the grain, with determinant 1. */
 export const METRIC = memory.data(48, 16);
 
-export function openGrain(grain: f32): void {
+export function openGrain(grain: f32, hasLevelAbove: bool): void {
+  isTop = !hasLevelAbove;
   strength = grain;
   nodes = side / 2 + 2;
   tensors = reserve(16 * nodes * nodes);
-  if (strength > 0) memory.fill(tensors, 0, 16 * nodes * nodes);
+  memory.fill(tensors, 0, 16 * nodes * nodes);
   v128.store(METRIC, f32x4.splat(1));
   v128.store(METRIC, f32x4.splat(0), 16);
   v128.store(METRIC, f32x4.splat(1), 32);
@@ -37,8 +40,16 @@ export function addGrain(block: usize, column: i32, row: i32): void {
       store<f32>(tensor, dx * dx - dy * dy);
       store<f32>(tensor, 2 * dx * dy, 4);
       store<f32>(tensor, dx * dx + dy * dy, 8);
+      store<u32>(tensor, u32(load<u16>(node) != 0), 12);
     }
   }
+}
+
+/** Only such quads are fitted, so every block that they reach has a parent. */
+export function isUnderFitted(column: i32, row: i32): bool {
+  const south = tensors + 16 * (nodes * (row + 1) + column + 1);
+  const north = south + 16 * nodes;
+  return isTop || (load<u32>(south, 12) & load<u32>(south, 28) & load<u32>(north, 12) & load<u32>(north, 28)) != 0;
 }
 
 /** Sets `METRIC` for a quad, from the 4 x 4 nodes around it, weighted 3, 7, 5, 1 toward each cell's own side. */

@@ -11,7 +11,6 @@ export interface LevelOutcome {
 
 interface JudgedLevel extends LevelOutcome {
   level: number;
-  minPoints: number;
   /** How much lower the score is than at the best level above, among the points that this level fits. */
   gain: number;
 }
@@ -24,6 +23,13 @@ const THRESHOLDS = [1024, 256, 128, 64, 32, 16, 8];
 const CLEAR_CONTRAST = 8;
 /** With more points around than this, a level that gains nothing may still lie above one that does. */
 const CROWDED = 64;
+
+const middleOf = (sorted: Uint16Array): number => sorted[sorted.length >> 1];
+
+function between(sorted: Uint16Array, from: number, to: number): Uint16Array {
+  const [start, end] = [from, to].map((limit) => sorted.findLastIndex((crowd) => crowd < limit) + 1);
+  return sorted.subarray(start, end);
+}
 
 export class DepthJudge {
   /** Errors below this are rounding. */
@@ -38,63 +44,50 @@ export class DepthJudge {
     this.floor = candidate.zUnit * 2 ** -20;
   }
 
+  /** A higher `minPoints` for a level, if it does nothing for ground that is clearly sparser than the rest. */
+  stricterMinimum(level: number, outcome: LevelOutcome): number | undefined {
+    const least = this.candidate.minPoints[level];
+    const sorted = outcome.crowds.toSorted();
+    return THRESHOLDS.find((threshold) => {
+      const [sparse, dense] = [between(sorted, least, threshold), between(sorted, threshold, Infinity)];
+      if (Math.min(sparse.length, dense.length) < FEWEST_TESTS) return false;
+      const isClear = middleOf(sparse) <= CROWDED && middleOf(dense) >= CLEAR_CONTRAST * threshold;
+      return isClear && this.#gain(outcome, least, threshold) <= WORTHWHILE;
+    });
+  }
+
   /** Takes the outcome of the next level, and says whether to try another. */
   wantsFinerThan(level: number, outcome: LevelOutcome): boolean {
-    const { crowds } = outcome;
     const least = this.candidate.minPoints[level];
-    const sorted = crowds.toSorted();
-    const firstFrom = (threshold: number): number => sorted.findLastIndex((crowd) => crowd < threshold) + 1;
-    const medianFrom = (threshold: number): number => sorted[(firstFrom(threshold) + sorted.length) >> 1];
-    const fitted = sorted.length - firstFrom(least);
-    const leavesOutSparse = (threshold: number): boolean => {
-      if (!(
-        sorted[sorted.length - FEWEST_TESTS] >= threshold && sorted[sorted.length - fitted + FEWEST_TESTS] < threshold
-      ))
-        return false;
-      return medianFrom(threshold) >= CLEAR_CONTRAST * threshold && this.#gain(outcome, least, threshold) <= WORTHWHILE;
-    };
-    const minPoints = THRESHOLDS.find(leavesOutSparse) ?? least;
-    const isJudged = fitted >= Math.min(FEWEST_TESTS, crowds.length / 2);
-    const gain = isJudged ? this.#gain(outcome, minPoints, Infinity) : 0;
-    this.#levels.push({ ...outcome, level, minPoints, gain });
-    if (this.candidate.ampleCell === undefined) return fitted > 0;
-    return isJudged && (gain > WORTHWHILE || medianFrom(minPoints) > CROWDED);
+    const fitted = between(outcome.crowds.toSorted(), least, Infinity);
+    const isJudged = fitted.length > 0 && fitted.length >= Math.min(FEWEST_TESTS, outcome.crowds.length / 2);
+    const gain = isJudged ? this.#gain(outcome, least, Infinity) : 0;
+    this.#levels.push({ ...outcome, level, gain });
+    if (this.candidate.ampleCell === undefined) return fitted.length > 0;
+    return isJudged && (gain > WORTHWHILE || middleOf(fitted) > CROWDED);
   }
 
   /** The model without the levels that are not worth having, and its errors. */
   settle(): { model: PyramidModel; errors: Float64Array } {
-    const { ampleCell, ...candidate } = this.candidate;
-    const sizeOf = ({ level }: JudgedLevel): number => cellSize(candidate, level);
+    const { ampleCell, ...model } = this.candidate;
     const levels = this.#levels;
-    let last = levels.length - 1;
-    if (ampleCell !== undefined) {
-      last = Math.max(
-        0,
-        levels.findLastIndex(({ gain }) => gain > WORTHWHILE),
-      );
-      const goesOn = (now: JudgedLevel, next: JudgedLevel): boolean =>
-        sizeOf(now) > this.trial.coarsestCell || (sizeOf(now) > ampleCell && next.gain > -WORTHWHILE);
-      while (last + 1 < levels.length && goesOn(levels[last], levels[last + 1])) last++;
-    }
-    const finest = ampleCell === undefined ? 0 : levels[last].level;
-    const minPoints = [...candidate.minPoints];
-    const errors = levels[last].errors.slice();
-    for (let i = last; i >= 0; i--) {
-      const { level, crowds } = levels[i];
-      minPoints[level] = Math.min(levels[i].minPoints, i < last ? minPoints[level - 1] : Infinity);
-      if (i === 0 || minPoints[level] === candidate.minPoints[level]) continue;
-      crowds.forEach((crowd, test) => crowd < minPoints[level] && (errors[test] = levels[i - 1].errors[test]));
-    }
-    for (let level = levels[last].level - 1; level >= 0; level--) {
-      minPoints[level] = Math.max(minPoints[level], minPoints[level + 1]);
-    }
-    const model = {
-      ...candidate,
-      cell: cellSize(candidate, finest),
-      topLevel: candidate.topLevel - finest,
-      minPoints: minPoints.slice(finest),
+    if (ampleCell === undefined) return { model, errors: levels.at(-1)!.errors };
+    const goesOn = (now: JudgedLevel, next: JudgedLevel): boolean => {
+      const cell = cellSize(model, now.level);
+      return cell > this.trial.coarsestCell || (cell > ampleCell && next.gain > -WORTHWHILE);
     };
-    return { model, errors };
+    let last = Math.max(
+      levels.findLastIndex(({ gain }) => gain > WORTHWHILE),
+      0,
+    );
+    while (last + 1 < levels.length && goesOn(levels[last], levels[last + 1])) last++;
+    const { level, errors } = levels[last];
+    const shallower = {
+      cell: cellSize(model, level),
+      topLevel: model.topLevel - level,
+      minPoints: model.minPoints.slice(level),
+    };
+    return { model: { ...model, ...shallower }, errors };
   }
 
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */

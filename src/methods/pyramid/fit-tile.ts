@@ -19,7 +19,7 @@ export function* fitTile(model: PyramidModel, tile: Tile, points: PointSource, a
   };
   window.fit(model, tile, points, settings, {
     subtractFrom: (means) => subtract(above.field, level + 1, means),
-    block: (column, row) => (level < model.topLevel ? above.blocks(level + 1, column, row) : undefined),
+    block: level < model.topLevel ? (column, row) => above.blocks(level + 1, column, row) : undefined,
   });
   const blocks = tile.cells / BLOCK_CELLS;
   for (let row = 0; row < blocks; row++) {

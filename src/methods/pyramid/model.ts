@@ -11,7 +11,7 @@ import type { Census, Model } from '../method.js';
 /** The surface is `plane` plus one spline a level. */
 export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
   plane: Plane;
-  /** For each level from the finest. It never falls on the way down, and counts never rise, so a block has a parent. */
+  /** For each level from the finest. */
   minPoints: number[];
   /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
   ampleCell?: number;

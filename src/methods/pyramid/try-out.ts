@@ -13,13 +13,22 @@ import type { PyramidModel } from './model.js';
 const TILE_CELLS = 64;
 
 export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidModel> {
-  const rehearsals = trial.folds.map((fold) => new Rehearsal(candidate, fold));
-  const judge = new DepthJudge(candidate, trial);
-  for (let level = candidate.topLevel; level >= 0; level--) {
+  const tried = { ...candidate, minPoints: [...candidate.minPoints] };
+  const rehearsals = trial.folds.map((fold) => new Rehearsal(tried, fold));
+  const judge = new DepthJudge(tried, trial);
+  const fitLevel = (level: number): LevelOutcome => {
     const tests = trial.weights.length;
     const outcome = { errors: new Float64Array(tests), crowds: new Uint16Array(tests) };
-    let first = 0;
-    for (const rehearsal of rehearsals) first += rehearsal.fitLevel(level, outcome, first);
+    rehearsals.reduce((first, rehearsal) => first + rehearsal.fitLevel(level, outcome, first), 0);
+    return outcome;
+  };
+  for (let level = tried.topLevel; level >= 0; level--) {
+    let outcome = fitLevel(level);
+    const stricter = judge.stricterMinimum(level, outcome);
+    if (stricter) {
+      tried.minPoints[level] = stricter;
+      outcome = fitLevel(level);
+    }
     if (!judge.wantsFinerThan(level, outcome)) break;
   }
   const { model, errors } = judge.settle();
@@ -32,32 +41,35 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
 }
 
 class Rehearsal {
-  readonly #records = new Map<string, Uint8Array>();
-  readonly #blocks: BlockSource = (level, column, row) => this.#records.get(`${level},${column},${row}`);
-  readonly #fitted: Fitted;
-  #tiles = new TileSet();
+  readonly #records: Map<string, Uint8Array>[] = [];
+  readonly #blocks: BlockSource = (level, column, row) => this.#records[level].get(`${column},${row}`);
+  #fitted: Fitted | undefined;
+  readonly #tiles: TileSet[] = [];
 
   constructor(
     private readonly model: PyramidModel,
     private readonly fold: Fold,
   ) {
-    this.#fitted = { blocks: this.#blocks, field: new PyramidField(model, this.#blocks) };
     const bounds = fold.trainBuckets.map((bucket) => bucket.bounds).reduce(union);
     const reach = pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
-    this.#tiles.addRange(squaresTouching(model, model.topLevel, TILE_CELLS, reach));
+    (this.#tiles[model.topLevel] = new TileSet()).addRange(squaresTouching(model, model.topLevel, TILE_CELLS, reach));
   }
 
-  /** Fits the next level, writes this fold's part of `outcome` from `first`, and returns its length. */
+  /** Fits a level, or fits it again. Writes this fold's part of `outcome` from `first`, and returns its length. */
   fitLevel(level: number, outcome: LevelOutcome, first: number): number {
     const { model, fold } = this;
     const { values, stride } = fold.test;
     const testsByTile = this.#testsByTile(level);
-    const tiles = this.#tiles.toArray();
-    this.#tiles = new TileSet();
-    for (const [column, row] of tiles) {
+    // A field remembers the blocks that it has read.
+    if (!this.#fitted || level in this.#records)
+      this.#fitted = { blocks: this.#blocks, field: new PyramidField(model, this.#blocks) };
+    const records = (this.#records[level] = new Map<string, Uint8Array>());
+    const below = new TileSet();
+    if (level > 0) this.#tiles[level - 1] = below;
+    for (const [column, row] of this.#tiles[level].toArray()) {
       for (const block of fitTile(model, { level, cells: TILE_CELLS, column, row }, fold.train, this.#fitted)) {
-        this.#records.set(`${level},${block.column},${block.row}`, block.record.slice());
-        this.#tiles.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
+        records.set(`${block.column},${block.row}`, block.record.slice());
+        below.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
       }
       for (const i of testsByTile.get(`${column},${row}`) ?? []) {
         outcome.crowds[first + i] = sharedWindow().pointsAround(values[i * stride], values[i * stride + 1]);

@@ -3,7 +3,7 @@ import type { AtomicFile } from '../../files.js';
 import type { Crs } from '../../geometry/crs.js';
 import type { Model } from '../../methods/method.js';
 import { levelForPixel } from '../image.js';
-import type { Image, Patch } from '../raster.js';
+import { patchesOf, type Image, type Patch } from '../raster.js';
 import { encodeValues, layOutDirectories, type Field, type FieldType } from './directory.js';
 import { geoFields } from './geo-fields.js';
 import { TILE_PIXELS } from './tile.js';
@@ -40,14 +40,7 @@ export function withOverviews(full: Image, model: Model): Image[] {
 
 /** In the order of the file. */
 export function* tilesOf(images: Image[]): Iterable<Patch> {
-  for (const image of images.toReversed()) {
-    for (let top = 0; top < image.height; top += TILE_PIXELS) {
-      for (let left = 0; left < image.width; left += TILE_PIXELS) {
-        const [width, height] = [image.width - left, image.height - top].map((rest) => Math.min(rest, TILE_PIXELS));
-        yield { image, left, top, width, height };
-      }
-    }
-  }
+  for (const image of images.toReversed()) yield* patchesOf(image, TILE_PIXELS, {});
 }
 
 /** Whether the file could pass 4 GB. That must be settled before anything is compressed. */

@@ -1,7 +1,11 @@
-import type { AtomicFile } from '../../files.js';
+import { dirname } from 'node:path';
+import { TilefitError } from '../../errors.js';
+import { freeBytes, type AtomicFile } from '../../files.js';
 import type { Bounds } from '../../geometry/bounds.js';
 import type { ImageOptions } from '../../output/image.js';
+import type { Image } from '../../output/raster.js';
 import type { FinishedJob } from '../../store/manifest.js';
+import { grouped, inBytes } from '../../words.js';
 import { mapInOrder } from '../concurrency.js';
 import { threadExecutor, type Executor } from '../executor.js';
 import type { RunOptions } from '../fit.js';
@@ -11,8 +15,10 @@ import type { ResultOf, TaskKind, TaskOf } from '../tasks/index.js';
 type ExportKind = { [Kind in TaskKind]: TaskOf<Kind> extends { part: unknown } ? Kind : never }[TaskKind];
 type PartOf<Kind extends ExportKind> = TaskOf<Kind>['part'];
 
-export interface ExportSettings extends ImageOptions {
+export interface ExportSettings extends Pick<ImageOptions, 'resolution' | 'bounds' | 'exaggeration'> {
   layer?: string;
+  interval?: number;
+  maxError?: number;
 }
 
 export interface Written {
@@ -27,6 +33,13 @@ export interface Format {
   /** The other settings that have an effect. */
   takes: (keyof ExportSettings)[];
   write(work: Export, settings: ExportSettings & { layer: string }): Promise<Written>;
+}
+
+const pixelsIn = ({ width, height }: Pick<Image, 'width' | 'height'>): number => width * height;
+
+/** Counts progress in the images' pixels. */
+export function pixelsOf(images: Image[]) {
+  return { total: images.reduce((sum, image) => sum + pixelsIn(image), 0), unit: 'pixels', sizeOf: pixelsIn } as const;
 }
 
 /** What a format needs to write a surface to a file. */
@@ -56,6 +69,18 @@ export class Export {
       onProgress?.({ phase: 'export', done: (done += sizeOf(part)), total, unit });
       return result;
     });
+  }
+
+  /** Refuses an export that would fill the disk, before it starts. */
+  requireSpaceFor(image: Image, bytesAPixel: number): void {
+    const { path } = this.file;
+    const [needed, free] = [bytesAPixel * pixelsIn(image), freeBytes(dirname(path))];
+    if (needed <= free) return;
+    const size = `${grouped(image.width)} x ${grouped(image.height)} pixels would take about ${inBytes(needed)}`;
+    throw new TilefitError(
+      'usage',
+      `${path}: ${size}, and ${inBytes(free)} is free. Use a larger --resolution or smaller --bounds.`,
+    );
   }
 
   async close(): Promise<void> {

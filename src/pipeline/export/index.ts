@@ -6,16 +6,22 @@ import { requireFinished } from '../../store/manifest.js';
 import { flagOf } from '../../words.js';
 import { chooseResources } from '../budget.js';
 import type { RunOptions } from '../fit.js';
+import { archive } from './archive.js';
 import { Export, type ExportSettings, type Format, type Written } from './format.js';
 import { rejectedAs } from './points.js';
-import { geoTiff, picture } from './rasters.js';
+import { asciiGrid, geoTiff, picture, xyzGrid } from './rasters.js';
+import { contours, mesh } from './vectors.js';
 
 /** The first format for an extension that can hold the layer is used. */
 const FORMATS: Record<string, Format[] | undefined> = {
   '.tif': [geoTiff],
   '.tiff': [geoTiff],
   '.png': [picture],
-  '.xyz': [rejectedAs('xyz')],
+  '.asc': [asciiGrid],
+  '.xyz': [xyzGrid, rejectedAs('xyz')],
+  '.geojson': [contours],
+  '.glb': [mesh],
+  '.pmtiles': [archive],
   '.csv': [rejectedAs('csv')],
 };
 

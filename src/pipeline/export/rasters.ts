@@ -1,49 +1,76 @@
+import { TilefitError } from '../../errors.js';
 import { significant } from '../../geometry/statistics.js';
-import { planImage } from '../../output/image.js';
+import { planImage, type ImageOptions } from '../../output/image.js';
 import { LAYERS, type Layer } from '../../output/layers.js';
-import { bandsOf, LARGEST_DEFAULT_PNG, writePng } from '../../output/png.js';
-import { boundsOfImage, type Image, type Patch } from '../../output/raster.js';
+import { neededExaggeration } from '../../output/looks.js';
+import { LARGEST_DEFAULT_PNG, writePng } from '../../output/png.js';
+import { bandsOf, boundsOfImage, type Image } from '../../output/raster.js';
+import { asciiGridHeader, nodataBelow } from '../../output/text-grid.js';
 import { tilesOf, withOverviews, writeCog } from '../../output/tiff/cog.js';
 import { grouped } from '../../words.js';
-import type { Format, Written } from './format.js';
+import { pixelsOf, type Export, type Format, type Written } from './format.js';
 
-const pixelsIn = ({ width, height }: Image | Patch): number => width * height;
-
-function pixelsOf(images: Image[]) {
-  return { total: images.reduce((sum, image) => sum + pixelsIn(image), 0), unit: 'pixels', sizeOf: pixelsIn } as const;
-}
-
-function described(image: Image, warnings: string[]): Written {
-  const { width, height, pixelWidth } = image;
+/** `bytesAPixel` is about what the format takes. */
+function gridFormat(
+  bytesAPixel: number,
+  write: (work: Export, image: Image) => Promise<void>,
+  defaults?: (work: Export) => ImageOptions,
+): Format {
   return {
-    summary: `${grouped(width)} x ${grouped(height)} pixels of ${significant(pixelWidth)}`,
-    grid: { width, height, resolution: pixelWidth, bounds: boundsOfImage(image) },
-    warnings,
+    layers: LAYERS,
+    takes: ['resolution', 'bounds', 'exaggeration'],
+    async write(work, { layer, ...settings }): Promise<Written> {
+      if (settings.exaggeration !== undefined && layer !== 'hillshade') {
+        throw new TilefitError('usage', `--exaggeration has no effect on --layer ${layer}. Leave it out.`);
+      }
+      const { image, warnings } = planImage(work.job, layer as Layer, { ...defaults?.(work), ...settings });
+      const { width, height, pixelWidth, exaggeration } = image;
+      work.requireSpaceFor(image, bytesAPixel);
+      await write(work, image);
+      const shaded = exaggeration === 1 ? '' : `, exaggerated ${exaggeration} times`;
+      return {
+        summary: `${grouped(width)} x ${grouped(height)} pixels of ${significant(pixelWidth)}${shaded}`,
+        grid: { width, height, resolution: pixelWidth, bounds: boundsOfImage(image) },
+        warnings,
+      };
+    },
   };
 }
 
-export const geoTiff: Format = {
-  layers: LAYERS,
-  takes: ['resolution', 'bounds'],
-  async write(work, settings) {
-    const { image, warnings } = planImage(work.job, settings.layer as Layer, settings);
-    const images = withOverviews(image, work.job.model);
-    await writeCog(
-      work.file,
-      images,
-      work.job.survey.crs,
-      work.onWorkers('tiffTile', tilesOf(images), pixelsOf(images)),
-    );
-    return described(image, warnings);
-  },
-};
+export const geoTiff = gridFormat(3, (work, image) => {
+  const images = withOverviews(image, work.job.model);
+  return writeCog(
+    work.file,
+    images,
+    work.job.survey.crs,
+    work.onWorkers('tiffTile', tilesOf(images), pixelsOf(images)),
+  );
+});
 
 export const picture: Format = {
+  ...gridFormat(
+    0.5,
+    (work, image) => writePng(work.file, image, work.onWorkers('pngBand', bandsOf(image, {}), pixelsOf([image]))),
+    ({ job }) => ({ pictureSide: LARGEST_DEFAULT_PNG, exaggeration: neededExaggeration(job) }),
+  ),
   layers: ['hillshade'],
-  takes: ['resolution', 'bounds'],
-  async write(work, settings) {
-    const { image, warnings } = planImage(work.job, 'hillshade', settings, LARGEST_DEFAULT_PNG);
-    await writePng(work.file, image, work.onWorkers('pngBand', bandsOf(image), pixelsOf([image])));
-    return described(image, warnings);
-  },
 };
+
+async function writeRows(work: Export, image: Image, nodata: number | undefined): Promise<void> {
+  for await (const rows of work.onWorkers('textBand', bandsOf(image, { nodata }), pixelsOf([image])))
+    work.file.append(rows);
+}
+
+export const asciiGrid = gridFormat(
+  9,
+  (work, image) => {
+    const nodata = nodataBelow(
+      Math.min(work.job.quality.surfaceRange[0], -Math.abs(work.job.quality.residuals.largest.residual)),
+    );
+    work.file.append(Buffer.from(asciiGridHeader(image, nodata)));
+    return writeRows(work, image, nodata);
+  },
+  () => ({ isSquare: true }),
+);
+
+export const xyzGrid = gridFormat(28, (work, image) => writeRows(work, image, undefined));

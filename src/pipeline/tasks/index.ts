@@ -1,11 +1,12 @@
 import { audit } from './audit.js';
 import { bin } from './bin.js';
 import { clean } from './clean.js';
-import { footprint, surfaceRange } from './coverage.js';
+import { footprint, overview } from './coverage.js';
 import { fit } from './fit.js';
 import { locate } from './locate.js';
 import { read } from './read.js';
-import { pngBand, tiffTile } from './render.js';
+import { reframe } from './reframe.js';
+import { contourPatch, mapTile, meshPatch, pngBand, probes, textBand, tiffTile } from './render.js';
 import { drawSample, tryOut } from './trial.js';
 
 /**
@@ -13,18 +14,8 @@ import { drawSample, tryOut } from './trial.js';
  * atomically, so it gives the same result wherever it runs, and running it twice does no harm.
  */
 export const TASKS = {
-  read,
-  clean,
-  drawSample,
-  tryOut,
-  locate,
-  bin,
-  fit,
-  audit,
-  footprint,
-  surfaceRange,
-  tiffTile,
-  pngBand,
+  ...{ read, reframe, clean, drawSample, tryOut, locate, bin, fit, audit, footprint, overview },
+  ...{ tiffTile, pngBand, textBand, contourPatch, meshPatch, mapTile, probes },
 };
 
 export type TaskKind = keyof typeof TASKS;

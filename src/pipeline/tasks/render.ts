@@ -1,5 +1,13 @@
-import { encodeBand, type EncodedBand } from '../../output/png.js';
+import type { Place } from '../../geometry/region.js';
+import { traceStrands } from '../../output/contours/geojson.js';
+import type { Surface } from '../../output/layers.js';
+import type { MapFrame } from '../../output/map/mercator.js';
+import type { TileRequest } from '../../output/map/render.js';
+import { meshOfPatch } from '../../output/mesh/glb.js';
+import { encodeBand } from '../../output/png.js';
+import { probe } from '../../output/probe.js';
 import { renderPatch, type Patch } from '../../output/raster.js';
+import { asciiGridRows, xyzRows } from '../../output/text-grid.js';
 import { encodeTile } from '../../output/tiff/tile.js';
 import type { FinishedJob } from '../../store/manifest.js';
 import { SurfaceReader } from '../../store/surface.js';
@@ -11,20 +19,51 @@ export interface SurfaceTask<Part> {
   part: Part;
 }
 
-let surface: SurfaceReader<FinishedJob> | undefined;
+let open: { surface: Surface; frame?: MapFrame } | undefined;
 
-function surfaceOf({ store, job }: SurfaceTask<unknown>): SurfaceReader<FinishedJob> {
-  if (surface?.job.id !== job.id) {
-    surface?.close();
-    surface = new SurfaceReader(store, job);
+function surfaceOf({ store, job }: SurfaceTask<unknown>): Surface {
+  if (open?.surface.job.id !== job.id) {
+    open?.surface.close();
+    open = { surface: new SurfaceReader(store, job) };
   }
-  return surface;
+  return open.surface;
 }
 
-export function tiffTile(task: SurfaceTask<Patch>): Uint8Array {
+export function tiffTile(task: SurfaceTask<Patch>) {
   return encodeTile(renderPatch(surfaceOf(task), task.part), task.part.width, task.part.height);
 }
 
-export function pngBand(task: SurfaceTask<Patch>): EncodedBand {
+export function pngBand(task: SurfaceTask<Patch>) {
   return encodeBand(renderPatch(surfaceOf(task), task.part), task.part.width);
+}
+
+/** Rows of an ASCII grid, or with no `nodata`, of x, y and z. */
+export function textBand(task: SurfaceTask<Patch & { nodata?: number }>) {
+  const { part } = task;
+  const pixels = renderPatch(surfaceOf(task), part);
+  return new TextEncoder().encode(
+    part.nodata === undefined ? xyzRows(pixels, part) : asciiGridRows(pixels, part.width, part.nodata),
+  );
+}
+
+export function contourPatch(task: SurfaceTask<Patch & { interval: number }>) {
+  return { patch: task.part, strands: traceStrands(surfaceOf(task), task.part, task.part.interval) };
+}
+
+export function meshPatch(task: SurfaceTask<Patch & { maxError: number }>) {
+  return meshOfPatch(surfaceOf(task), task.part, task.part.maxError);
+}
+
+export function probes(task: SurfaceTask<Place[]>) {
+  return probe(surfaceOf(task), task.part);
+}
+
+export async function mapTile(task: SurfaceTask<TileRequest>) {
+  // These load the projection library, which no other task needs.
+  const [{ mapFrameOf }, { renderMapTile }] = await Promise.all([
+    import('../../output/map/frame.js'),
+    import('../../output/map/render.js'),
+  ]);
+  const surface = surfaceOf(task);
+  return { tile: task.part, ...renderMapTile(surface, (open!.frame ??= mapFrameOf(task.job)), task.part) };
 }

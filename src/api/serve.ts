@@ -1,0 +1,130 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { basename, resolve } from 'node:path';
+import * as z from 'zod/mini';
+import { explain, systemCode, TilefitError } from '../errors.js';
+import { chooseResources } from '../pipeline/budget.js';
+import { requireFinished } from '../store/manifest.js';
+import { describeFinished } from './info.js';
+import * as option from './options.js';
+
+export interface HandlerOptions {
+  /** Where the handler is mounted in your app, such as `/dem`. TileJSON's links need it. */
+  basePath?: string;
+  workers?: number;
+}
+
+/** The viewer, tiles and samples of one store, for mounting in another app. */
+export interface TileHandler {
+  /** For Hono and other servers that speak the Fetch API. */
+  fetch: (request: Request) => Promise<Response>;
+  /** For `node:http`, Express and the like. */
+  listener: (request: IncomingMessage, response: ServerResponse) => void;
+  /** Doubts about where the surface lies on the map. */
+  readonly warnings: string[];
+  /** Stops its worker threads. */
+  close(): Promise<void>;
+}
+
+export interface ServeOptions {
+  /** 0 takes any free port. The default is the first free one from 8080. */
+  port?: number;
+  /** The default, 127.0.0.1, serves this machine alone. */
+  host?: string;
+  workers?: number;
+}
+
+export interface TileServer extends Pick<TileHandler, 'warnings' | 'close'> {
+  /** The viewer's address. It ends in a slash, and the routes follow it. */
+  url: string;
+}
+
+const USUAL_PORT = 8080;
+const PORTS_TRIED = 20;
+
+const HANDLER_OPTIONS = {
+  basePath: {
+    value: 'path',
+    help: '',
+    expected: 'a path such as /dem',
+    schema: z.string().check(z.regex(/^(\/[\w.~-]+)*\/?$/)),
+  },
+  workers: option.workers,
+} satisfies option.Declarations<HandlerOptions>;
+
+export const SERVE_OPTIONS = {
+  port: {
+    value: 'n',
+    help: `0 for any free port (default: the first free from ${USUAL_PORT})`,
+    expected: 'a port from 0 to 65535',
+    schema: option.whole(0, 65535),
+  },
+  host: {
+    value: 'host',
+    help: 'the address to listen on (default: 127.0.0.1, this machine alone)',
+    expected: 'a name or an address',
+    schema: z.string().check(z.regex(/^[\w.:%-]+$/)),
+  },
+  workers: option.workers,
+} satisfies option.Declarations<ServeOptions>;
+
+export async function createTileHandler(store: string, options: HandlerOptions = {}): Promise<TileHandler> {
+  const { basePath = '', workers } = option.checkOptions(HANDLER_OPTIONS, options);
+  const [{ getRequestListener }, { routesFor }, { TileSource }] = await Promise.all([
+    import('@hono/node-server'),
+    import('../server/routes.js'),
+    import('../server/source.js'),
+  ]);
+  try {
+    // So that a message names the store as the user did.
+    requireFinished(store);
+    const source = new TileSource(resolve(store), chooseResources({ workers, tileCells: 16 }).workers);
+    const app = routesFor(source, {
+      name: basename(resolve(store)),
+      basePath: basePath.replace(/\/$/, ''),
+      describe: describeFinished,
+    });
+    const fetch = async (request: Request): Promise<Response> => app.fetch(request);
+    const listen = getRequestListener(fetch, { overrideGlobalObjects: false });
+    const { warnings } = source.current().frame.placement;
+    return {
+      fetch,
+      listener: (request, response) => void listen(request, response),
+      warnings,
+      close: () => source.close(),
+    };
+  } catch (error) {
+    throw explain(error, store);
+  }
+}
+
+/** Serves a store over HTTP until `close`. */
+export async function serve(store: string, options: ServeOptions = {}): Promise<TileServer> {
+  const { port, host = '127.0.0.1', workers } = option.checkOptions(SERVE_OPTIONS, options);
+  const handler = await createTileHandler(store, { workers });
+  const server = createServer(handler.listener);
+  for (let tried = 0; !server.listening; tried++) {
+    try {
+      await once(server.listen(port ?? USUAL_PORT + tried, host), 'listening');
+    } catch (error) {
+      const isTaken = systemCode(error) === 'EADDRINUSE';
+      if (isTaken && port === undefined && tried < PORTS_TRIED) continue;
+      await handler.close();
+      const fault = isTaken
+        ? 'is in use. Choose another --port'
+        : `cannot be listened on (${systemCode(error)}). Check --host and --port`;
+      throw new TilefitError('system', `${host}:${port ?? USUAL_PORT} ${fault}.`, { cause: error });
+    }
+  }
+  const shown = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  return {
+    url: `http://${shown}:${(server.address() as AddressInfo).port}/`,
+    warnings: handler.warnings,
+    async close() {
+      const closed = once(server.close(), 'close');
+      server.closeAllConnections();
+      await Promise.all([closed, handler.close()]);
+    },
+  };
+}

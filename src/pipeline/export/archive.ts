@@ -1,0 +1,41 @@
+import { TilefitError } from '../../errors.js';
+import { planImage } from '../../output/image.js';
+import { MOST_TILE_CONTOURS, requireInterval } from '../../output/looks.js';
+import { MAP_LAYERS, settingsOf, type MapLayer } from '../../output/map/layers.js';
+import { counted, flagOf } from '../../words.js';
+import type { Format } from './format.js';
+
+export const archive: Format = {
+  layers: ['terrarium', ...MAP_LAYERS.filter((layer) => layer !== 'terrarium')],
+  takes: ['resolution', 'interval', 'exaggeration'],
+  async write(work, settings) {
+    const { job, file } = work;
+    const { interval, exaggeration } = settings;
+    const layer = settings.layer as MapLayer;
+    for (const name of ['interval', 'exaggeration'] as const) {
+      if (settings[name] === undefined || settingsOf(layer).includes(name)) continue;
+      throw new TilefitError('usage', `${flagOf(name)} has no effect on --layer ${layer}. Leave it out.`);
+    }
+    if (interval) requireInterval(job, interval, MOST_TILE_CONTOURS, '--interval');
+    const [{ mapFrameOf }, { tilesInOrder, writePmtiles }, { describeLayer }] = await Promise.all([
+      import('../../output/map/frame.js'),
+      import('../../output/map/pmtiles.js'),
+      import('../../output/map/tilejson.js'),
+    ]);
+    const { image, warnings } = planImage(job, 'height', settings);
+    work.requireSpaceFor(image, 2);
+    const frame = mapFrameOf(job);
+    const maxzoom = frame.zoomFor(image.pixelHeight);
+    let total = 0;
+    for (const tile of tilesInOrder(frame, maxzoom)) total += tile ? 1 : 0;
+    const requests = (function* () {
+      for (const tile of tilesInOrder(frame, maxzoom)) yield { ...tile, layer, interval, exaggeration };
+    })();
+    const tiles = work.onWorkers('mapTile', requests, { total, unit: 'tiles', sizeOf: () => 1 });
+    const count = await writePmtiles(file, describeLayer(job, frame, layer, maxzoom), total, tiles);
+    return {
+      summary: `${counted(count, `${layer} tile`)} at zooms 0 to ${maxzoom}`,
+      warnings: [...warnings, ...frame.placement.warnings],
+    };
+  },
+};

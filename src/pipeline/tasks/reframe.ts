@@ -1,0 +1,28 @@
+import { contains, type Bounds } from '../../geometry/bounds.js';
+import { toPlane, type Frame } from '../../geometry/frame.js';
+import type { JobPlace } from '../../store/layout.js';
+import { writeSampledRun, type Run } from '../../store/spill.js';
+import { pointBuffer, spillOf, spillTarget } from './context.js';
+
+export interface ReframeTask {
+  place: JobPlace;
+  run: Run;
+  /** Points outside this are strays. */
+  fence: Bounds;
+  frame: Frame | null;
+}
+
+/** Writes a run again, without its strays and in the plane that it will be fitted in. */
+export async function reframe({ place, run, fence, frame }: ReframeTask): Promise<{ runs: Run[] }> {
+  const stride = run.mostWeight > 0 ? 5 : 3;
+  const kept = pointBuffer(stride * run.count);
+  let filled = 0;
+  spillOf(place, undefined).readRun(run, run.bounds, ({ values }) => {
+    for (let at = 0; at < values.length; at += stride) {
+      if (contains(fence, values[at], values[at + 1])) for (let k = 0; k < stride; k++) kept[filled++] = values[at + k];
+    }
+  });
+  const points = { values: kept.subarray(0, filled), stride };
+  toPlane(frame, points);
+  return { runs: filled > 0 ? [await writeSampledRun(...spillTarget(place), `${run.name}-framed`, points)] : [] };
+}

@@ -1,0 +1,78 @@
+import { LRUCache } from 'lru-cache';
+import type { Place } from '../geometry/region.js';
+import { mapFrameOf } from '../output/map/frame.js';
+import type { MapFrame } from '../output/map/mercator.js';
+import type { TileRequest } from '../output/map/render.js';
+import type { Probed } from '../output/probe.js';
+import { threadExecutor, type Executor } from '../pipeline/executor.js';
+import { requireFinished, type FinishedJob } from '../store/manifest.js';
+import { RenderQueue } from './render-queue.js';
+
+const CACHE_BYTES = 32 * 2 ** 20;
+const MOST_WAITING = 512;
+const RECHECK_MILLISECONDS = 1000;
+
+export interface Served {
+  job: FinishedJob;
+  frame: MapFrame;
+}
+
+/** A store's tiles and samples, made on worker threads. */
+export class TileSource {
+  readonly #executor: Executor;
+  readonly #queue: RenderQueue;
+  readonly #cache = new LRUCache<string, Uint8Array>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: ({ length }) => length + 512,
+  });
+  readonly #underWay = new Map<string, { bytes: Promise<Uint8Array>; askers: AbortSignal[] }>();
+  #served: Served | undefined;
+  #checked = -Infinity;
+
+  constructor(
+    private readonly store: string,
+    workers: number,
+  ) {
+    this.current();
+    this.#executor = threadExecutor(workers);
+    this.#queue = new RenderQueue(this.#executor.slots, MOST_WAITING);
+  }
+
+  /** The store's surface, which a later fit may replace. */
+  current(): Served {
+    if (performance.now() - this.#checked > RECHECK_MILLISECONDS) {
+      const job = requireFinished(this.store);
+      if (job.id !== this.#served?.job.id) this.#served = { job, frame: mapFrameOf(job) };
+      this.#checked = performance.now();
+    }
+    return this.#served!;
+  }
+
+  /** `key` must tell the surface and the request from all others. */
+  async tile({ job }: Served, key: string, part: TileRequest, signal: AbortSignal): Promise<Uint8Array> {
+    const cached = this.#cache.get(key);
+    if (cached) return cached;
+    const shared = this.#underWay.get(key);
+    if (shared) {
+      shared.askers.push(signal);
+      return shared.bytes;
+    }
+    const askers = [signal];
+    const render = async () => (await this.#executor.run('mapTile', { store: this.store, job, part })).bytes;
+    const bytes = this.#queue.run(() => askers.some(({ aborted }) => !aborted), render);
+    this.#underWay.set(key, { bytes, askers });
+    this.#cache.set(key, await bytes.finally(() => this.#underWay.delete(key)));
+    return bytes;
+  }
+
+  probe({ job }: Served, part: Place[], signal: AbortSignal): Promise<Probed[]> {
+    return this.#queue.run(
+      () => !signal.aborted,
+      () => this.#executor.run('probes', { store: this.store, job, part }),
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#executor.close();
+  }
+}

@@ -1,0 +1,60 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { extname } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { groundScale } from '../geometry/crs.js';
+import { longerSide } from '../geometry/bounds.js';
+import { flatteringExaggeration, reliefOf } from '../output/looks.js';
+import type { Served } from './source.js';
+
+const FOLDER = new URL('../viewer/', import.meta.url);
+const TYPES: Record<string, string | undefined> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.mjs': 'text/javascript; charset=utf-8',
+  '.txt': 'text/plain; charset=utf-8',
+};
+
+export interface ViewerFile {
+  bytes: Uint8Array;
+  type: string;
+  tag: string;
+}
+
+/** Requests only pick from this list, so no path from outside ever reaches the disk. */
+export function loadViewer(): Map<string, ViewerFile> {
+  return new Map(
+    readdirSync(FOLDER).flatMap((name) => {
+      const type = TYPES[extname(name)];
+      if (!type) return [];
+      const bytes = readFileSync(new URL(name, FOLDER));
+      return [[name, { bytes, type, tag: crc32(bytes).toString(36) }]];
+    }),
+  );
+}
+
+/** What the viewer needs to set itself up. See `Scene` in tiles/scene.ts. */
+export function sceneOf(name: string, { job, frame }: Served) {
+  const { crs, zRange, bounds, points } = job.survey;
+  const { isLocal, metresPerUnit, warnings } = frame.placement;
+  const unitOf = (metres: number): string => (metres === 1 ? 'm' : Math.abs(metres - 0.3048) < 1e-5 ? 'ft' : '');
+  const run = groundScale(crs, 0)[1];
+  // 3D looks best with slopes a little gentler than shading does, and with the relief well under the width.
+  const lift = Math.min(flatteringExaggeration(job), (0.2 * longerSide(bounds) * run) / reliefOf(job) || 1);
+  return {
+    name,
+    points: points.used,
+    crs: crs?.name ?? null,
+    isLocal,
+    bounds: frame.bounds,
+    zRange,
+    zUnit: crs ? unitOf(crs.metresPerZ) : '',
+    xyUnit: crs ? (crs.geographic ? '°' : unitOf(crs.metresPerUnit)) : '',
+    spacing: job.coverage.spacing,
+    detailZoom: frame.zoomFor(job.model.cell),
+    mapMetresPerZ: metresPerUnit / run,
+    shading: flatteringExaggeration(job),
+    lift,
+    warnings,
+  };
+}

@@ -1,0 +1,92 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { checkSurface, fit, openSurface } from '../../dist/index.js';
+import { gaussian, seededRandom, surveyPoints, trueHeight } from '../../scripts/survey.mjs';
+import { asText, fileWith, freshPath, sizeOf } from '../support/files.js';
+import { need, sharedData } from '../support/needs.js';
+import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
+
+const errorOn = (surface, truth, bounds) =>
+  rms(randomPlaces(bounds, 5000, 77).map((at) => surface.sample(...at) - truth(...at)));
+
+test('on real surveys the error matches the best peer, is reported truly, and the footprint holds the test points', async (context) => {
+  need(context, 'data');
+  const SPLIT_AT_RANDOM = ['gravity', 'lidar-autzen', 'lidar-ign', 'river', 'vermont'];
+  const ratios = [];
+  for (const [name, peers] of Object.entries(JSON.parse(readFileSync(sharedData('holdout/peers.json'), 'utf8')))) {
+    const store = freshPath();
+    const { quality } = await fit(sharedData(`holdout/${name}.train.xyz.gz`), store);
+    const { rms: error, points } = await checkSurface(store, sharedData(`holdout/${name}.test.xyz.gz`));
+    ratios.push(error / Math.min(...Object.values(peers).filter(Boolean)));
+    expect(points.used / points.read, name).toBeGreaterThanOrEqual(0.98);
+    if (SPLIT_AT_RANDOM.includes(name))
+      expect(Math.abs(quality.crossValidation.rms / error - 1), name).toBeLessThan(0.25);
+  }
+  expect(Math.max(...ratios)).toBeLessThan(1.12);
+  expect(ratios.reduce((a, b) => a * b) ** (1 / ratios.length)).toBeLessThan(1.02);
+});
+
+test("100,000 exact points of Franke's function are fitted to better than 1e-5", async () => {
+  const bump = (x, y) => Math.exp(-(x * x + y * y));
+  const franke = (x, y) =>
+    0.75 * bump(4.5 * x - 1, 4.5 * y - 1) +
+    0.75 * Math.exp(-((9 * x + 1) ** 2) / 49 - (9 * y + 1) / 10) +
+    0.5 * bump(4.5 * x - 3.5, 4.5 * y - 1.5) -
+    0.2 * bump(9 * x - 4, 9 * y - 7);
+  const { surface } = await fitted(randomPlaces([0, 0, 1, 1], 100_000).map((at) => [...at, franke(...at)]));
+  expect(errorOn(surface, franke, [0, 0, 1, 1])).toBeLessThan(1e-5);
+});
+
+test('a survey too large to try whole is tuned on windows, to the same bits in any order', async () => {
+  const points = [...surveyPoints({ count: 260_000 })];
+  const { store, surface, result } = await fitted(points);
+  expect(errorOn(surface, trueHeight, result.bounds)).toBeLessThan(0.02);
+  expect(result.quality.crossValidation.rms).toBeCloseTo(0.053, 2);
+  const other = await fitted(points.reverse(), { tileCells: 32, workers: 1 });
+  expect(await fingerprint(other.store)).toBe(await fingerprint(store));
+  expect(other.result.quality.crossValidation).toEqual(result.quality.crossValidation);
+});
+
+test('a dense patch inside sparse, noisy data keeps its detail, and the rest stays coarse', async () => {
+  const random = seededRandom(6);
+  const ripples = (x, y) => (Math.hypot(x - 500, y - 500) < 40 ? 0.3 * Math.sin(2 * x) * Math.cos(1.5 * y) : 0);
+  const seabed = (x, y) => 10 * Math.sin(x / 150) * Math.cos(y / 200) + ripples(x, y);
+  const outside = randomPlaces([0, 0, 1000, 1000], 30_000).filter(([x, y]) => Math.hypot(x - 500, y - 500) > 40);
+  const points = [
+    ...outside.map((at) => [...at, seabed(...at) + 0.5 * gaussian(random)]),
+    ...randomPlaces([480, 480, 520, 520], 20_000).map((at) => [...at, seabed(...at) + 0.01 * gaussian(random)]),
+  ];
+  const { store, surface } = await fitted(points);
+  expect(errorOn(surface, seabed, [483, 483, 517, 517])).toBeLessThan(0.03);
+  expect(errorOn(surface, seabed, [20, 20, 400, 980])).toBeLessThan(0.13);
+  expect(sizeOf(store) / points.length).toBeLessThan(40);
+  expectSmooth(surface, randomPlaces([440, 440, 560, 560], 4000));
+});
+
+test('a pattern that averages to exactly nothing on the coarse levels is still fitted', async () => {
+  const wave = (i) => [1, 1, -1, -1][i % 4];
+  const points = Array.from({ length: 64 * 64 }, (_, i) => [
+    (i % 64) + 0.5,
+    (i >> 6) + 0.5,
+    wave(i % 64) * wave(i >> 6),
+  ]);
+  expect((await fitted(points, { cell: 0.5, smoothing: 0.01 })).result.quality.residuals.rms).toBeLessThan(0.02);
+});
+
+test('weights favour the good points, whatever their scale and however they are given', async () => {
+  const random = seededRandom(2);
+  const points = [...surveyPoints({ count: 40_000, noise: 0 })].map(([x, y, z], i) => {
+    const sigma = i % 2 ? 0.02 : 0.5;
+    return [x, y, z + sigma * gaussian(random), sigma === 0.5 ? 1 : 625];
+  });
+  const plain = await fitted(points);
+  const [fromText, fromBatches] = [freshPath(), freshPath()];
+  const text = `x y z trust\n${asText(points)}400001 5500001 9999 0\n400001 5500001 9999 -1\n`;
+  const info = await fit(fileWith(text), fromText, { columns: ['x', 'y', 'z', 'trust'] });
+  await fit([{ ...batchOf(points), weight: points.map((point) => point[3] / 1024) }], fromBatches, { tileCells: 16 });
+  expect(info.points.skipped).toEqual({ zeroWeight: 1, outOfRange: 1 });
+  expect(errorOn(await openSurface(fromText), trueHeight, info.bounds)).toBeLessThan(
+    errorOn(plain.surface, trueHeight, info.bounds) / 3,
+  );
+  expect(await fingerprint(fromBatches)).toBe(await fingerprint(fromText));
+});

@@ -1,0 +1,2 @@
+// The build copies MapLibre beside the viewer.
+export * from 'maplibre-gl';

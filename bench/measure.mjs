@@ -2,8 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { ROOT } from '../scripts/stamps.mjs';
+import { writeSurvey } from '../scripts/survey.mjs';
 
 export const scratch = mkdtempSync(join(tmpdir(), 'tilefit-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -11,6 +12,14 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 export const quoted = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
 export const TILEFIT = [process.execPath, join(ROOT, 'dist/cli/main.js')].map(quoted).join(' ');
 export const machine = `${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+
+/** The file that the user named, or else a generated survey of 10 million points. */
+export function surveyFile(named) {
+  if (named) return resolve(process.env.INIT_CWD ?? '.', named);
+  console.error('Generating 10 million points');
+  writeSurvey(join(scratch, 'survey.xyz'), { count: 1e7 });
+  return join(scratch, 'survey.xyz');
+}
 
 export function requireTools(tools) {
   for (const [tool, debianPackage] of Object.entries(tools)) {

@@ -1,10 +1,19 @@
 // npm run bench -- [points.xyz] [--runs 3]
 // Times text to a 2000 x 2000 grid beside GMT, in alternating runs. With no file, it generates 10 million points.
 import { readFileSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { writeSurvey } from '../scripts/survey.mjs';
-import { machine, measure, median, printTable, quoted, requireTools, scratch, TILEFIT } from './measure.mjs';
+import {
+  machine,
+  measure,
+  median,
+  printTable,
+  quoted,
+  requireTools,
+  scratch,
+  surveyFile,
+  TILEFIT,
+} from './measure.mjs';
 
 const PIXELS = 2000;
 
@@ -13,12 +22,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 requireTools({ gmt: 'gmt', time: 'time' });
-const path = positionals[0] ? resolve(process.env.INIT_CWD ?? '.', positionals[0]) : join(scratch, 'survey.xyz');
-if (!positionals[0]) {
-  console.error('Generating 10 million points');
-  writeSurvey(path, { count: 1e7 });
-}
-const input = quoted(path);
+const input = quoted(surveyFile(positionals[0]));
 
 // An untimed fit finds the extent, and brings the file into the cache for both programs.
 measure(`${TILEFIT} fit ${input} -o site && ${TILEFIT} info site --json > info.json`);

@@ -37,6 +37,14 @@ const SYSTEM_FAULTS: Record<string, string> = {
   EIO: 'the disk reported an error. Check it and run the same command again',
 };
 
+/** LevelDB gives the system's words, and not its code. */
+const LEDGER_FAULTS = [
+  ['No space left', 'ENOSPC'],
+  ['File too large', 'EFBIG'],
+  ['Read-only file', 'EROFS'],
+  ['Permission denied', 'EACCES'],
+];
+
 export function systemCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -46,7 +54,9 @@ export function explain(error: unknown, path?: string): TilefitError {
   if (error instanceof TilefitError) return error;
   if (error instanceof Error && error.name === 'AbortError') return interrupted();
   const place = (error as NodeJS.ErrnoException | undefined)?.path ?? path;
-  const fault = SYSTEM_FAULTS[systemCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
+  const message = error instanceof Error ? error.message : String(error);
+  const fault =
+    SYSTEM_FAULTS[LEDGER_FAULTS.find(([words]) => message.includes(words))?.[1] ?? systemCode(error) ?? ''] ?? message;
   return new TilefitError('system', `${place === undefined ? '' : `${place}: `}${fault}.`, { cause: error });
 }
 

@@ -26,7 +26,7 @@ export function excerpt(text: string, most = 80): string {
 }
 
 export function inBytes(bytes: number): string {
-  const step = Math.min(Math.max(Math.floor(Math.log2(bytes) / 10), 0), 4);
+  const step = Math.min(Math.max(Math.floor(Math.log2(bytes) / 10), 0), 6);
   const amount = bytes / 1024 ** step;
-  return `${amount.toFixed(step > 0 && amount < 10 ? 1 : 0)} ${['bytes', 'KB', 'MB', 'GB', 'TB'][step]}`;
+  return `${amount.toFixed(step > 0 && amount < 10 ? 1 : 0)} ${['bytes', 'KB', 'MB', 'GB', 'TB', 'PB', 'EB'][step]}`;
 }

@@ -53,8 +53,8 @@ export function styleOf(scene: Scene): StyleSpecification {
         layout: { 'line-join': 'round' },
         paint: {
           'line-color': CONTOUR_COLOUR,
-          'line-opacity': ['case', ['get', 'major'], 0.6, 0.3],
-          'line-width': ['case', ['get', 'major'], 1.1, 0.6],
+          'line-opacity': ['case', ['get', 'major'], 0.7, 0.45],
+          'line-width': ['case', ['get', 'major'], 1.4, 0.9],
         },
       },
       {

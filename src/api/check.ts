@@ -10,7 +10,7 @@ import { FIT_OPTIONS, type FitOptions } from './fit.js';
 import * as option from './options.js';
 import { openSurface, type Surface } from './surface.js';
 
-export type CheckOptions = Pick<FitOptions, 'columns' | 'decimal' | 'classes' | 'signal'>;
+export type CheckOptions = Pick<FitOptions, 'columns' | 'decimal' | 'classes' | 'nodata' | 'zScale' | 'signal'>;
 
 /** A check point, with the surface's height there. `error` is `surface - z`. */
 export interface CheckedPoint {
@@ -41,6 +41,8 @@ export const CHECK_OPTIONS = {
   columns: option.columns(['x', 'y', 'z']),
   decimal: option.decimal,
   classes: FIT_OPTIONS.classes,
+  nodata: FIT_OPTIONS.nodata,
+  zScale: FIT_OPTIONS.zScale,
 } satisfies option.Declarations<CheckOptions>;
 
 const worstOf = (points: CheckedPoint[]): CheckedPoint[] =>
@@ -55,10 +57,10 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
     const opened = await openInputs(input, checked, STORE_MARKS);
     const { inputs } = opened;
     requireEffect(inputs, checked);
-    const crs = await resolveCrs(inputs, undefined);
+    const crs = await resolveCrs(inputs, checked);
     const account = accountFor(
       inputs,
-      await readHere(inputs, signal, (points) => compare(surface, points)),
+      await readHere(inputs, checked, signal, (points) => compare(surface, points)),
       checked.classes,
     );
     const results = account.pieces.flatMap(({ result }) => result ?? []);

@@ -14,9 +14,13 @@ export interface FitOptions extends option.Controls {
   cell?: number;
   /** The ridge on each cell's cubic. Larger is smoother. */
   smoothing?: number;
-  /** The text columns of x, y, z and maybe a relative weight, by name or by number from 1. */
+  /** The columns of x, y, z and maybe a relative weight, by name or by number from 1. */
   columns?: readonly (string | number)[];
   decimal?: 'point' | 'comma';
+  /** Heights that mean "no value", as they are written. */
+  nodata?: number | readonly number[];
+  /** Multiplies each z: -1 turns depths into heights, and 0.3048 feet into metres. */
+  zScale?: number;
   /** The lidar classes to use. The default is ground if there is any, or else all but noise. */
   classes?: readonly number[] | 'all';
   /** `EPSG:n`, WKT or a PROJ string. It labels the points, and does not reproject them. */
@@ -59,6 +63,24 @@ export const FIT_OPTIONS = {
   },
   columns: option.columns(['x', 'y', 'z'], 'weight'),
   decimal: option.decimal,
+  nodata: {
+    value: 'z,...',
+    help: 'heights that mean "no value", such as -9999',
+    expected: 'one or more numbers',
+    schema: z.union([
+      z.pipe(
+        z.number(),
+        z.transform((one) => [one]),
+      ),
+      option.list(option.number(), ({ length }) => length > 0),
+    ]),
+  },
+  zScale: {
+    value: 'x',
+    help: 'multiply each z: -1 turns depths into heights, and 0.3048 feet into metres',
+    expected: 'a number other than 0',
+    schema: option.number((value) => value !== 0),
+  },
   classes: {
     value: '2,9|all',
     help: 'the lidar classes to use (default: ground if there is any, else all but noise)',
@@ -107,7 +129,7 @@ export const FIT_OPTIONS = {
 
 /**
  * Fits a surface to the points and keeps it in the folder `store`. Calling it again with the same arguments resumes an
- * unfinished job, and returns at once for a finished one.
+ * unfinished job, and for a finished one only checks the store, and repairs it if need be.
  */
 export async function fit(input: FitInput, store: string, options: FitOptions = {}): Promise<FitResult> {
   const { signal, onProgress, ...rest } = options;
@@ -131,8 +153,10 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
       keepStrays: keepStrays || undefined,
       clip: clip === undefined ? undefined : readClip(clip),
     };
-    const { finished, tasks } = await runFit(input, store, asked, run);
-    return { ...describeFinished(finished), tasks };
+    const { finished, tasks, isRepair } = await runFit(input, store, asked, run);
+    const info = describeFinished(finished);
+    if (isRepair) info.warnings.unshift(`${store} was damaged, and has been fitted again.`);
+    return { ...info, tasks };
   } catch (error) {
     throw explain(error, store);
   }

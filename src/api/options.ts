@@ -90,7 +90,7 @@ export function columns(axes: string[], optional?: string): Declaration<string[]
   const value = axes.join(',') + (optional ? `[,${optional}]` : '');
   return {
     value,
-    help: 'the text columns to read, by name or by number from 1',
+    help: 'the columns to read, by name or by number from 1',
     expected: `names or numbers, as ${value}`,
     schema: list(
       column,

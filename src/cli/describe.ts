@@ -6,6 +6,8 @@ const REASONS: Record<string, string | undefined> = {
   missing: 'with a missing value',
   outOfRange: 'out of range',
   zeroWeight: 'with no weight',
+  nodata: 'with the nodata value',
+  footer: 'in a footer',
   stray: 'as strays',
   blunder: 'as blunders',
   offSurface: 'off the surface',

@@ -28,6 +28,15 @@ export const GEO_KEY = {
 
 export const USER_DEFINED = 32767;
 
+/** Scaled heights are no longer in the vertical CRS that their file stated. */
+export function withScaledZ(crs: Crs, scale = 1): Crs {
+  if (scale === 1) return crs;
+  const [definition, name] = [crs.definition, crs.name].map((text) => text.replace(/^(EPSG:\d+)\+\d+$/, '$1'));
+  const geoKeys = Object.fromEntries(Object.entries(crs.geoKeys).filter(([key]) => Number(key) < GEO_KEY.verticalCrs));
+  const metresPerZ = crs.metresPerZ / Math.abs(scale);
+  return { ...crs, definition, name, geoKeys, metresPerZ: Math.abs(metresPerZ - 1) < 1e-5 ? 1 : metresPerZ };
+}
+
 const METRES_PER_DEGREE = 111_195;
 
 /** The ground length of a unit of x and of y at northing or latitude `y`, in units of z. */

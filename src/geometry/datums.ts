@@ -1,5 +1,7 @@
 import { DATUM_TABLE } from './datum-table.js';
 
+const NEAR_DEGREES = 1;
+
 export interface DatumShift {
   /** In metres. */
   accuracy: number;
@@ -7,7 +9,7 @@ export interface DatumShift {
   helmert: number[];
 }
 
-/** The most accurate shift to WGS 84 that covers a place, or else the nearest, for the datum of a CRS's EPSG code. */
+/** The most accurate shift to WGS 84 that covers a place, or nearly does, for the datum of a CRS's EPSG code. */
 export function datumShiftAt(code: number, longitude: number, latitude: number): DatumShift | undefined {
   const holds = (range: string): boolean => {
     const [first, last = first] = range.split('-').map(Number);
@@ -25,5 +27,8 @@ export function datumShiftAt(code: number, longitude: number, latitude: number):
     const away = Math.max(Math.min(beyond, 360 - width - beyond), south - latitude, latitude - north, 0);
     return { accuracy, helmert, away, area: width * (north - south) };
   });
-  return shifts.sort((a, b) => a.away - b.away || a.accuracy - b.accuracy || b.area - a.area).at(0);
+  return shifts
+    .filter(({ away }) => away <= NEAR_DEGREES)
+    .sort((a, b) => a.away - b.away || a.accuracy - b.accuracy || b.area - a.area)
+    .at(0);
 }

@@ -1,5 +1,6 @@
 import type { Crs } from '../geometry/crs.js';
 import type { LasPiece } from './las/read.js';
+import type { ParquetPiece } from './parquet/read.js';
 import type { TextPiece } from './text/read.js';
 
 /** Some points from a program. The arrays have one length. */
@@ -26,7 +27,7 @@ export interface BinaryPiece extends Span {
 }
 
 /** A part of an input that a worker can read alone. */
-export type Piece = TextPiece | LasPiece | BinaryPiece;
+export type Piece = TextPiece | LasPiece | ParquetPiece | BinaryPiece;
 
 export interface CutPiece {
   piece: Piece;
@@ -38,7 +39,7 @@ export interface CutPiece {
 
 export interface Input {
   name: string;
-  kind: 'text' | 'lidar' | 'batches';
+  kind: 'text' | 'lidar' | 'Parquet' | 'batches';
   /** Absent for a stream. */
   file?: { path: string; size: number };
   crs?: Crs;
@@ -58,11 +59,15 @@ export interface PointSink {
 export interface Tally {
   lines?: number;
   malformed?: number;
+  /** How many of the malformed rows are words at the very end, as a footer is. */
+  trailing?: number;
   /** The first few malformed rows, with lines counted from 0 at the piece's start. */
   examples?: { line: number; text: string; fault: string }[];
   /** Lidar points by class, apart from the withheld. */
   classes?: Record<number, number>;
   withheld?: number;
+  /** Lidar points outside the bounds in their file's header. */
+  outsideHeader?: number;
   /** The piece has no ground, and passed on other classes in case no piece has. */
   groundless?: boolean;
 }

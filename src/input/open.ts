@@ -7,17 +7,19 @@ import { batchInput } from './batches.js';
 import type { Input, PointBatch } from './input.js';
 import { openLas } from './las/open.js';
 import type { ClassChoice } from './las/read.js';
+import { openParquet } from './parquet/open.js';
+import type { ValueOptions } from './screen.js';
 import { NoRowsError, type TextOptions } from './text/dialect.js';
 import { openTextFile, openTextStream } from './text/open.js';
 
 /** A file, a folder, `-` for standard input, several of these, or batches of points. */
 export type FitInput = string | readonly string[] | AsyncIterable<PointBatch> | Iterable<PointBatch>;
 
-export interface InputOptions extends TextOptions {
+export interface InputOptions extends TextOptions, ValueOptions {
   classes?: ClassChoice;
 }
 
-const POINT_FILE = /\.(la[sz]|(xyz|txt|csv|tsv|asc|dat|pts)(\.gz)?)$/i;
+const POINT_FILE = /\.(la[sz]|parquet|(xyz|txt|csv|tsv|asc|dat|pts)(\.gz)?)$/i;
 
 /** Looks at the start of every input, so that a bad one is refused before any work. `storeMarks` name a store's files. */
 export async function openInputs(
@@ -55,6 +57,7 @@ async function openFile(name: string, options: InputOptions): Promise<Input> {
   const path = realpathSync(name);
   const signature = withFile(path, (file) => readRange(file, 0, 4)).toString('latin1');
   if (signature === 'LASF') return openLas(name, path, stats.size, options.classes);
+  if (signature === 'PAR1') return openParquet(name, path, stats.size, options.columns);
   if (/\.la[sz]$/i.test(name)) {
     throw new TilefitError(
       'input',
@@ -77,7 +80,7 @@ async function openFolder(folder: string, options: InputOptions, storeMarks: str
     }
   }
   if (inputs.length === 0) {
-    const kinds = '.las, .laz, .xyz, .txt, .csv, .tsv, .asc, .dat or .pts';
+    const kinds = '.las, .laz, .parquet, .xyz, .txt, .csv, .tsv, .asc, .dat or .pts';
     throw new TilefitError(
       'input',
       `${folder}: the folder has no ${kinds} file with points. Name the files themselves.`,

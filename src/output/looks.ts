@@ -36,7 +36,7 @@ export function neededExaggeration(job: FinishedJob): number {
 export function contourInterval(job: FinishedJob, pixel?: number): number {
   const relief = reliefOf(job) || 1;
   const wanted = pixel === undefined ? relief / 20 : CONTOUR_PIXELS * pixel * job.looks.steepness;
-  return nearestRound(Math.min(Math.max(wanted, relief / 1000), relief / 8), ROUND_STEPS);
+  return nearestRound(Math.min(Math.max(wanted, relief / 1000), relief / 14), ROUND_STEPS);
 }
 
 export const MOST_TILE_CONTOURS = 2000;

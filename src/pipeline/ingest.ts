@@ -1,7 +1,9 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { CutPiece, Input } from '../input/input.js';
+import type { InputOptions } from '../input/open.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
 import { changed } from '../store/writer.js';
 import { forEachAtOnce } from './concurrency.js';
@@ -25,7 +27,7 @@ export function inputOfRun({ name }: { name: string }): number {
 }
 
 /** Reads the pieces that the ledger does not have yet. */
-export async function ingest(job: Job, inputs: Input[], hasWeightColumn: boolean): Promise<Ingested> {
+export async function ingest(job: Job, inputs: Input[], { columns, nodata, zScale }: InputOptions): Promise<Ingested> {
   const { place, ledger } = job;
   mkdirSync(spillFolder(place), { recursive: true });
   const results = inputs.map((): ReadResult[] => []);
@@ -43,7 +45,7 @@ export async function ingest(job: Job, inputs: Input[], hasWeightColumn: boolean
         if (recorded && recorded.checksum !== checksum) throw notTheSame(place.store, [input]);
         // Spooling a stream's piece makes its task the same plain data as any other.
         const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${name}`) : undefined;
-        if (spool) writeFileSync(spool, cut.content!);
+        if (spool) await writeFile(spool, cut.content!);
         const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
         yield { inputNumber, number: number++, name, piece, bytes: cut.bytes, checksum, spool };
       }
@@ -54,9 +56,9 @@ export async function ingest(job: Job, inputs: Input[], hasWeightColumn: boolean
   job.report({ phase: 'read', done, total, unit: 'bytes' });
   await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
     const { name, piece, checksum, spool } = each;
-    const isWeighted = piece.format === 'binary' ? piece.stride > 3 : hasWeightColumn;
+    const isWeighted = piece.format === 'binary' ? piece.stride > 3 : columns?.length === 4;
     results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
-      ...(await job.executor.run('read', { place, name, piece, isWeighted })),
+      ...(await job.executor.run('read', { place, name, piece, isWeighted, values: { nodata, zScale } })),
       checksum,
     }));
     if (spool) rmSync(spool);

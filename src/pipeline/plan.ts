@@ -1,9 +1,13 @@
+import { TilefitError } from '../errors.js';
+import { freeBytes } from '../files.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
 import { probeSpacing, shareLeftByMerging, sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
+import { significant } from '../geometry/statistics.js';
 import { binScales, type BinScales } from '../kernels/window.js';
 import type { Census, Model } from '../methods/method.js';
 import { spillFolder, type JobPlace } from '../store/layout.js';
 import { extentOf, withSpill } from '../store/spill.js';
+import { inBytes } from '../words.js';
 
 /** One pass over a level's tiles. */
 export interface Stage {
@@ -36,6 +40,7 @@ const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 700_000;
+const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
 /** All the means of a binned tile are held at once, in the room that reading had for points. */
 const LARGEST_BINNED_TILE = 128;
@@ -47,6 +52,18 @@ export function takeCensus(place: JobPlace): Census {
     const probes = probeSpacing(sample.points, sample.share);
     return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings: sortedSpacings(probes) };
   });
+}
+
+/** Levels stop where the points run out, so such a cell could only be a slip. */
+export function requireSaneCell({ count, spacings }: Census, cell: number, store: string): void {
+  const spacing = typicalSpacing(spacings);
+  const [bytes, free] = [STORED_BYTES_A_CELL * count * (spacing / cell) ** 2, freeBytes(store)];
+  if (bytes <= free || cell > typicalSpacing(spacings, 0) / 16) return;
+  throw new TilefitError(
+    'usage',
+    `--cell ${cell} is far finer than the points, which are about ${significant(spacing, 2)} apart. Such cells would take ` +
+      `about ${inBytes(bytes)} to cover them, and ${inBytes(free)} is free. Use a larger cell, or leave it out.`,
+  );
 }
 
 export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {

@@ -7,12 +7,13 @@ import { PointList } from '../geometry/point-list.js';
 import type { Points } from '../geometry/points.js';
 import type { Input } from '../input/input.js';
 import { readerFor } from '../input/read-piece.js';
+import { Screen, type ValueOptions } from '../input/screen.js';
 import type { PieceCounts } from './survey.js';
-import { faultOf } from './tasks/read.js';
 
 /** Reads inputs on this thread, a piece at a time, and gives each piece's points to `use`. */
 export async function readHere<Result>(
   inputs: Input[],
+  options: ValueOptions,
   signal: AbortSignal | undefined,
   use: (points: Points) => Result,
 ): Promise<(PieceCounts & { result?: Result })[][]> {
@@ -26,19 +27,10 @@ export async function readHere<Result>(
         await setImmediate();
         throwIfInterrupted(signal);
         if (content) writeFileSync((piece.path = join(folder, 'piece')), content);
-        let skipped: PieceCounts['skipped'] = {};
-        const restart = (): void => {
-          list.clear();
-          skipped = {};
-        };
-        restart();
-        const add = (x: number, y: number, z: number, weight: number): void => {
-          const fault = faultOf(x, y, z, weight);
-          if (fault) skipped[fault] = (skipped[fault] ?? 0) + 1;
-          else list.add([x, y, z]);
-        };
-        const tally = (await readerFor(piece))({ add, restart });
-        results[number].push({ ...tally, skipped, used: list.count, result: use(list.points) });
+        list.clear();
+        const screen = new Screen(options, { add: (x, y, z) => list.add([x, y, z]), restart: () => list.clear() });
+        const tally = (await readerFor(piece))(screen);
+        results[number].push({ ...tally, skipped: screen.skipped, used: list.count, result: use(list.points) });
       }
     }
   } finally {

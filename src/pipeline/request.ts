@@ -1,10 +1,10 @@
 // Checks what was asked for against the inputs, and describes it so that a later run can tell if it is the same.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { TilefitError } from '../errors.js';
 import { readRange, withFile } from '../files.js';
-import type { Crs } from '../geometry/crs.js';
+import { withScaledZ, type Crs } from '../geometry/crs.js';
 import type { Clip } from '../input/clip.js';
 import type { Input } from '../input/input.js';
 import type { InputOptions } from '../input/open.js';
@@ -26,11 +26,25 @@ export interface JobOptions extends MethodOptions, InputOptions {
 const END_BYTES = 2 ** 16;
 
 export function requireEffect(inputs: Input[], options: InputOptions): void {
-  const kinds = { columns: 'text', decimal: 'text', classes: 'lidar' } as const;
-  for (const [option, kind] of Object.entries(kinds)) {
-    if (options[option as keyof typeof kinds] !== undefined && !inputs.some((input) => input.kind === kind)) {
-      throw new TilefitError('usage', `--${option} has no effect, as no input is ${kind}. Leave it out.`);
+  const kindsFor = { columns: ['text', 'Parquet'], decimal: ['text'], classes: ['lidar'] };
+  for (const [option, kinds] of Object.entries(kindsFor)) {
+    if (options[option as keyof typeof kindsFor] !== undefined && !inputs.some((input) => kinds.includes(input.kind))) {
+      throw new TilefitError('usage', `--${option} has no effect, as no input is ${kinds.join(' or ')}. Leave it out.`);
     }
+  }
+}
+
+/** Refuses files that are no longer as the request found them, as what was read of them cannot be trusted. */
+export function requireUnchanged(store: string, inputs: Input[], request: Request): void {
+  const isSame = (input: Input, i: number): boolean =>
+    !input.file ||
+    (existsSync(input.file.path) && JSON.stringify(stampOf(store, input)) === JSON.stringify(request.inputs[i]));
+  const changed = inputs.find((input, i) => !isSame(input, i));
+  if (changed) {
+    throw new TilefitError(
+      'input',
+      `${changed.name}: it changed while it was being read. Run the same command again once it is complete.`,
+    );
   }
 }
 
@@ -41,16 +55,20 @@ export function describeRequest(store: string, inputs: Input[], options: JobOpti
 
 function stampOf(store: string, { name, file }: Input): InputStamp {
   if (!file) return { name: name.startsWith('/') ? 'a pipe' : name };
-  const { path, size } = file;
+  const { path } = file;
+  const { size, mtimeMs } = statSync(path);
   const ends = withFile(path, (open) =>
     [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), 0),
   );
   const fromStore = relative(resolve(store), resolve(name)).replaceAll(sep, '/');
-  return { name: fromStore, size, modified: Math.floor(statSync(path).mtimeMs), ends };
+  return { name: fromStore, size, modified: Math.floor(mtimeMs), ends };
 }
 
-/** `--crs`, or else the one that the inputs agree on. */
-export async function resolveCrs(inputs: Input[], given: string | undefined): Promise<Crs | null> {
+/** `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. */
+export async function resolveCrs(
+  inputs: Input[],
+  { crs: given, zScale }: Pick<JobOptions, 'crs' | 'zScale'>,
+): Promise<Crs | null> {
   if (given !== undefined) {
     const { crsFromText } = await import('../geometry/read-crs.js');
     const crs = crsFromText(given);
@@ -62,7 +80,7 @@ export async function resolveCrs(inputs: Input[], given: string | undefined): Pr
   // A file that adds a vertical CRS agrees with one that leaves it out.
   const fullest = stated.find(({ crs }) => /^EPSG:\d+\+/.test(crs.definition)) ?? stated.at(0);
   const other = stated.find(({ crs }) => !`${fullest!.crs.definition}+`.startsWith(`${crs.definition}+`));
-  if (!other) return fullest?.crs ?? null;
+  if (!other) return fullest ? withScaledZ(fullest.crs, zScale) : null;
   throw new TilefitError(
     'input',
     `${fullest!.name} is in ${fullest!.crs.name}, but ${other.name} is in ${other.crs.name}. ` +

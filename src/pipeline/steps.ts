@@ -2,17 +2,18 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Crs } from '../geometry/crs.js';
 import type { Input } from '../input/input.js';
+import { sentinelWarnings } from '../input/screen.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
-import type { FinishedJob, PendingJob, Survey } from '../store/manifest.js';
+import type { FinishedJob, PendingJob, Request, Survey } from '../store/manifest.js';
 import { writeCatalogue } from '../store/spill.js';
 import { assess } from './assess.js';
 import { removeBlunders } from './clean.js';
 import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
-import { makePlan, takeCensus } from './plan.js';
+import { makePlan, requireSaneCell, takeCensus } from './plan.js';
 import { reframeRuns } from './reframe.js';
-import type { JobOptions } from './request.js';
+import { requireUnchanged, type JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
 import { takeSurvey } from './survey.js';
 import { tuneModel } from './tune.js';
@@ -34,12 +35,13 @@ export async function runSteps(
 ): Promise<FinishedJob> {
   const { options } = order;
   const tiling = { cells: pending.tileCells, isExact: options.tileCells !== undefined };
-  const read = await readInputs(first, order);
+  const read = await readInputs(first, pending.request, order);
   const clip = options.clip && (await clipEdges(options.clip, read));
   await note({ ...pending, survey: read });
   const { job, survey } = options.clean ? await removeBlunders(first, read, tiling) : { job: first, survey: read };
 
   const census = takeCensus(job.place);
+  if (options.cell) requireSaneCell(census, options.cell, job.place.store);
   const { model, crossValidation } = await tuneModel(job, census, options);
   await note({ ...pending, survey, model });
   const plan = makePlan(census, model, tiling);
@@ -52,7 +54,7 @@ export async function runSteps(
   return { ...pending, survey, model, blocks, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 
-async function readInputs(job: Job, { inputs, crs, warnings, options }: Order): Promise<Survey> {
+async function readInputs(job: Job, request: Request, { inputs, crs, warnings, options }: Order): Promise<Survey> {
   const { place, ledger } = job;
   const known = await ledger.result<Survey>('plan', 'survey');
   if (known) {
@@ -60,9 +62,10 @@ async function readInputs(job: Job, { inputs, crs, warnings, options }: Order): 
     job.tasks.reused += (await ledger.countDone(READ_STAGE)) + (await ledger.countDone('reframe'));
     return known;
   }
-  const ingested = await ingest(job, inputs, options.columns?.length === 4);
+  const ingested = await ingest(job, inputs, options).finally(() => requireUnchanged(place.store, inputs, request));
   const read = takeSurvey(inputs, ingested, { classes: options.classes, crs, warnings });
   const { survey, runs } = await reframeRuns(job, inputs, read.survey, read.runs, options.keepStrays ?? false);
+  survey.warnings.push(...sentinelWarnings(survey.zRange, options));
   await writeCatalogue(spillFolder(place), draftFolder(place.store), runs);
   await ledger.commit('plan', 'survey', survey);
   const kept = new Set(runs);

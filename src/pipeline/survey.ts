@@ -18,6 +18,8 @@ export interface PieceCounts extends Tally {
 const FEW_MALFORMED = 10;
 const FEW_MALFORMED_SHARE = 0.01;
 
+const LONGEST_FOOTER = 15;
+
 const sum = <T>(items: T[], term: (item: T) => number | undefined): number =>
   items.reduce((total, item) => total + (term(item) ?? 0), 0);
 const pointsIn = (pieces: PieceCounts[]): number => sum(pieces, (piece) => piece.used);
@@ -57,13 +59,17 @@ export function accountFor<Counts extends PieceCounts>(
   const reasons: Record<string, number> = {
     [choice.reason]: sum([...byClass], ([code, count]) => (choice.wants(code) ? 0 : count)),
     withheld: sum(all, (piece) => piece.withheld),
-    malformed: sum(all, (piece) => piece.malformed),
+    malformed: sum(all, (piece) => piece.malformed) - sum(read, footerOf),
+    footer: sum(read, footerOf),
   };
   for (const [reason, count] of pieces.flatMap((piece) => Object.entries(piece.skipped))) {
     reasons[reason] = (reasons[reason] ?? 0) + count!;
   }
   const skipped = Object.fromEntries(Object.entries(reasons).filter(([, count]) => count > 0));
-  const warnings = inputs.flatMap((input, i) => malformedWarning(input, results[i]));
+  const warnings = inputs.flatMap((input, i) => [
+    ...malformedWarning(input, results[i]),
+    ...headerWarning(input, read[i]),
+  ]);
   const used = pointsIn(pieces);
   if (used === 0) throw noPoints(inputs, skipped, byClass);
   const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
@@ -92,8 +98,20 @@ function chooseClasses(byClass: Map<number, number>, asked: ClassChoice | undefi
   return choice('all classes but noise (7, 18), as there is no ground', (code) => !NOISE.includes(code), 'noise');
 }
 
+function footerOf(pieces: Tally[]): number {
+  const trailing = pieces.at(-1)?.trailing ?? 0;
+  return trailing <= LONGEST_FOOTER ? trailing : 0;
+}
+
+function headerWarning({ name }: Input, pieces: Tally[]): string[] {
+  const outside = sum(pieces, (piece) => piece.outsideHeader);
+  return outside > 0
+    ? [`${name}: the bounds in its header leave out ${counted(outside, 'point')}. The points' own are used.`]
+    : [];
+}
+
 function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
-  const malformed = sum(pieces, (piece) => piece.malformed);
+  const malformed = sum(pieces, (piece) => piece.malformed) - footerOf(pieces);
   if (malformed === 0) return [];
   const places: string[] = [];
   let linesBefore = 0;
@@ -101,7 +119,7 @@ function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
     places.push(...examples.map(({ line, text, fault }) => `\n  line ${linesBefore + line + 1}: ${fault}: ${text}`));
     linesBefore += lines;
   }
-  const first = places.slice(0, 3).join('');
+  const first = places.slice(0, Math.min(malformed, 3)).join('');
   const good = pointsIn(pieces) + sum(pieces, (piece) => sum(Object.values(piece.skipped), (count) => count));
   if (malformed <= good && malformed <= Math.max(FEW_MALFORMED, FEW_MALFORMED_SHARE * (good + malformed))) {
     return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];

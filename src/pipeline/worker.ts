@@ -4,6 +4,11 @@ import { TASKS, type TaskKind } from './tasks/index.js';
 /** A thrown error would lose its class and code between threads, so it travels as data. */
 export type Outcome = { result: unknown } | { error: { code: ErrorCode; message: string } };
 
+// The pool would wait for ever on a thread that just exits. An error it notices.
+process.once('exit', (code) => {
+  throw new Error(`it exited with code ${code}`);
+});
+
 export default async function runTask({ kind, task }: { kind: TaskKind; task: never }): Promise<Outcome> {
   try {
     return { result: await TASKS[kind](task) };

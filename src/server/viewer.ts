@@ -39,8 +39,8 @@ export function sceneOf(name: string, { job, frame }: Served) {
   const { isLocal, metresPerUnit, warnings } = frame.placement;
   const unitOf = (metres: number): string => (metres === 1 ? 'm' : Math.abs(metres - 0.3048) < 1e-5 ? 'ft' : '');
   const run = groundScale(crs, 0)[1];
-  // 3D looks best with slopes a little gentler than shading does, and with the relief well under the width.
-  const lift = Math.min(flatteringExaggeration(job), (0.2 * longerSide(bounds) * run) / reliefOf(job) || 1);
+  // In 3D the relief should be a modest share of the width, unless that makes the usual slopes into cliffs.
+  const lift = Math.min(4 * flatteringExaggeration(job), (0.12 * longerSide(bounds) * run) / reliefOf(job) || 1);
   return {
     name,
     points: points.used,

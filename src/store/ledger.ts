@@ -1,7 +1,10 @@
 import { realpathSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { Level } from 'level';
 import { explain, systemCode, TilefitError } from '../errors.js';
+import { bytesOf } from '../files.js';
 import { ledgerFolder } from './layout.js';
+import { damaged } from './pack.js';
 import { decodeRecord, encodeRecord } from './records.js';
 import { tileName } from './tiles.js';
 
@@ -31,7 +34,12 @@ export class Ledger {
     openHere.add(realStore);
     const db = new Level<string, Uint8Array>(ledgerFolder(store), { valueEncoding: 'view', cacheSize: 2 ** 20 });
     try {
-      await db.open();
+      await db.open().catch(async (error: Error) => {
+        if (systemCode(error.cause) !== 'LEVEL_CORRUPTION') throw error;
+        // Without its ledger a job only does its tasks again.
+        await destroyAt(db.location);
+        await db.open();
+      });
     } catch (error) {
       openHere.delete(realStore);
       const cause = (error as Error).cause ?? error;
@@ -42,18 +50,18 @@ export class Ledger {
 
   async result<Result>(stage: string, task: string): Promise<Result | undefined> {
     const bytes = (await this.db.get(`done/${stage}/${task}`)) as Uint8Array | undefined;
-    return bytes && (decodeRecord(bytes) as Result);
+    return bytes && (this.unseal(bytes) as Result);
   }
 
   /** Marks a task done, together with the tiles that it found, in one atomic write. */
   async commit(stage: string, task: string, result: unknown, found?: FoundTiles): Promise<void> {
-    const batch = this.db.batch().put(`done/${stage}/${task}`, encodeRecord(result));
-    for (const tile of found?.tiles ?? []) batch.put(`grid/${found!.stage}/${tileName(...tile)}`, encodeRecord(tile));
+    const batch = this.db.batch().put(`done/${stage}/${task}`, seal(result));
+    for (const tile of found?.tiles ?? []) batch.put(`grid/${found!.stage}/${tileName(...tile)}`, seal(tile));
     await batch.write();
   }
 
   async *tiles(stage: string): AsyncIterable<[column: number, row: number]> {
-    for await (const bytes of this.db.values(under(`grid/${stage}`))) yield decodeRecord(bytes) as [number, number];
+    for await (const bytes of this.db.values(under(`grid/${stage}`))) yield this.unseal(bytes) as [number, number];
   }
 
   countTiles(stage: string): Promise<number> {
@@ -62,6 +70,13 @@ export class Ledger {
 
   countDone(stage: string): Promise<number> {
     return this.count(`done/${stage}`);
+  }
+
+  private unseal(bytes: Uint8Array): unknown {
+    const record = bytes.subarray(4);
+    if (bytes.length < 4 || Buffer.from(bytes).readUInt32LE() !== crc32(record))
+      throw damaged(this.db.location, 'a record fails its checksum');
+    return decodeRecord(record);
   }
 
   private async count(prefix: string): Promise<number> {
@@ -87,9 +102,18 @@ export class Ledger {
   /** Closes and deletes the ledger, unless another writer has taken it in between. */
   async destroy(): Promise<void> {
     await this.close();
-    // On Node, `Level` is classic-level, whose `destroy` takes the lock first.
-    await (Level as unknown as { destroy(location: string): Promise<void> }).destroy(this.db.location).catch(() => {});
+    await destroyAt(this.db.location).catch(() => {});
   }
+}
+
+/** On Node, `Level` is classic-level, whose `destroy` takes the lock first. */
+function destroyAt(location: string): Promise<void> {
+  return (Level as unknown as { destroy(location: string): Promise<void> }).destroy(location);
+}
+
+function seal(value: unknown): Uint8Array {
+  const record = encodeRecord(value);
+  return Buffer.concat([bytesOf(Uint32Array.of(crc32(record))), record]);
 }
 
 function under(prefix: string): { gt: string; lt: string } {

@@ -36,7 +36,10 @@ export function writePack(path: string, draftFolder: string, meta: unknown, part
 }
 
 export function damaged(path: string, fault: string): TilefitError {
-  return new TilefitError('damaged', `${path}: the store is damaged (${fault}). Fit it again with --overwrite.`);
+  return new TilefitError(
+    'damaged',
+    `${path}: the store is damaged (${fault}). Run the same tilefit fit command again to repair it.`,
+  );
 }
 
 /** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */

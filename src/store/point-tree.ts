@@ -20,6 +20,16 @@ const TOP = 'top';
 
 const fileOf = (place: JobPlace, square?: Square): string => join(pointTreeFolder(place), square?.join('_') ?? TOP);
 
+interface TreeMeta {
+  root: Root;
+  subtrees: Square[];
+}
+
+/** The top file, and how to tell the others from it. */
+export function treeFiles(place: JobPlace): [string, (meta: TreeMeta) => string[]] {
+  return [fileOf(place), ({ subtrees }) => subtrees.map((square) => fileOf(place, square))];
+}
+
 export function writeSubtree(place: JobPlace, square: Square, records: Uint8Array[]): Promise<void> {
   return writePack(fileOf(place, square), draftFolder(place.store), null, records);
 }
@@ -48,7 +58,7 @@ export function writeTreeTop(place: JobPlace, root: Root, squares: Square[]): Pr
   } finally {
     packs.close();
   }
-  return writePack(fileOf(place), draftFolder(place.store), root, records);
+  return writePack(fileOf(place), draftFolder(place.store), { root, subtrees: squares } satisfies TreeMeta, records);
 }
 
 interface Link {
@@ -78,8 +88,8 @@ export class PointTree {
     private readonly packs: PackReader,
     private readonly place: JobPlace,
   ) {
-    const { meta, checksums } = packs.open<Root>(fileOf(place));
-    this.#root = meta;
+    const { meta, checksums } = packs.open<TreeMeta>(fileOf(place));
+    this.#root = meta.root;
     this.#top = this.#link(fileOf(place, checksums.length === 0 ? [0, 0, 0] : undefined), [0, 0, 0]);
   }
 

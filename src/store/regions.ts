@@ -1,14 +1,24 @@
 import { join } from 'node:path';
 import { Region, type RegionShape } from '../geometry/region.js';
 import { draftFolder, surfaceFolder, type JobPlace } from './layout.js';
+import type { Coverage } from './manifest.js';
 import { writePack, type PackReader } from './pack.js';
 
 export type RegionName = 'footprint' | 'clip';
 
+export function regionFile(place: JobPlace, name: RegionName): string {
+  return join(surfaceFolder(place), name);
+}
+
+/** The regions that a surface must lie in. */
+export function regionsOf({ maxGap, isClipped }: Coverage): RegionName[] {
+  return (['footprint', 'clip'] as const).filter((name) => (name === 'clip' ? isClipped : maxGap === 'auto'));
+}
+
 export function writeRegion(place: JobPlace, name: RegionName, shape: RegionShape): Promise<void> {
-  return writePack(join(surfaceFolder(place), name), draftFolder(place.store), shape);
+  return writePack(regionFile(place, name), draftFolder(place.store), shape);
 }
 
 export function readRegion(packs: PackReader, place: JobPlace, name: RegionName): Region {
-  return new Region(packs.open<RegionShape>(join(surfaceFolder(place), name)).meta);
+  return new Region(packs.open<RegionShape>(regionFile(place, name)).meta);
 }

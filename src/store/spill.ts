@@ -14,7 +14,7 @@ import { PackReader, writePack, type Pack } from './pack.js';
  */
 const BUCKET_POINTS = 384;
 const MOST_BYTES_A_READ = 2 ** 18;
-const CATALOGUE = 'catalogue';
+export const CATALOGUE = 'catalogue';
 
 export interface Extent {
   count: number;

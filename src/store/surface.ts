@@ -10,7 +10,7 @@ import type { StoredSurface } from './manifest.js';
 import { PackReader } from './pack.js';
 import { pointLayer, type PointLayer } from './point-layers.js';
 import { PointTree } from './point-tree.js';
-import { readRegion } from './regions.js';
+import { readRegion, regionsOf } from './regions.js';
 import { storedBlocks } from './tiles.js';
 
 /** Density and residuals are averaged over at least this many spacings, or they would show each point. */
@@ -104,16 +104,13 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
 
   /** Those of `#inPlane` that have a value. */
   #onSurface(places: Points, detail: number): Points {
-    const { bounds, maxGap, isClipped } = this.job.coverage;
+    const { bounds, maxGap } = this.job.coverage;
     const all = this.#inPlane(places);
     const { values } = all;
     const flags = this.#flags;
     for (let i = 0; 3 * i < values.length; i++) flags[i] = +contains(bounds, values[3 * i], values[3 * i + 1]);
     const inBox = keepFlagged(all, flags);
-    this.#regions ??= [
-      ...(maxGap === 'auto' ? (['footprint'] as const) : []),
-      ...(isClipped ? (['clip'] as const) : []),
-    ].map((name) => readRegion(this.#packs, this.#place, name).test);
+    this.#regions ??= regionsOf(this.job.coverage).map((name) => readRegion(this.#packs, this.#place, name).test);
     flags.fill(1, 0, countOf(inBox));
     for (const test of typeof maxGap === 'number'
       ? [...this.#regions, this.#isNearPoints(maxGap, detail)]

@@ -8,10 +8,10 @@ import { writePack, type Pack, type PackReader } from './pack.js';
  * A level is a folder of tiles and an index that names them, so that a lost file is not mistaken for empty ground.
  * A tile is a pack with a part for each of its blocks, row by row from the south. An absent block's part is empty.
  */
-const INDEX = 'index';
+export const INDEX = 'index';
 const ABSENT = new Uint8Array(0);
 
-interface LevelIndex {
+export interface LevelIndex {
   cells: number;
   tiles: string[];
 }

@@ -16,21 +16,24 @@ export function changed(store: string, changes: string[]): TilefitError {
   );
 }
 
-/** What the store holds. Refuses a folder that belongs to something else, whatever `overwrite` says. */
-export function inspectStore(store: string, overwrite: boolean): Manifest {
+/**
+ * What the store holds. Refuses a folder that belongs to something else, whatever the flags say. With a lost
+ * or damaged manifest it holds nothing that can be used.
+ */
+export function inspectStore(store: string): Manifest {
   const kind = statSync(store, { throwIfNoEntry: false });
   if (!kind) return {};
   const entries = kind.isDirectory() ? readdirSync(store) : [];
+  const isOurs = (name: string): boolean => name === layout.WORK || layout.SURFACE_FOLDER.test(name);
   let manifest: Manifest | undefined;
   try {
     manifest = readManifest(store);
   } catch (error) {
-    const isOurs = entries.some((name) => name === layout.WORK || layout.SURFACE_FOLDER.test(name));
-    if (overwrite && isOurs && (error as TilefitError).code === 'damaged') return {};
+    if (entries.some(isOurs) && (error as TilefitError).code === 'damaged') return {};
     throw error;
   }
   if (manifest) return manifest;
-  if (kind.isDirectory() && entries.every((name) => name === layout.WORK)) return {};
+  if (kind.isDirectory() && entries.every(isOurs)) return {};
   throw new TilefitError(
     'store',
     `${store} exists and is not a tilefit store, so it is left alone. Give -o a new or empty folder.`,
@@ -56,7 +59,7 @@ export class StoreWriter {
   /** Takes up the pending job if it is the one asked for and `mayResume`, or else starts a new one. */
   async begin(asked: Omit<PendingJob, 'id'>, overwrite: boolean, mayResume: boolean): Promise<PendingJob> {
     const { request } = asked;
-    this.#manifest = inspectStore(this.store, overwrite);
+    this.#manifest = inspectStore(this.store);
     const { pending, finished } = this.#manifest;
     const resumes = pending !== undefined && mayResume && changesBetween(pending.request, request).length === 0;
     const held = pending ?? finished;
@@ -99,7 +102,7 @@ export class StoreWriter {
 
   /** Removes what a job that was killed just after it finished left behind. */
   async tidy(): Promise<void> {
-    this.#manifest = inspectStore(this.store, false);
+    this.#manifest = inspectStore(this.store);
     await (this.#manifest.pending ? this.ledger.close() : this.#leave());
   }
 

@@ -7,6 +7,7 @@ import { lasFile } from '../support/las.js';
 import { need, sharedData } from '../support/needs.js';
 import { fingerprint } from '../support/surface.js';
 
+const COARSE = { cell: 50, smoothing: 1 };
 const WAVEFORM = 'laspy_fullwave.laz';
 /** Points, ground points, and the range of z, as the data's README states them. */
 const REAL = {
@@ -37,7 +38,7 @@ describe('real files', () => {
   test.for(Object.entries(REAL))('%s has the stated counts, heights and CRS', async ([name, expected], context) => {
     need(context, 'data');
     const [read, ground, low, high, crs] = expected;
-    const info = await fit(sharedData('lidar', name), freshPath());
+    const info = await fit(sharedData('lidar', name), freshPath(), COARSE);
     expect(info.points).toMatchObject({ read, used: ground || read });
     expect(info.zRange).toEqual([expect.closeTo(low, 5), expect.closeTo(high, 5)]);
     expect(info.classes).toMatch(ground ? /^ground/ : /but noise/);
@@ -52,10 +53,22 @@ describe('real files', () => {
   test('give the same surface as LAZ and as LAS', async (context) => {
     need(context, 'data');
     const stores = [freshPath(), freshPath()];
-    await fit(sharedData('lidar/pdal_autzen_trim.laz'), stores[0], { classes: 'all' });
-    await fit(sharedData('lidar/pdal_autzen_trim_7.las'), stores[1], { classes: 'all' });
+    await fit(sharedData('lidar/pdal_autzen_trim.laz'), stores[0], { classes: 'all', ...COARSE });
+    await fit(sharedData('lidar/pdal_autzen_trim_7.las'), stores[1], { classes: 'all', ...COARSE });
     expect(await fingerprint(stores[0])).toBe(await fingerprint(stores[1]));
   });
+
+  test.for(['pdal_autzen_trim.laz', 'startinpy_small.laz'])(
+    'are refused when a chunk of %s is garbage',
+    async (name, context) => {
+      need(context, 'data');
+      const bytes = readFileSync(sharedData('lidar', name));
+      const start = bytes.readUInt32LE(96) + 3000;
+      await expect(fitLas(bytes.fill('garbage', start, start + 500), {}, name)).rejects.toThrow(
+        /LAZ chunk at byte \d+ is damaged/,
+      );
+    },
+  );
 
   test('are refused when cut short, or in different CRSs', async (context) => {
     need(context, 'data');
@@ -112,6 +125,39 @@ describe('classes', () => {
     ]);
     // The store is now inside the folder, and must not count as a change to it.
     expect((await fit(folder, join(folder, 'site'))).tasks).toEqual({ run: 0, reused: 0 });
+  });
+});
+
+describe('LAS with a wrong header is read as far as is safe, with a warning', () => {
+  const points = [row(0, 2), row(1, 2), row(9, 2)];
+
+  test.each([0, 2, 5000])('a count of %i for 3', async (count) => {
+    const info = await fitLas(lasFile(points, { count }));
+    expect([info.points.used, info.warnings]).toEqual([
+      3,
+      [expect.stringMatching(/header counts [\d,]+ points, but it holds 3/)],
+    ]);
+  });
+
+  test('but padding is not taken for points', async () => {
+    expect(await fitLas(Buffer.concat([lasFile(points), Buffer.alloc(40)]))).toMatchObject({
+      points: { read: 3 },
+      warnings: [],
+    });
+  });
+
+  test('bounds of nothing', async () => {
+    const info = await fitLas(lasFile(points).fill(0, 179, 227));
+    expect([info.bounds, info.warnings]).toEqual([
+      [1000, 2000, 1002, 2001],
+      [expect.stringMatching(/bounds in its header leave out 3/)],
+    ]);
+  });
+
+  test('a blank CRS', async () => {
+    expect((await fitLas(lasFile(points, { wkt: "''" }))).warnings).toEqual([
+      expect.stringMatching(/CRS record is blank/),
+    ]);
   });
 });
 

@@ -53,7 +53,7 @@ test.each([
   ['two pairs of coordinates', 'lon,lat,easting,northing,z\n1,2,3,4,5\n', /one x and one y/],
   ['a comma that could be either', '1;2;987\n3;4;1,234\n', /column 3.*"1,234".*--decimal/],
   ['two columns', '1 2\n3 4\n', /no rows of three numbers/],
-  ['binary data', Buffer.from([1, 2, 0, 0, 0, 9, 0, 3]), /not text, LAS or LAZ/],
+  ['binary data', Buffer.from([1, 2, 0, 0, 0, 9, 0, 3]), /not text, LAS, LAZ or Parquet/],
   ['cut gzip', gzipSync(asText(surveyPoints({ count: 500 }))).subarray(0, 900), /gzip data is cut short/],
 ])('text with %s is refused by name', async (_, content, message) => {
   const reading = readRows(fileWith(content, 'odd.txt'));
@@ -77,7 +77,7 @@ test('each row is used or counted, and malformed ones are named by line, across 
   const rows = asText(surveyPoints({ count: 600_000 })).replaceAll(' ', ',');
   const text = `x,y,z\n400001,5500001,oops\n400001,,3\n400001,5500001,NaN\n400001,5500001,-3.4e38\n${rows}400001,5500001\n1,2,3,4\n`;
   for (const content of [text, gzipSync(text, { level: 1 })]) {
-    const { points, warnings } = await fit(fileWith(content), freshPath(), { cell: 20 });
+    const { points, warnings } = await fit(fileWith(content), freshPath(), { cell: 20, smoothing: 1 });
     expect(points).toEqual({ read: 600_006, used: 600_000, skipped: { missing: 2, outOfRange: 1, malformed: 3 } });
     expect(warnings[0]).toMatch(
       /line 2: "oops" is not a number.*\n.*line 600006: it has 2 of 3.*\n.*line 600007: it has more/,

@@ -64,7 +64,7 @@ test.each([
   [2, /required option '-o/, ['fit', input]],
   [2, /unknown option '--cel'/, ['fit', input, '-o', 'NEW', '--cel', 1]],
   [2, /--cell must be a positive number, not "1m"/, ['fit', input, '-o', 'NEW', '--cell', '1m']],
-  [2, /--cell 1e-12 is too small/, ['fit', input, '-o', 'NEW', '--cell', '1e-12']],
+  [2, /--cell 1e-7 is far finer.*about \d+ [PE]B/, ['fit', input, '-o', 'NEW', '--cell', '1e-7']],
   [2, /--classes has no effect/, ['fit', input, '-o', 'NEW', '--classes', 2]],
   [2, /--crs "EPSG:99999" is not a CRS/, ['fit', input, '-o', 'NEW', '--crs', 'EPSG:99999']],
   [2, /--memory is too small.*at least \d+MB/, ['fit', input, '-o', 'NEW', '--memory', '10MB']],
@@ -76,6 +76,9 @@ test.each([
   [1, /queries\.txt: no such file/, ['sample', store, 'queries.txt']],
   [2, /the extension chooses the format/, ['export', store, 'NEW']],
   [2, /gives [\d,]+ x [\d,]+ pixels, which is too many/, ['export', store, 'NEW.tif', '--resolution', '0.00001']],
+  [2, /--interval has no effect/, ['export', store, 'NEW.tif', '--interval', 1]],
+  [2, /\.png cannot hold --layer slope/, ['export', store, 'NEW.png', '--layer', 'slope']],
+  [1, /are not the longitudes and latitudes that EPSG:4326 needs/, ['fit', input, '-o', 'NEW', '--crs', 'EPSG:4326']],
   [2, /--bounds .* misses the surface/, ['export', store, 'NEW.tif', '--bounds', '-10,-10,0,0']],
   [1, /the folder .* does not exist/, ['export', store, 'NEW/dem.tif']],
 ])('exit code %i with %s, leaving nothing behind', async (code, message, args) => {

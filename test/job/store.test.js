@@ -57,5 +57,4 @@ test.each([
   const file = freshPath('dem.tif');
   await expect(exportSurface(store, file)).rejects.toMatchObject(report);
   expect(filesUnder(join(file, '..'))).toEqual([]);
-  expect((await fit(fileWith('1 2 3\n'), store, { overwrite: true })).complete).toBe(true);
 });

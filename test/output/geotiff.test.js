@@ -171,7 +171,7 @@ describe('GDAL reads the CRS', () => {
   ])('of %s', async ([name, crs, named], context) => {
     need(context, 'data', 'gdal');
     const store = freshPath();
-    await fit(sharedData('lidar', name), store);
+    await fit(sharedData('lidar', name), store, { cell: name.includes('4326') ? 0.005 : 50, smoothing: 1 });
     expect(await expectPlacedAs(store, crs)).toMatch(named);
   });
 });

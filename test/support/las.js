@@ -24,6 +24,12 @@ export function lasFile(points, { minor = 2, format = 0, extraBytes = 0, wkt, co
   if (minor === 4) header.writeBigUInt64LE(BigInt(count), 247);
   else header.writeUInt32LE(count, 107);
   [0.001, 0.001, 0.001, 1000, 2000, 0].forEach((value, i) => header.writeDoubleLE(value, 131 + 8 * i));
+  [0, 1, 2].forEach((axis) => {
+    const values = points.map((point) => point[axis]);
+    [Math.max(...values), Math.min(...values)].forEach((value, i) =>
+      header.writeDoubleLE(value, 179 + 16 * axis + 8 * i),
+    );
+  });
   const body = Buffer.alloc(length * points.length, 0x21);
   points.forEach(([x, y, z, code = 2, withheld = false], i) => {
     [x - 1000, y - 2000, z].forEach((value, axis) =>

@@ -1,7 +1,7 @@
 // Tests that need something from outside skip without it, except in CI, where they fail.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { ROOT } from '../../scripts/stamps.mjs';
 
 export const sharedData = (...path) => join(ROOT, '../shared/data', ...path);
@@ -16,7 +16,19 @@ export function gdalPython() {
   ));
 }
 
+export function chromiumPath() {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    folders.map((folder) => join(folder, name)),
+  );
+  return process.env.CHROMIUM ?? candidates.find(existsSync);
+}
+
 const NEEDS = {
+  chromium: {
+    has: () => chromiumPath() !== undefined,
+    reason: "Chromium is not on the PATH (Debian's chromium), and CHROMIUM is not set",
+  },
   data: { has: () => existsSync(sharedData()), reason: 'the real data is not in ../shared/data' },
   gdal: {
     has: () => runs('gdalinfo', '--version') && gdalPython() !== undefined,

@@ -13,6 +13,7 @@ export interface Chunk {
 const VARIABLE_CHUNKS = 0xffffffff;
 const WAVEFORM_FORMATS = [4, 5, 9, 10];
 const MOST_CHUNK_BYTES = 2 ** 28;
+const MOST_POINTS_A_BYTE = 500;
 const MOST_CHUNKS = 2 ** 20;
 const RECOMPRESS = 'Decompress it to LAS, or compress it again, with a current laszip or PDAL';
 
@@ -64,19 +65,29 @@ export function readChunkTable(file: number, name: string, size: number, header:
   let start = firstChunk;
   let left = header.count;
   for (let i = 0; i < entries; i++) {
-    const count = chunkSize === VARIABLE_CHUNKS ? numbers.next(0) : Math.min(chunkSize, left);
+    const listed = chunkSize === VARIABLE_CHUNKS ? numbers.next(0) : Math.min(chunkSize, left);
     const bytes = numbers.next(1);
     if (start + bytes > tableStart) throw damaged(`chunk ${i + 1} runs past the points`);
-    if (bytes > MOST_CHUNK_BYTES) {
+    if (bytes > MOST_CHUNK_BYTES)
       throw badLas(name, `chunk ${i + 1} is larger than ${inBytes(MOST_CHUNK_BYTES)}`, RECOMPRESS);
+    // From point format 6 a chunk states its own count, after its first point.
+    const statesCount = header.pointFormat >= 6 && bytes >= header.recordLength + 4;
+    const count = statesCount ? readRange(file, start + header.recordLength, 4).readUInt32LE() : listed;
+    const isLast = i === entries - 1 && chunkSize !== VARIABLE_CHUNKS;
+    if (isLast ? count > chunkSize : count !== (chunkSize === VARIABLE_CHUNKS ? listed : chunkSize)) {
+      throw damaged(`chunk ${i + 1} and the header disagree on its number of points`);
     }
-    if (count > 0 && bytes < header.recordLength) throw damaged(`chunk ${i + 1} is too short`);
-    if (count === 0 && bytes > header.recordLength) throw damaged('it has more points than the header says');
+    if (count > 0 ? bytes < header.recordLength || count > MOST_POINTS_A_BYTE * bytes : bytes > header.recordLength) {
+      throw damaged(`the ${grouped(bytes)} bytes of chunk ${i + 1} cannot be its ${grouped(count)} points`);
+    }
     if (count > 0) chunks.push({ start, bytes, count });
     start += bytes;
     left -= count;
   }
-  if (left !== 0)
-    throw damaged(`it has ${grouped(header.count - left)} points, and the header ${grouped(header.count)}`);
+  if (left > 0 && header.pointFormat < 6 && chunkSize !== VARIABLE_CHUNKS) {
+    throw damaged(
+      `it has room for ${grouped(header.count - left)} points, and the header counts ${grouped(header.count)}`,
+    );
+  }
   return chunks;
 }

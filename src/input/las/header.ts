@@ -11,6 +11,8 @@ export interface LasHeader {
   pointsEnd: number;
   scale: [number, number, number];
   offset: [number, number, number];
+  /** The least and greatest x, y and z that the header claims, in the records' whole numbers. */
+  claimed: number[][];
   compressed: boolean;
   prefersWkt: boolean;
   /** The records that we use, by their record id. */
@@ -27,6 +29,16 @@ const MOST_RECORDS = 65536;
 
 export function badLas(name: string, fault: string, remedy = 'Copy or export the file again'): TilefitError {
   return new TilefitError('input', `${name}: ${fault}. ${remedy}.`);
+}
+
+/** How far a record lies outside the claimed bounds, in the longest of their sides. Rounding is allowed for. */
+export function beyondClaim(claimed: LasHeader['claimed'], view: DataView, at: number): number {
+  let beyond = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const value = view.getInt32(at + 4 * axis, true);
+    beyond = Math.max(beyond, claimed[axis][0] - value - 1, value - claimed[axis][1] - 1);
+  }
+  return beyond === 0 ? 0 : beyond / Math.max(...claimed.map(([low, high]) => high - low));
 }
 
 export function readHeader(file: number, name: string, size: number): LasHeader {
@@ -66,6 +78,9 @@ export function readHeader(file: number, name: string, size: number): LasHeader 
     pointsEnd: Math.min(size, ...[waveformsStart, extendedStart].filter((start) => start >= pointsStart)),
     scale,
     offset,
+    claimed: [0, 1, 2].map((axis) =>
+      [187, 179].map((at) => (header.readDoubleLE(at + 16 * axis) - offset[axis]) / scale[axis]).sort((a, b) => a - b),
+    ),
     compressed: header[104] > 0x3f,
     prefersWkt: (header.readUInt16LE(6) & 16) !== 0,
     records,

@@ -2,12 +2,15 @@ import type { LazPerf } from 'laz-perf';
 import { withFile } from '../../files.js';
 import { readExactly } from '../span.js';
 import type { Chunk } from './chunk-table.js';
-import { badLas } from './header.js';
+import { badLas, beyondClaim } from './header.js';
 import type { LasPiece } from './read.js';
 
 const BATCH_BYTES = 2 ** 16;
 /** The arithmetic decoder looks a few bytes past a chunk's end. */
 const READ_AHEAD = 64;
+
+/** In sides of the header's bounds. */
+const WILD = 2;
 
 let loading: Promise<LazPerf> | undefined;
 
@@ -51,13 +54,17 @@ function decodeChunk(
   const batch = Math.floor(BATCH_BYTES / recordLength);
   const records = lazPerf._malloc(BATCH_BYTES);
   const decoder = new lazPerf.ChunkDecoder();
+  let trustsBounds: boolean | undefined;
+  const damaged = (sign: string): Error => {
+    // The decoder's memory is now in doubt.
+    loading = undefined;
+    return badLas(piece.name, `the LAZ chunk at byte ${chunk.start} is damaged: it decodes to ${sign}`);
+  };
   const decode = (step: () => void): void => {
     try {
       step();
     } catch {
-      // A trap leaves the decoder's memory in doubt.
-      loading = undefined;
-      throw badLas(piece.name, `the LAZ chunk at byte ${chunk.start} is damaged`);
+      throw damaged('nothing');
     }
   };
   decode(() => decoder.open(pointFormat, recordLength, source));
@@ -66,6 +73,12 @@ function decodeChunk(
     decode(() => {
       for (let record = records; record < end; record += recordLength) decoder.getPoint(record);
     });
+    const view = new DataView(lazPerf.HEAPU8.buffer);
+    // The first point is not compressed. If the header's bounds hold it, a point far outside them is garbage.
+    trustsBounds ??= beyondClaim(piece.claimed, view, records) === 0;
+    for (let record = records; trustsBounds && record < end; record += recordLength) {
+      if (beyondClaim(piece.claimed, view, record) > WILD) throw damaged("points far outside the header's bounds");
+    }
     visit(lazPerf.HEAPU8.subarray(records, end));
   }
   decoder.delete();

@@ -1,9 +1,9 @@
-import { withFile } from '../../files.js';
+import { readRange, withFile } from '../../files.js';
 import { counted, grouped } from '../../words.js';
 import type { CutPiece, Input } from '../input.js';
 import { readChunkTable, type Chunk } from './chunk-table.js';
 import { crsOf, hasCrsRecord } from './crs.js';
-import { badLas, readHeader, type LasHeader } from './header.js';
+import { badLas, beyondClaim, readHeader, type LasHeader } from './header.js';
 import type { ClassChoice, LasPiece } from './read.js';
 
 const PIECE_POINTS = 500_000;
@@ -12,12 +12,19 @@ const COMPRESSED_PIECE_POINTS = 150_000;
 
 export async function openLas(name: string, path: string, size: number, classes?: ClassChoice): Promise<Input> {
   const header = withFile(path, (file) => readHeader(file, name, size));
-  const { pointFormat, recordLength, scale, offset, pointsStart } = header;
-  const base = { format: 'las', name, path, pointFormat, recordLength, scale, offset, classes } as const;
+  const { pointFormat, recordLength, scale, offset, claimed, pointsStart } = header;
+  const base = { format: 'las', name, path, pointFormat, recordLength, scale, offset, claimed, classes } as const;
   const chunks = (): Chunk[] => withFile(path, (file) => readChunkTable(file, name, size, header));
   const warnings: string[] = [];
   // Reading the table now refuses a bad file before any work starts.
-  const count = header.compressed ? (chunks(), header.count) : storedCount(name, header, warnings);
+  const count = header.compressed
+    ? chunks().reduce((sum, chunk) => sum + chunk.count, 0)
+    : storedCount(name, path, header);
+  if (count !== header.count) {
+    warnings.push(
+      `${name}: its header counts ${counted(header.count, 'point')}, but it holds ${grouped(count)}, which were read.`,
+    );
+  }
   const crs = hasCrsRecord(header) ? await crsOf(header) : undefined;
   if (hasCrsRecord(header) && !crs)
     warnings.push(`${name}: its CRS record is blank or unreadable. Give one with --crs.`);
@@ -41,17 +48,26 @@ export async function openLas(name: string, path: string, size: number, classes?
   return { name, kind: 'lidar', file: { path, size }, crs, warnings, pieces };
 }
 
-function storedCount(name: string, header: LasHeader, warnings: string[]): number {
-  const room = Math.floor((header.pointsEnd - header.pointsStart) / header.recordLength);
-  if (room < header.count) {
-    throw badLas(name, `the file is cut short: it holds ${grouped(room)} of its ${counted(header.count, 'point')}`);
-  }
-  if (room > header.count) {
-    warnings.push(
-      `${name}: the header counts ${counted(header.count, 'point')}, but the file has room for ${grouped(room)}.`,
+/** The header's count, unless the file plainly holds another number of whole records. */
+function storedCount(
+  name: string,
+  path: string,
+  { count, claimed, pointsStart, pointsEnd, recordLength }: LasHeader,
+): number {
+  const room = (pointsEnd - pointsStart) / recordLength;
+  if (room < count && !Number.isInteger(room)) {
+    throw badLas(
+      name,
+      `the file is cut short: it holds ${grouped(Math.floor(room))} of its ${counted(count, 'point')}`,
     );
   }
-  return header.count;
+  if (room <= count || (count === 0 && Number.isInteger(room))) return room;
+  // What follows the counted points may be more of them, or padding.
+  const isPoint = (number: number): boolean => {
+    const record = withFile(path, (file) => readRange(file, pointsStart + number * recordLength, recordLength));
+    return record.some(Boolean) && beyondClaim(claimed, new DataView(record.buffer, record.byteOffset), 0) === 0;
+  };
+  return Number.isInteger(room) && isPoint(count) && isPoint(room - 1) ? room : count;
 }
 
 function* groupChunks(chunks: Chunk[]): Iterable<Chunk[]> {

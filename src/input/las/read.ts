@@ -2,7 +2,7 @@ import { withFile } from '../../files.js';
 import type { PointSink, Span, Tally } from '../input.js';
 import { readExactly } from '../span.js';
 import type { Chunk } from './chunk-table.js';
-import type { LasHeader } from './header.js';
+import { beyondClaim, type LasHeader } from './header.js';
 import { decodeChunks, loadLazPerf } from './laz.js';
 
 export const GROUND = 2;
@@ -10,7 +10,8 @@ export const NOISE = [7, 18];
 
 export type ClassChoice = number[] | 'all';
 
-export interface LasPiece extends Span, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset'> {
+export interface LasPiece
+  extends Span, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
   format: 'las';
   /** Absent: ground, or if there is none, all but noise. */
   classes?: ClassChoice;
@@ -45,6 +46,7 @@ class RecordFilter {
   readonly #byClass = new Float64Array(256);
   readonly #wanted = new Uint8Array(256);
   #withheld = 0;
+  #outsideHeader = 0;
   #awaitingGround: boolean;
 
   constructor(
@@ -75,6 +77,7 @@ class RecordFilter {
       this.#byClass[code]++;
       if (code === GROUND && this.#awaitingGround) this.#keepOnlyGround();
       if (!this.#wanted[code]) continue;
+      if (beyondClaim(this.piece.claimed, view, at) > 0) this.#outsideHeader++;
       this.sink.add(
         view.getInt32(at, true) * scaleX + offsetX,
         view.getInt32(at + 4, true) * scaleY + offsetY,
@@ -86,12 +89,13 @@ class RecordFilter {
 
   tally(): Tally {
     const classes = Object.fromEntries([...this.#byClass.entries()].filter(([, count]) => count > 0));
-    return { classes, withheld: this.#withheld, groundless: this.#awaitingGround };
+    return { classes, withheld: this.#withheld, outsideHeader: this.#outsideHeader, groundless: this.#awaitingGround };
   }
 
   #keepOnlyGround(): void {
     this.#awaitingGround = false;
     this.#wanted.fill(0)[GROUND] = 1;
+    this.#outsideHeader = 0;
     this.sink.restart();
   }
 }

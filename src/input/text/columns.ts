@@ -11,6 +11,8 @@ export interface Table {
   header: string[] | undefined;
   rows: string[][];
   width: number;
+  /** The rows only stand for the columns' types, and are not worth showing. */
+  isTyped?: boolean;
 }
 
 const AXIS_NAMES = [
@@ -106,8 +108,10 @@ function withoutPointNames({ rows }: Table, numeric: number[], axes: number): nu
   return axes === 3 && numeric.length === 4 && numeric[0] === 0 && rows.some(isNamedPoint) ? numeric.slice(1) : numeric;
 }
 
-function ambiguous({ name, header, rows }: Table, axes: number, cause: string): TilefitError {
-  const shown = [...(header ? [header] : []), ...rows.slice(0, 3)].map((row) => `\n  ${excerpt(row.join('  '), 110)}`);
+function ambiguous({ name, header, rows, isTyped }: Table, axes: number, cause: string): TilefitError {
+  const shown = [...(header ? [header] : []), ...rows.slice(0, isTyped ? 0 : 3)].map(
+    (row) => `\n  ${excerpt(row.join('  '), 110)}`,
+  );
   const flag = `--columns ${['X', 'Y', 'Z'].slice(0, axes).join(',')}`;
   return new TilefitError(
     'input',

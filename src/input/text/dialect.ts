@@ -52,6 +52,8 @@ export class NoRowsError extends TilefitError {}
  */
 export function sniff(name: string, head: Uint8Array, isWhole: boolean, axes: number, options: TextOptions) {
   const lines = linesOf(head, isWhole);
+  if (lines.length === 0 && !isWhole)
+    throw new TilefitError('input', `${name}: its first line is over 256 KB long. Give text with a point a line.`);
   const content = lines.filter(({ text }) => !isRemark(text) && !/^"?sep=."?[,;\s]*$/i.test(text)).slice(0, MOST_LINES);
   const { delimiter, width, isRow } = commonShape(content, axes);
   const firstRow = content.find(({ text }) => isRow(splitFields(text, delimiter)));

@@ -27,6 +27,15 @@ export function isRemark(line: string): boolean {
   return /^([#%/>]|```|[\s,;|"]*$|(line|tie|trend|base|test)\s+[\w.:-]+$)/i.test(text) || text === '\x1a';
 }
 
+/** A comment may end a row, after a space and outside any quotes. */
+export function withoutComment(line: string): string {
+  const afterQuotes = line.lastIndexOf('"') + 1;
+  const start = line.slice(afterQuotes).search(/\s#/);
+  return start < 0 || FORMULA_ERROR.test(line.slice(afterQuotes + start + 1))
+    ? line
+    : line.slice(0, afterQuotes + start);
+}
+
 /** The labels of a spreadsheet's last rows, whose numbers are not a point. */
 export const SUMMARY_WORDS =
   'total totals subtotal grand sum summe mean average avg median min minimum max maximum count stdev'.split(' ');

@@ -1,8 +1,16 @@
 import { excerpt } from '../../words.js';
 import type { PointSink, Tally } from '../input.js';
 import type { Dialect } from './dialect.js';
-import { decodeLine, FOLDED_BREAK, isRemark, isSummaryLabel, splitFields, SUMMARY_WORDS } from './fields.js';
-import { FORMULA_ERROR, isNumeric, readNumber } from './numbers.js';
+import {
+  decodeLine,
+  FOLDED_BREAK,
+  isRemark,
+  isSummaryLabel,
+  splitFields,
+  SUMMARY_WORDS,
+  withoutComment,
+} from './fields.js';
+import { isNumeric, readNumber } from './numbers.js';
 
 export const LF = 10;
 export const CR = 13;
@@ -16,7 +24,12 @@ const MOST_EXAMPLES = 3;
 
 /** Reads rows from whole lines of text. Plain rows are read byte by byte, and any other line as a string. */
 export class RowReader {
-  readonly tally: Required<Pick<Tally, 'lines' | 'malformed' | 'examples'>> = { lines: 0, malformed: 0, examples: [] };
+  readonly tally: Required<Pick<Tally, 'lines' | 'malformed' | 'trailing' | 'examples'>> = {
+    lines: 0,
+    malformed: 0,
+    trailing: 0,
+    examples: [],
+  };
   readonly #dialect: Dialect;
   readonly #sink: Pick<PointSink, 'add'>;
   /** For each field, its axis or -1. */
@@ -52,6 +65,7 @@ export class RowReader {
   readLine(line: string): void {
     if (!isRemark(line) && line.trim() !== this.#dialect.headerLine) {
       const fault = this.#readFields(line);
+      this.tally.trailing = fault && /^\W*\p{L}|^[-=*_\s]+$/u.test(line) ? this.tally.trailing + 1 : 0;
       if (fault && this.tally.malformed++ < MOST_EXAMPLES) {
         this.tally.examples.push({ line: this.tally.lines, text: excerpt(line), fault });
       }
@@ -63,10 +77,7 @@ export class RowReader {
   #readFields(line: string): string | undefined {
     const { columns, groupings, width, fewestFields, ragged } = this.#dialect;
     const delimiter = this.#dialect.delimiter === '\t' && !line.includes('\t') ? ' ' : this.#dialect.delimiter;
-    const fields = splitFields(
-      line.replace(/\s#[^"]*$/, (rest) => (FORMULA_ERROR.test(rest.slice(1)) ? rest : '')),
-      delimiter,
-    );
+    const fields = splitFields(withoutComment(line), delimiter);
     const present = delimiter === ' ' ? fields.length : Math.max(fields.length, line.split(delimiter).length);
     if (isSummaryLabel(fields[0])) return 'it sums up other rows';
     if (present < fewestFields) return `it has ${present} of ${fewestFields} fields`;
@@ -147,6 +158,7 @@ export class RowReader {
       lineStart = at + (byte === CR && bytes[at + 1] === LF ? 2 : 1);
     }
     this.tally.lines += lines;
+    if (lines > 0) this.tally.trailing = 0;
     return lineStart;
   }
 }

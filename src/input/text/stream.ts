@@ -38,15 +38,17 @@ export function requireText(name: string, head: Buffer): void {
   const signature = head.toString('latin1', 0, 8);
   const kinds: [RegExp | string, string][] = [
     ['LASF', 'LAS and LAZ cannot be read from a pipe or through gzip. Name the plain file'],
+    ['PAR1', 'Parquet cannot be read from a pipe or through gzip. Name the plain file'],
     ['PK\x03\x04', 'this is a zip archive or a workbook. Unpack it, or save it as CSV'],
-    [/^(II[*+]\0|MM\0[*+])/, 'this is a TIFF. Give points as text, LAS or LAZ'],
+    [/^(II[*+]\0|MM\0[*+])/, 'this is a TIFF. Give points as text, LAS, LAZ or Parquet'],
     [/^ncols\s/i, 'this is a raster, not points. Convert it with gdal_translate -of XYZ'],
   ];
   const known = kinds.find(([start]) =>
     typeof start === 'string' ? signature.startsWith(start) : start.test(signature),
   );
   const fault =
-    known?.[1] ?? (head.subarray(0, 1024).includes(0) && 'this is not text, LAS or LAZ. Convert it to one of them');
+    known?.[1] ??
+    (head.subarray(0, 1024).includes(0) && 'this is not text, LAS, LAZ or Parquet. Convert it to one of them');
   if (fault) throw new TilefitError('input', `${name}: ${fault}.`);
 }
 

@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { TilefitError, throwIfInterrupted } from '../errors.js';
+import { levelFolder, rejectedFolder, type JobPlace } from './layout.js';
+import type { FinishedJob } from './manifest.js';
+import { PackReader } from './pack.js';
+import { treeFiles } from './point-tree.js';
+import { regionFile, regionsOf } from './regions.js';
+import { CATALOGUE, type Run } from './spill.js';
+import { INDEX, type LevelIndex } from './tiles.js';
+
+export interface Verification {
+  files: number;
+  bytes: number;
+  /** A message for each file that is missing or fails a checksum. */
+  damage: string[];
+}
+
+const BYTES_A_READ = 2 ** 20;
+
+/** Checks every record of a finished surface, a file at a time, yielding the tally so far after each. */
+function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
+  const place: JobPlace = { store, id: job.id };
+  const packs = new PackReader();
+  const tally: Verification = { files: 0, bytes: 0, damage: [] };
+
+  function* check<Meta>(path: string, listed?: (meta: Meta) => Iterable<string>): Iterable<Verification> {
+    let others: string[] = [];
+    try {
+      const pack = packs.open<Meta>(path);
+      for (let first = 0, last = 0; first < pack.checksums.length; first = ++last) {
+        while (pack.offsets[last + 2] - pack.offsets[first] <= BYTES_A_READ) last++;
+        tally.bytes += packs.read(pack, first, last).length;
+      }
+      others = [...(listed?.(pack.meta) ?? [])];
+    } catch (error) {
+      if (!(error instanceof TilefitError) || error.code !== 'damaged') throw error;
+      tally.damage.push(error.message);
+    }
+    tally.files++;
+    yield tally;
+    for (const other of others) yield* check(other);
+  }
+
+  try {
+    for (let level = 0; level <= job.model.topLevel; level++) {
+      const folder = levelFolder(place, level);
+      yield* check<LevelIndex>(join(folder, INDEX), ({ tiles }) => tiles.map((name) => join(folder, name)));
+    }
+    for (const name of regionsOf(job.coverage)) yield* check(regionFile(place, name));
+    yield* check(...treeFiles(place));
+    const rejected = rejectedFolder(place);
+    if (job.request.options.clean)
+      yield* check<Run[]>(join(rejected, CATALOGUE), (runs) => runs.map(({ name }) => join(rejected, name)));
+  } finally {
+    packs.close();
+  }
+}
+
+export async function verify(store: string, job: FinishedJob, signal?: AbortSignal): Promise<Verification> {
+  let tally: Verification | undefined;
+  for (tally of verifyFiles(store, job)) {
+    // Reading does not wait for anything, so let a signal in.
+    await setImmediate();
+    throwIfInterrupted(signal);
+  }
+  return tally!;
+}

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { explain, systemCode, type ErrorCode } from '../errors.js';
-import { program } from './program.js';
+import { programFor } from './program.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, interrupted: 130 };
 
@@ -20,7 +20,7 @@ process.stdout.on('error', (error) =>
 process.stderr.on('error', () => {});
 
 try {
-  await program.parseAsync();
+  await (await programFor(process.argv[2])).parseAsync();
 } catch (thrown) {
   if (thrown instanceof CommanderError) process.exitCode = thrown.exitCode === 0 ? 0 : 2;
   else fail(thrown);

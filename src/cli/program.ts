@@ -1,27 +1,25 @@
 import { Command } from 'commander';
 import { VERSION } from '../version.js';
-import { checkCommand } from './check.js';
-import { exportCommand } from './export.js';
-import { fitCommand } from './fit.js';
-import { infoCommand } from './info.js';
-import { sampleCommand } from './sample.js';
-import { serveCommand } from './serve.js';
-import { verifyCommand } from './verify.js';
 
-export const program = new Command('tilefit')
-  .description('Turns scattered (x, y, z) points into one smooth surface.')
-  .version(VERSION)
-  .exitOverride()
-  .showHelpAfterError('Add --help to see the usage.');
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  fit: async () => (await import('./fit.js')).fitCommand,
+  info: async () => (await import('./info.js')).infoCommand,
+  sample: async () => (await import('./sample.js')).sampleCommand,
+  check: async () => (await import('./check.js')).checkCommand,
+  export: async () => (await import('./export.js')).exportCommand,
+  serve: async () => (await import('./serve.js')).serveCommand,
+  verify: async () => (await import('./verify.js')).verifyCommand,
+};
 
-for (const command of [
-  fitCommand,
-  infoCommand,
-  sampleCommand,
-  checkCommand,
-  exportCommand,
-  serveCommand,
-  verifyCommand,
-]) {
-  program.addCommand(command.copyInheritedSettings(program));
+/** Loads only the command that is named, as loading them all would double the time to start. */
+export async function programFor(name: string): Promise<Command> {
+  const program = new Command('tilefit')
+    .description('Turns scattered (x, y, z) points into one smooth surface.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.');
+  for (const load of Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS)) {
+    program.addCommand((await load()).copyInheritedSettings(program));
+  }
+  return program;
 }

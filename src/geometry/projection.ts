@@ -37,7 +37,7 @@ const HOTINE_VARIANT_A = [
   24571, 26731, 26931, 29874,
 ];
 
-const parse = (text: string) => new proj4.Proj(text) as InstanceType<typeof proj4.Proj> & Parsed;
+const parse = (text: string): Parsed => new proj4.Proj(text) as unknown as Parsed;
 
 /** Throws if the projection is not one that proj4 has. */
 export function projectionOf(definition: string): Projection {
@@ -47,7 +47,7 @@ export function projectionOf(definition: string): Projection {
   const geographic = `+proj=longlat +a=${parsed.a} +b=${parsed.b}`;
   const [projected, degrees] = [mendedOblique(parsed), parse(geographic)];
   projected.datum = degrees.datum;
-  const converter = proj4(projected, degrees);
+  const converter = proj4(projected as never, degrees as never);
   // As in GIS software, x is the easting even where the CRS lists northing first. Grids that count south are as listed.
   const axes = /\+axis=(ws|sw)/.exec(text)?.[1];
   const turned = ([x, y]: Place): Place => (axes === 'ws' ? [-x, -y] : axes === 'sw' ? [-y, -x] : [x, y]);
@@ -75,7 +75,7 @@ function textOf(definition: string): { text: string; code?: number } {
 }
 
 /** The Swiss and Hungarian grids are a projection of their own, and from WKT 2 proj4 drops the azimuth and the scale. */
-function mendedOblique(parsed: ReturnType<typeof parse>): ReturnType<typeof parse> {
+function mendedOblique(parsed: Parsed): Parsed {
   const { projName, a, b, azimuth_of_initial_line: azimuth = parsed.alpha } = parsed;
   const isSwiss = Math.abs(Number(azimuth) - Math.PI / 2) < 1e-9;
   if (!/omerc|hotine/i.test(projName) || (!isSwiss && parsed.azimuth_of_initial_line === undefined)) return parsed;

@@ -42,8 +42,11 @@ export class Region {
     const { radius } = this.#shape;
     const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
     const reach = Math.sqrt((box[2] - x) ** 2 + (box[3] - y) ** 2);
-    const near = this.#index.search(...pad(box, radius));
-    const nearest = near.reduce((least, edge) => Math.min(least, this.#distanceTo(edge, x, y)), Infinity);
+    let nearest = Infinity;
+    this.#index.search(...pad(box, radius), (edge) => {
+      if (nearest + reach > radius) nearest = Math.min(nearest, this.#distanceTo(edge, x, y));
+      return false;
+    });
     if (nearest + reach <= radius) return true;
     if (nearest > reach + radius || (box[0] === box[2] && box[1] === box[3])) return this.#winding(x, y) > 0;
     return undefined;

@@ -12,24 +12,18 @@ export class PointSample {
   points: Points = { values: new Float64Array(0), stride: 3 };
   #limit = 2 ** 32 - 1;
 
-  add({ values, stride }: Points): void {
-    const hashes = hashesOf({ values, stride });
-    const histogram = new Int32Array(1024);
-    for (let i = 0; i < hashes.length; i++) histogram[hashes[i] >>> 22]++;
+  add(points: Points): void {
+    const { values, stride } = points;
+    const hashes = hashesOf(points);
     // Take the lowest hashes first, in slices, so that most points are never copied or sorted.
-    for (let slot = 0; slot < histogram.length && slot * 2 ** 22 <= this.#limit;) {
-      const low = slot * 2 ** 22;
-      let count = 0;
-      while (slot < histogram.length && count < SAMPLE_SIZE) count += histogram[slot++];
-      const high = Math.min(slot * 2 ** 22 - 1, this.#limit);
-      const merged = new Float64Array(this.points.values.length + stride * count);
+    const width = Math.ceil((2 ** 32 * 1.1 * SAMPLE_SIZE) / hashes.length);
+    for (let low = 0; low <= this.#limit && hashes.length > 0; low += width) {
+      const picked = numbersWithin(hashes, low, Math.min(low + width - 1, this.#limit));
+      const merged = new Float64Array(this.points.values.length + stride * picked.length);
       merged.set(this.points.values);
       let filled = this.points.values.length;
-      for (let i = 0; i < hashes.length; i++) {
-        if (hashes[i] > high || hashes[i] < low) continue;
-        for (let k = 0; k < stride; k++) merged[filled++] = values[i * stride + k];
-      }
-      this.#keepLowest({ values: merged.subarray(0, filled), stride });
+      for (const i of picked) for (let k = 0; k < stride; k++) merged[filled++] = values[i * stride + k];
+      this.#keepLowest({ values: merged, stride });
     }
   }
 
@@ -41,7 +35,9 @@ export class PointSample {
   #keepLowest({ values, stride }: Points): void {
     const hashes = hashesOf({ values, stride });
     // A double holds the hash above the point's number, which lets the native sort do the work.
-    const order = new Float64Array(hashes.length).map((_, i) => hashes[i] * 2 ** 20 + i).sort();
+    const order = new Float64Array(hashes.length);
+    for (let i = 0; i < order.length; i++) order[i] = hashes[i] * 2 ** 20 + i;
+    order.sort();
     const compare = (a: number, b: number): number => {
       let k = 0;
       while (k < stride - 1 && values[a * stride + k] === values[b * stride + k]) k++;
@@ -62,6 +58,13 @@ export class PointSample {
     }
     this.points = { values: kept.subarray(0, filled), stride };
   }
+}
+
+function numbersWithin(hashes: Uint32Array, low: number, high: number): number[] {
+  const picked: number[] = [];
+  const [first, span] = [low | 0, (high - low) >>> 0];
+  for (let i = 0; i < hashes.length; i++) if ((hashes[i] - first) >>> 0 <= span) picked.push(i);
+  return picked;
 }
 
 function hashesOf({ values, stride }: Points): Uint32Array {

@@ -6,12 +6,12 @@ export type Outcome = { result: unknown } | { error: { code: ErrorCode; message:
 
 // The pool would wait for ever on a thread that just exits. An error it notices.
 process.once('exit', (code) => {
-  throw new Error(`it exited with code ${code}`);
+  throw new Error(`the thread exited with code ${code}`);
 });
 
 export default async function runTask({ kind, task }: { kind: TaskKind; task: never }): Promise<Outcome> {
   try {
-    return { result: await TASKS[kind](task) };
+    return { result: await (await TASKS[kind]())(task) };
   } catch (thrown) {
     const { code, message } = explain(thrown);
     return { error: { code, message } };

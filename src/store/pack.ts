@@ -58,8 +58,10 @@ export class PackReader {
         throw damaged(path, 'the file is cut short');
       }
       const directory = readRange(file, end - trailer.readUInt32LE(0), trailer.readUInt32LE(0));
-      if (crc32(directory) !== trailer.readUInt32LE(4)) throw damaged(path, 'its directory fails its checksum');
+      if (directory.length === 0 || crc32(directory) !== trailer.readUInt32LE(4))
+        throw damaged(path, 'its directory fails its checksum');
       pack = { ...(decodeRecord(directory) as Pack<unknown>), path };
+      if (pack.offsets.at(-1) !== end - directory.length) throw damaged(path, 'its length has changed');
       this.#packs.set(path, pack, { size: 1024 + 2 * directory.length });
     }
     return pack as Pack<Meta>;

@@ -9,7 +9,7 @@ import {
   encodeMerged,
   MARK,
   MERGED_SIDE,
-  mergeQuarters,
+  Merger,
   NO_CHILD,
 } from '../quality/point-tree.js';
 import { draftFolder, pointTreeFolder, type JobPlace } from './layout.js';
@@ -50,7 +50,9 @@ export function writeTreeTop(place: JobPlace, root: Root, squares: Square[]): Pr
         within.filter(([deeper, i, j]) => i >> (deeper - depth) === column && j >> (deeper - depth) === row),
       ),
     );
-    const marks = mergeQuarters(quarters.map((quarter) => quarter.marks));
+    const merger = new Merger();
+    quarters.forEach((child, quarter) => child.marks && merger.addAll(quarter, child.marks));
+    const marks = merger.finish();
     return { number: records.push(encodeMerged({ children: quarters.map(({ number }) => number), marks })) - 1, marks };
   };
   try {

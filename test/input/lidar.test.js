@@ -7,7 +7,7 @@ import { lasFile } from '../support/las.js';
 import { need, sharedData } from '../support/needs.js';
 import { fingerprint } from '../support/surface.js';
 
-const COARSE = { cell: 50, smoothing: 1 };
+const COARSE = { cell: 50, smoothing: 1, workers: 1 };
 const WAVEFORM = 'laspy_fullwave.laz';
 /** Points, ground points, and the range of z, as the data's README states them. */
 const REAL = {
@@ -26,7 +26,8 @@ const REAL = {
   'pdal_1.2_2.las': [1, 1, 16, 16, 'EPSG:26915'],
 };
 
-const fitLas = (bytes, options, name = 'points.las') => fit(fileWith(bytes, name), freshPath(), options);
+const fitLas = (bytes, options, name = 'points.las') =>
+  fit(fileWith(bytes, name), freshPath(), { workers: 1, ...options });
 const row = (i, code, withheld) => [1000 + (i % 7), 2000 + Math.floor(i / 7), code + i / 1000, code, withheld];
 
 describe('real files', () => {

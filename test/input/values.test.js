@@ -9,7 +9,7 @@ import { need, sharedData } from '../support/needs.js';
 import { batchOf, fingerprint } from '../support/surface.js';
 
 const POINTS = [...surveyPoints({ count: 400 })];
-const QUICK = { smoothing: 0.1 };
+const QUICK = { smoothing: 0.1, workers: 1 };
 
 async function fitFile(content, options, name) {
   const store = freshPath();

@@ -37,7 +37,7 @@ test('spikes are rejected and exported, and the surface is as good as without th
   expect(rejected.length).toBeLessThan(1.01 * spikes.size);
   expect(cleaned.result.zRange[1]).toBeLessThan(plain.result.zRange[1] + 0.01);
 
-  const other = await fitted(spiked, { clean: true, tileCells: 16, workers: 1 });
+  const other = await fitted(spiked, { clean: true, tileCells: 16, workers: 2 });
   expect(await fingerprint(other.store)).toBe(await fingerprint(cleaned.store));
   await expect(rejectedFrom(plain.store)).rejects.toThrow(/not fitted with --clean/);
 });

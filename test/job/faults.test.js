@@ -8,8 +8,8 @@ import { asText, filesUnder, fileWith, freshPath } from '../support/files.js';
 import { fingerprint } from '../support/surface.js';
 
 const TEXT = asText(surveyPoints({ count: 3000 }));
-const OPTIONS = { cell: 0.5, smoothing: 0.1, tileCells: 16, clean: true };
-const FLAGS = ['--cell', 0.5, '--smoothing', 0.1, '--tile-cells', 16, '--clean'];
+const OPTIONS = { cell: 0.5, smoothing: 0.1, tileCells: 16, clean: true, workers: 1 };
+const FLAGS = ['--cell', 0.5, '--smoothing', 0.1, '--tile-cells', 16, '--clean', '--workers', 1];
 const input = fileWith(TEXT);
 const clean = { store: freshPath() };
 
@@ -37,7 +37,7 @@ test.each([
   ['a disk that fills while fitting', `ENOSPC ${LEVEL_0_TILE}`, /50001_687501: the disk is full.*same command again/],
   ['a read-only folder', 'EROFS tilefit\\.json', /tilefit\.json: the disk is read-only/],
   ['a worker that crashes', `crash ${LEVEL_0_TILE}`, /A worker died \(out of memory\)/],
-  ['a worker that exits', `exit ${LEVEL_0_TILE}`, /A worker died \(it exited with code 3\)/],
+  ['a worker that exits', `exit ${LEVEL_0_TILE}`, /the thread exited with code 3/],
 ])('%s gives one line, and a rerun the same bits', async (_, fault, message) => {
   const store = freshPath();
   expect(await withFault(fault, ['fit', input, '-o', store, ...FLAGS])).toEqual([expect.stringMatching(message)]);

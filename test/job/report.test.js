@@ -7,7 +7,7 @@ import { fitted, randomPlaces, rms } from '../support/surface.js';
 
 async function layerOf(store, layer, resolution, bounds) {
   const path = freshPath('layer.tif');
-  const { grid } = await exportSurface(store, path, { layer, resolution, bounds });
+  const { grid } = await exportSurface(store, path, { layer, resolution, bounds, workers: 1 });
   const [pixels] = await (await (await fromFile(path)).getImage()).readRasters();
   const centre = (i) => [
     grid.bounds[0] + ((i % grid.width) + 0.5) * resolution,

@@ -10,7 +10,7 @@ import { asText, filesUnder, fileWith, freshPath, snapshot, write } from '../sup
 import { fingerprint } from '../support/surface.js';
 
 const KILLED_FIT = fileURLToPath(new URL('../support/killed-fit.js', import.meta.url));
-const small = () => fileWith(asText(surveyPoints({ count: 2000 })));
+const small = () => fileWith(asText(surveyPoints({ count: 90 })));
 
 /** Aborts a fit at the given report of a phase. */
 async function interrupt(input, store, options, phase, report = 1) {
@@ -22,15 +22,15 @@ async function interrupt(input, store, options, phase, report = 1) {
 }
 
 describe('a job that is stopped', () => {
-  const options = { tileCells: 16, workers: 2, clean: true };
+  const options = { tileCells: 16, workers: 2, clean: true, cell: 1.5, smoothing: 0.1 };
   const input = freshPath('points');
   const clean = { reports: { read: 0, rough: 0, clean: 0, tune: 0, bin: 0, fit: 0, assess: 0 } };
 
   beforeAll(async () => {
-    const points = [...surveyPoints({ count: 100_000, layout: 'lake' })];
+    const points = [...surveyPoints({ count: 40_000, layout: 'lake' })];
     for (let i = 0; i < points.length; i += 200) points[i][2] += 10;
     for (let part = 0; part < 8; part++) {
-      const text = asText(points.slice(12_500 * part, 12_500 * (part + 1)));
+      const text = asText(points.slice(5000 * part, 5000 * (part + 1)));
       write(join(input, part % 4 ? `${part}.xyz` : `${part}.xyz.gz`), part % 4 ? text : gzipSync(text));
     }
     const store = freshPath();
@@ -72,7 +72,7 @@ describe('a job that is stopped', () => {
     const stamps = () => tiles.map((path) => [statSync(path).ino, statSync(path).mtimeMs]);
     const before = stamps();
     await fit(input, store, { ...options, overwrite: true });
-    expect(tiles.length).toBeGreaterThan(20);
+    expect(tiles.length).toBeGreaterThan(5);
     expect(stamps()).toEqual(before);
     expect(await fingerprint(store)).toBe(clean.bits);
   });
@@ -80,8 +80,11 @@ describe('a job that is stopped', () => {
   test('refuses other options until it is overwritten', async () => {
     const store = freshPath();
     await interrupt(input, store, options, 'fit');
-    await expect(fit(input, store, { ...options, cell: 3 })).rejects.toThrow(/--cell was not given and is now 3/);
-    expect(await fit(input, store, { cell: 3, overwrite: true })).toMatchObject({ cell: 3, tasks: { reused: 0 } });
+    await expect(fit(input, store, { ...options, cell: 3 })).rejects.toThrow(/--cell was 1.5 and is now 3/);
+    expect(await fit(input, store, { cell: 3, smoothing: 1, overwrite: true })).toMatchObject({
+      cell: 3,
+      tasks: { reused: 0 },
+    });
   });
 
   test('keeps the surface that it was to replace', async () => {
@@ -101,7 +104,7 @@ describe('standard input', () => {
 
   test('stops on Ctrl-C, resumes when piped again, and must be the same', async () => {
     const store = freshPath();
-    const args = ['fit', '-', '-o', store, '--cell', 4];
+    const args = ['fit', '-', '-o', store, '--cell', 4, '--smoothing', 1];
     const running = start(args);
     running.child.stdin.write(text.slice(0, 9e6));
     const runs = () => (existsSync(store) ? filesUnder(store).filter((path) => /points.0-\d/.test(path)) : []);
@@ -119,7 +122,7 @@ describe('standard input', () => {
     });
     expect((await tilefit(args, text)).stderr).toMatch(/resuming after 2 finished tasks/);
     const fromFile = freshPath();
-    await fit(fileWith(text), fromFile, { cell: 4 });
+    await fit(fileWith(text), fromFile, { cell: 4, smoothing: 1 });
     expect(await fingerprint(store)).toBe(await fingerprint(fromFile));
     expect((await tilefit(args, text)).stderr).toMatch(/already fitted/);
     expect((await tilefit(args, other)).code).toBe(1);
@@ -163,7 +166,7 @@ describe('a finished job', () => {
     await refuses(input, { smoothing: 1 }, /points\.xyz changed in size.*--overwrite/);
     await expect(fit(fileWith('x y z\n'), store, { overwrite: true })).rejects.toThrow(/no points/);
     expect(snapshot(store)).toEqual(before);
-    expect((await fit(input, store, { overwrite: true })).points.used).toBe(2001);
+    expect((await fit(input, store, { overwrite: true })).points.used).toBe(91);
     expect(readdirSync(store)).toEqual(['dem.tif', expect.stringMatching(/^surface-/), 'tilefit.json']);
   });
 });

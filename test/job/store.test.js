@@ -45,6 +45,16 @@ test.each([
     (path) => edit(path, (bytes) => bytes.map((byte, i) => (i % 2000 === 9 ? byte ^ 1 : byte))),
   ],
   ['a cut tile', /\b0.25000_343750$/, (path) => truncateSync(path, 100)],
+  [
+    'a zeroed trailer',
+    /\b0.25000_343750$/,
+    (path) => edit(path, (bytes) => bytes.fill(0, bytes.length - 12, bytes.length - 4)),
+  ],
+  [
+    'a tile with bytes put before it',
+    /\b0.25000_343750$/,
+    (path) => edit(path, (bytes) => Buffer.concat([Buffer.of(1), bytes])),
+  ],
   ['a lost tile', /\b0.25000_343750$/, rmSync],
   ['a lost index', /1.index$/, rmSync],
   ['an edited manifest', /json$/, (path) => edit(path, (text) => String(text).replace(/"z": \d/, '"z": 9'))],

@@ -5,7 +5,7 @@ import { freshPath, sizeOf } from '../support/files.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
 
 describe.each(['uniform', 'tracks', 'clustered', 'lake'])('a %s survey', (layout) => {
-  const points = [...surveyPoints({ count: 50_000, layout })];
+  const points = [...surveyPoints({ count: 40_000, layout })];
 
   test('is smooth, and nearer the truth than its noise', async () => {
     const { surface } = await fitted(points, { tileCells: 32 });

@@ -15,7 +15,7 @@ test('on real surveys the error matches the best peer, is reported truly, and th
   const ratios = [];
   for (const [name, peers] of Object.entries(JSON.parse(readFileSync(sharedData('holdout/peers.json'), 'utf8')))) {
     const store = freshPath();
-    const { quality } = await fit(sharedData(`holdout/${name}.train.xyz.gz`), store);
+    const { quality } = await fit(sharedData(`holdout/${name}.train.xyz.gz`), store, { workers: 1 });
     const { rms: error, points } = await checkSurface(store, sharedData(`holdout/${name}.test.xyz.gz`));
     ratios.push(error / Math.min(...Object.values(peers).filter(Boolean)));
     expect(points.used / points.read, name).toBeGreaterThanOrEqual(0.98);
@@ -42,7 +42,7 @@ test('a survey too large to try whole is tuned on windows, to the same bits in a
   const { store, surface, result } = await fitted(points);
   expect(errorOn(surface, trueHeight, result.bounds)).toBeLessThan(0.02);
   expect(result.quality.crossValidation.rms).toBeCloseTo(0.053, 2);
-  const other = await fitted(points.reverse(), { tileCells: 32, workers: 1 });
+  const other = await fitted(points.reverse(), { tileCells: 32, workers: 2 });
   expect(await fingerprint(other.store)).toBe(await fingerprint(store));
   expect(other.result.quality.crossValidation).toEqual(result.quality.crossValidation);
 });

@@ -29,7 +29,7 @@ beforeAll(async () => {
 
 async function exported(name, options) {
   const path = freshPath(name);
-  await exportSurface(store, path, options);
+  await exportSurface(store, path, { workers: 1, ...options });
   return path;
 }
 

@@ -14,7 +14,7 @@ import { fitted, randomPlaces, rms } from '../support/surface.js';
 
 async function exported(store, options, name = 'dem.tif') {
   const path = freshPath(name);
-  return { path, ...(await exportSurface(store, path, options)).grid };
+  return { path, ...(await exportSurface(store, path, { workers: 1, ...options })).grid };
 }
 
 describe('a GeoTIFF of a survey', () => {
@@ -66,7 +66,7 @@ describe('a GeoTIFF of a survey', () => {
   });
 
   test('is the same file for any number of workers', async () => {
-    expect(readFileSync((await exported(store, { ...options, workers: 1 })).path).equals(readFileSync(path))).toBe(
+    expect(readFileSync((await exported(store, { ...options, workers: 3 })).path).equals(readFileSync(path))).toBe(
       true,
     );
   });
@@ -171,7 +171,7 @@ describe('GDAL reads the CRS', () => {
   ])('of %s', async ([name, crs, named], context) => {
     need(context, 'data', 'gdal');
     const store = freshPath();
-    await fit(sharedData('lidar', name), store, { cell: name.includes('4326') ? 0.005 : 50, smoothing: 1 });
+    await fit(sharedData('lidar', name), store, { cell: name.includes('4326') ? 0.005 : 50, smoothing: 1, workers: 1 });
     expect(await expectPlacedAs(store, crs)).toMatch(named);
   });
 });

@@ -8,10 +8,10 @@ export function batchOf(points) {
   return { x: rows.map((row) => row[0]), y: rows.map((row) => row[1]), z: rows.map((row) => row[2]) };
 }
 
-/** Fits rows of [x, y, z] into a new store. */
+/** Fits rows of [x, y, z] into a new store. Test files run side by side, so one worker each is quickest. */
 export async function fitted(points, options) {
   const store = freshPath();
-  const result = await fit([batchOf(points)], store, options);
+  const result = await fit([batchOf(points)], store, { workers: 1, ...options });
   return { store, result, surface: await openSurface(store) };
 }
 

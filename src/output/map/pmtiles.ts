@@ -26,7 +26,10 @@ interface Entry {
 export function* tilesInOrder(frame: MapFrame, maxzoom: number): Iterable<MapTile> {
   function* descend(tile: MapTile, zoom: number): Iterable<MapTile> {
     if (!frame.touches(tile)) return;
-    if (tile.z === zoom) return yield tile;
+    if (tile.z === zoom) {
+      yield tile;
+      return;
+    }
     const children = [0, 1, 2, 3].map((i) => ({ z: tile.z + 1, x: 2 * tile.x + (i & 1), y: 2 * tile.y + (i >> 1) }));
     for (const child of children.sort((a, b) => idOf(a) - idOf(b))) yield* descend(child, zoom);
   }

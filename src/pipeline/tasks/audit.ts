@@ -1,7 +1,8 @@
 import { countOf } from '../../geometry/points.js';
+import { boundsOfSquare } from '../../geometry/squares.js';
 import type { Model } from '../../methods/method.js';
 import { bestLeads, type Lead } from '../../quality/extremes.js';
-import { TreeBuilder } from '../../quality/point-tree.js';
+import { LEAF_POINTS, TreeBuilder } from '../../quality/tree-builder.js';
 import type { LargestResidual } from '../../store/manifest.js';
 import { writeSubtree } from '../../store/point-tree.js';
 import { spareBuffer } from '../../store/spill.js';
@@ -17,8 +18,7 @@ export interface Audit {
   leads: Lead[];
 }
 
-const places = new Float64Array(2 * 1024);
-const heights = new Float64Array(1024);
+const heights = new Float64Array(LEAF_POINTS);
 
 /** Compares a square's points with the finished surface, and writes its part of the point tree. */
 export async function audit(task: SquareTask & { model: Model }): Promise<Audit | typeof CROWDED> {
@@ -36,39 +36,38 @@ export async function audit(task: SquareTask & { model: Model }): Promise<Audit 
   if (result.count === 0) return result;
 
   const { values } = points;
-  const [depth, column, row] = square;
-  const scale = 2 ** depth / root.side;
-  for (let at = 0; at < values.length; at += 3) {
-    values[at] = (values[at] - root.west) * scale - column;
-    values[at + 1] = (values[at + 1] - root.south) * scale - row;
-  }
-  const xOf = (share: number): number => root.west + (column + share) / scale;
-  const yOf = (share: number): number => root.south + (row + share) / scale;
   const { field } = fittedOf(place, model);
   const leads: Lead[] = [];
-  const builder = new TreeBuilder(spareBuffer(values.length), (leaf, x, y, side) => {
+  const builder = new TreeBuilder(spareBuffer(values.length), (leaf, { west, south, side }) => {
     const count = leaf.length / 3;
-    for (let i = 0; i < count; i++) {
-      places[2 * i] = xOf(leaf[3 * i]);
-      places[2 * i + 1] = yOf(leaf[3 * i + 1]);
-    }
-    field.evaluate({ values: places.subarray(0, 2 * count), stride: 2 }, 0, heights);
+    field.evaluate({ values: leaf, stride: 3 }, 0, heights);
     let low = Infinity;
     let high = -Infinity;
+    let sum = 0;
+    let sumOfSquares = 0;
+    let largest = 0;
     for (let i = 0; i < count; i++) {
       if (heights[i] < low) low = heights[i];
       if (heights[i] > high) high = heights[i];
       const residual = (heights[i] = leaf[3 * i + 2] - heights[i]);
-      result.sum += residual;
-      result.sumOfSquares += residual * residual;
-      if (!(Math.abs(residual) <= Math.abs(result.largest.residual)) || Number.isNaN(result.largest.x)) {
-        result.largest = { x: places[2 * i], y: places[2 * i + 1], residual };
-      }
+      sum += residual;
+      sumOfSquares += residual * residual;
+      if (Math.abs(residual) > Math.abs(heights[largest])) largest = i;
     }
-    for (const z of [low, high]) leads.push({ box: [xOf(x), yOf(y), xOf(x + side), yOf(y + side)], z });
+    result.sum += sum;
+    result.sumOfSquares += sumOfSquares;
+    if (leads.length === 0 || Math.abs(heights[largest]) > Math.abs(result.largest.residual)) {
+      result.largest = { x: leaf[3 * largest], y: leaf[3 * largest + 1], residual: heights[largest] };
+    }
+    for (const z of [low, high]) leads.push({ box: [west, south, west + side, south + side], z });
     return heights.subarray(0, count);
   });
-  builder.build(values, 1 + overflowing / result.count);
+  const [west, south] = boundsOfSquare(root, square);
+  builder.build(
+    values,
+    { west, south, side: root.side / 2 ** square[0], depth: square[0] },
+    1 + overflowing / result.count,
+  );
   await writeSubtree(place, square, builder.records);
   return { ...result, leads: [...bestLeads(leads, -1), ...bestLeads(leads, 1)] };
 }

@@ -1,23 +1,30 @@
-import { audit } from './audit.js';
-import { bin } from './bin.js';
-import { clean } from './clean.js';
-import { footprint, overview } from './coverage.js';
-import { fit } from './fit.js';
-import { locate } from './locate.js';
-import { read } from './read.js';
-import { reframe } from './reframe.js';
-import { contourPatch, mapTile, meshPatch, pngBand, probes, textBand, tiffTile } from './render.js';
-import { drawSample, tryOut } from './trial.js';
-
 /**
  * All the work that leaves the coordinator. A task is plain data. It reads files that never change and writes its own
- * atomically, so it gives the same result wherever it runs, and running it twice does no harm.
+ * atomically, so it gives the same result wherever it runs, and running it twice does no harm. A worker loads only the
+ * code that it needs.
  */
 export const TASKS = {
-  ...{ read, reframe, clean, drawSample, tryOut, locate, bin, fit, audit, footprint, overview },
-  ...{ tiffTile, pngBand, textBand, contourPatch, meshPatch, mapTile, probes },
+  read: async () => (await import('./read.js')).read,
+  reframe: async () => (await import('./reframe.js')).reframe,
+  clean: async () => (await import('./clean.js')).clean,
+  drawSample: async () => (await import('./trial.js')).drawSample,
+  tryOut: async () => (await import('./trial.js')).tryOut,
+  locate: async () => (await import('./locate.js')).locate,
+  bin: async () => (await import('./bin.js')).bin,
+  fit: async () => (await import('./fit.js')).fit,
+  audit: async () => (await import('./audit.js')).audit,
+  footprint: async () => (await import('./coverage.js')).footprint,
+  overview: async () => (await import('./coverage.js')).overview,
+  tiffTile: async () => (await import('./render.js')).tiffTile,
+  pngBand: async () => (await import('./render.js')).pngBand,
+  textBand: async () => (await import('./render.js')).textBand,
+  contourPatch: async () => (await import('./render.js')).contourPatch,
+  meshPatch: async () => (await import('./render.js')).meshPatch,
+  probes: async () => (await import('./render.js')).probes,
+  mapTile: async () => (await import('./map-tile.js')).mapTile,
 };
 
 export type TaskKind = keyof typeof TASKS;
-export type TaskOf<Kind extends TaskKind> = Parameters<(typeof TASKS)[Kind]>[0];
-export type ResultOf<Kind extends TaskKind> = Awaited<ReturnType<(typeof TASKS)[Kind]>>;
+type RunnerOf<Kind extends TaskKind> = Awaited<ReturnType<(typeof TASKS)[Kind]>>;
+export type TaskOf<Kind extends TaskKind> = Parameters<RunnerOf<Kind>>[0];
+export type ResultOf<Kind extends TaskKind> = Awaited<ReturnType<RunnerOf<Kind>>>;

@@ -1,8 +1,6 @@
 import type { Place } from '../../geometry/region.js';
 import { traceStrands } from '../../output/contours/geojson.js';
 import type { Surface } from '../../output/layers.js';
-import type { MapFrame } from '../../output/map/mercator.js';
-import type { TileRequest } from '../../output/map/render.js';
 import { meshOfPatch } from '../../output/mesh/glb.js';
 import { encodeBand } from '../../output/png.js';
 import { probe } from '../../output/probe.js';
@@ -19,14 +17,14 @@ export interface SurfaceTask<Part> {
   part: Part;
 }
 
-let open: { surface: Surface; frame?: MapFrame } | undefined;
+let open: Surface | undefined;
 
-function surfaceOf({ store, job }: SurfaceTask<unknown>): Surface {
-  if (open?.surface.job.id !== job.id) {
-    open?.surface.close();
-    open = { surface: new SurfaceReader(store, job) };
+export function surfaceOf({ store, job }: SurfaceTask<unknown>): Surface {
+  if (open?.job.id !== job.id) {
+    open?.close();
+    open = new SurfaceReader(store, job);
   }
-  return open.surface;
+  return open;
 }
 
 export function tiffTile(task: SurfaceTask<Patch>) {
@@ -56,14 +54,4 @@ export function meshPatch(task: SurfaceTask<Patch & { maxError: number }>) {
 
 export function probes(task: SurfaceTask<Place[]>) {
   return probe(surfaceOf(task), task.part);
-}
-
-export async function mapTile(task: SurfaceTask<TileRequest>) {
-  // These load the projection library, which no other task needs.
-  const [{ mapFrameOf }, { renderMapTile }] = await Promise.all([
-    import('../../output/map/frame.js'),
-    import('../../output/map/render.js'),
-  ]);
-  const surface = surfaceOf(task);
-  return { tile: task.part, ...renderMapTile(surface, (open!.frame ??= mapFrameOf(task.job)), task.part) };
 }

@@ -31,20 +31,24 @@ export function loadSquare(
   const holds = membership(root, square);
   const bounds = searchBounds(root, square, margin);
   const canSplit = square[0] < DEEPEST_SQUARE;
-  let filled = 0;
-  let inside = 0;
-  let inMargin = 0;
+  const counts = { filled: 0, inside: 0, inMargin: 0 };
   spillOf(place, undefined).points(bounds, ({ values, stride: step }) => {
+    // Locals, which the loop can keep in registers.
+    let { filled, inside, inMargin } = counts;
     for (let at = 0; at < values.length; at += step) {
       if (holds(values[at], values[at + 1])) {
         if (++inside > MOST_POINTS) {
-          if (canSplit) return;
+          if (canSplit) break;
           overflow(values, at);
           continue;
         }
       } else if (margin === 0 || !contains(bounds, values[at], values[at + 1]) || ++inMargin > MOST_IN_MARGIN) continue;
-      for (let k = 0; k < stride; k++) held[filled++] = values[at + k];
+      held[filled++] = values[at];
+      held[filled++] = values[at + 1];
+      held[filled++] = values[at + 2];
+      for (let k = 3; k < stride; k++) held[filled++] = values[at + k];
     }
+    Object.assign(counts, { filled, inside, inMargin });
   });
-  return inside > MOST_POINTS && canSplit ? undefined : { values: held.subarray(0, filled), stride };
+  return counts.inside > MOST_POINTS && canSplit ? undefined : { values: held.subarray(0, counts.filled), stride };
 }

@@ -62,17 +62,27 @@ export class Region {
     return Math.sqrt((fromX - share * alongX) ** 2 + (fromY - share * alongY) ** 2);
   }
 
+  /** Counts crossings of a ray toward the nearest side of the region's box, which meets the fewest edges. */
   #winding(x: number, y: number): number {
     const { edges } = this.#shape;
+    const { minX, minY, maxX, maxY } = this.#index;
+    const gaps = [x - minX, y - minY, maxX - x, maxY - y];
+    const side = gaps.indexOf(Math.min(...gaps));
+    const ray: Bounds = [x, y, x, y];
+    const [along, across, sign] = [side % 2, 1 - (side % 2), side < 2 ? -1 : 1];
+    const [position, level] = [ray[along], ray[across]];
+    ray[side] = sign * Infinity;
     let winding = 0;
-    for (const edge of this.#index.search(x, y, Infinity, y)) {
-      const startY = edges[4 * edge + 1];
-      const endY = edges[4 * edge + 3];
-      if (startY <= y === endY <= y) continue;
-      const crossing = edges[4 * edge] + ((y - startY) / (endY - startY)) * (edges[4 * edge + 2] - edges[4 * edge]);
-      if (crossing > x) winding += endY > startY ? 1 : -1;
+    for (const edge of this.#index.search(...ray)) {
+      const start = edges[4 * edge + across];
+      const end = edges[4 * edge + 2 + across];
+      if (start <= level === end <= level) continue;
+      const crossing =
+        edges[4 * edge + along] +
+        ((level - start) / (end - start)) * (edges[4 * edge + 2 + along] - edges[4 * edge + along]);
+      if (sign * (crossing - position) > 0) winding += end > start ? 1 : -1;
     }
-    return winding;
+    return (along === 0 ? sign : -sign) * winding;
   }
 }
 

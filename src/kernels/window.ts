@@ -2,7 +2,7 @@ import { BLOCK_CELLS, cellsPerUnit, tileBounds, type Grid, type Tile } from '../
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
-import { WASM_BASE64 } from './generated/wasm.js';
+import { FIRST_FREE_BYTE, instantiate } from './instance.js';
 
 /** Cells around a tile that its spline depends on: two for the quads along its edge, and one for their weights. */
 export const FIT_HALO = 3;
@@ -22,9 +22,7 @@ export function binScales([low, high]: [number, number], count: number, mostWeig
   return { centre: (low + high) / 2, step: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - bits), mostWeight };
 }
 
-/** What assembly/index.ts exports. */
 interface Kernels {
-  memory: WebAssembly.Memory;
   placeWindow(west: number, south: number, cells: number, perX: number, perY: number, tablesAt: number): void;
   openBins(centre: number, step: number, mostWeight: number): number;
   addPoints(points: number, count: number, stride: number): void;
@@ -60,8 +58,7 @@ export interface Coarser {
 }
 
 const INBOX_NUMBERS = 60 * 256;
-/** Past the kernels' own data. */
-const INBOX = 2 ** 16;
+const INBOX = FIRST_FREE_BYTE;
 const TABLES = INBOX + 8 * INBOX_NUMBERS;
 /** Nodes of the level above, past each side of the tile, that its grain depends on. */
 const GRAIN_HALO = 2;
@@ -73,13 +70,8 @@ export function windowBytes(cells: number, isWeighted: boolean): number {
 
 /** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
 export class TileWindow {
-  readonly #kernels: Kernels;
+  readonly #kernels = instantiate<Kernels>(0);
   #means = { at: 0, stride: 4 };
-
-  constructor() {
-    const binary = Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0));
-    this.#kernels = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as unknown as Kernels;
-  }
 
   /** Visits the means of the tile's bins, a row of cells at a time. */
   bin(grid: Grid, tile: Tile, scales: BinScales, source: PointSource, visit: (means: Points) => void): void {

@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest';
 import { hashOfPlace } from '../../dist/geometry/hash.js';
 import { TileWindow } from '../../dist/kernels/window.js';
-import { Cell } from '../../dist/spline/cell.js';
-import { addHalves } from '../../dist/spline/half.js';
-import { BLOCK_LENGTH, EAST, NORTH } from '../../dist/spline/nodes.js';
+import { BLOCK_LENGTH } from '../../dist/spline/nodes.js';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { binMeans, cellCubic, grainMetric } from '../reference/cubic.js';
 import { averagedSpline } from '../reference/extension.js';
+import { evaluate, halfOf, pageOf } from '../support/spline.js';
 
 const GRID = { cell: 1 };
 const scalesOf = (points) => ({ centre: 0, step: 2 ** -36, mostWeight: points[0].length > 4 ? 4 : 0 });
@@ -56,10 +55,7 @@ function blockAbove(column, row) {
   const halves = new Uint16Array(BLOCK_LENGTH).fill(0x3c00);
   for (let node = 0; node < 17 * 17; node++) {
     const slope = slopeAt(16 * column + (node % 17), 16 * row + Math.floor(node / 17));
-    halves.set(
-      slope.map((value) => (value < 0 ? 0x8000 : 0) + 1024 * (15 + Math.log2(Math.abs(value)))),
-      5 * node + 1,
-    );
+    halves.set(slope.map(halfOf), 5 * node + 1);
   }
   return new Uint8Array(halves.buffer);
 }
@@ -75,11 +71,9 @@ test.each([
   const points = changes.usualWeight ? weighted(scatter(count, count)) : scatter(count, count);
   const settings = { ...SETTINGS, scales: scalesOf(points), ...changes };
   window.fit(GRID, TILE, sourceOf(points), settings, { ...NO_LEVEL_ABOVE, block: blockAbove });
-  const nodes = new Float64Array(BLOCK_LENGTH);
-  addHalves(window.block(0, 0), settings.zUnit, nodes);
+  const page = pageOf(window.block(0, 0), settings.zUnit);
   const bins = binMeans(points);
   const random = seededRandom(9);
-  const cell = new Cell();
   let largest = 0;
   for (const [column, row] of [
     [0, 0],
@@ -100,13 +94,12 @@ test.each([
       );
       return (x, y) => cubic(west + x, south + y);
     });
-    cell.load(nodes, EAST * column + NORTH * row);
     for (let i = 0; i < 40; i++) {
       const [u, v] = [random(), random()];
-      cell.evaluate(u - 0.5, v - 0.5);
+      const [value] = evaluate(page, column + u, row + v);
       // The difference is the rounding to binary16.
-      expect(Math.abs(cell.result[0] - expected(1 + u, 1 + v))).toBeLessThan(7e-4);
-      largest = Math.max(largest, Math.abs(cell.result[0]));
+      expect(Math.abs(value - expected(1 + u, 1 + v))).toBeLessThan(7e-4);
+      largest = Math.max(largest, Math.abs(value));
     }
   }
   expect(largest).toBeGreaterThan(0.15);

@@ -1,69 +1,79 @@
 import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
 import type { Points } from '../../geometry/points.js';
-import { Cell } from '../../spline/cell.js';
-import { DX, DY, EAST, NORTH, VALUE } from '../../spline/nodes.js';
+import { EMPTY_PAGE, sharedPool, type Page } from '../../kernels/page-pool.js';
 import type { BlockSource, Field } from '../method.js';
 import type { PyramidModel } from './model.js';
-import { PageTree } from './pages.js';
 
-/** Evaluates a pyramid with one polynomial a place. */
+/** The sum of all levels down to its own, on one block, as a single spline. */
+interface Sum extends Page {
+  column: number;
+  row: number;
+  /** By quarter. Null where the store has no finer block, undefined if not yet looked for. */
+  children: (Sum | null | undefined)[];
+}
+
+/** Evaluates a pyramid with one polynomial a place. A block's sum is its parent's, refined, plus its own record. */
 export class PyramidField implements Field {
   readonly #model: PyramidModel;
-  readonly #pages: PageTree;
-  readonly #cell = new Cell();
-  readonly #cellsPerUnit: Float64Array;
+  readonly #blocks: BlockSource;
+  readonly #pool = sharedPool();
+  readonly #halvings: Float64Array;
+  #roots: Sum[] = [];
+  #epoch = -1;
 
   constructor(model: PyramidModel, blocks: BlockSource) {
     this.#model = model;
-    this.#pages = new PageTree(model, blocks);
-    this.#cellsPerUnit = Float64Array.from({ length: model.topLevel + 1 }, (_, level) => cellsPerUnit(model, level));
+    this.#blocks = blocks;
+    this.#halvings = Float64Array.from({ length: model.topLevel + 1 }, (_, steps) => 2 ** -steps);
   }
 
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
-    const { values, stride } = places;
-    const { x: planeX, y: planeY, z: planeZ, slopeX, slopeY } = this.#model.plane;
-    for (let i = 0, at = 0; at < values.length; i++, at += stride) {
-      heights[i] = planeZ + slopeX * (values[at] - planeX) + slopeY * (values[at + 1] - planeY);
-      if (slopes) {
-        slopes[2 * i] = slopeX;
-        slopes[2 * i + 1] = slopeY;
-      }
-    }
-    if (level <= this.#model.topLevel) this.#addSplines(places, level, heights, slopes);
+    const model = this.#model;
+    const pageOf = (column: number, row: number): Page =>
+      level > model.topLevel ? EMPTY_PAGE : this.#covering(level, column, row);
+    this.#pool.evaluate(model.plane, cellsPerUnit(model, level) / BLOCK_CELLS, pageOf, places, heights, slopes);
   }
 
-  #addSplines({ values, stride }: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
-    const cell = this.#cell;
-    const { result } = cell;
-    const blocksPerUnit = this.#cellsPerUnit[level] / BLOCK_CELLS;
-    for (let i = 0, at = 0; at < values.length;) {
-      const column = Math.floor(values[at] * blocksPerUnit);
-      const row = Math.floor(values[at + 1] * blocksPerUnit);
-      const page = this.#pages.covering(level, column, row);
-      const scale = this.#cellsPerUnit[page.level];
-      const west = BLOCK_CELLS * page.column;
-      const south = BLOCK_CELLS * page.row;
-      let loaded = -1;
-      do {
-        const x = values[at] * scale;
-        const y = values[at + 1] * scale;
-        const cellX = Math.floor(x);
-        const cellY = Math.floor(y);
-        const node = EAST * ((cellX - west) | 0) + NORTH * ((cellY - south) | 0);
-        if (node !== loaded) cell.load(page.nodes, (loaded = node));
-        cell.evaluate(x - cellX - 0.5, y - cellY - 0.5);
-        heights[i] += result[VALUE];
-        if (slopes) {
-          slopes[2 * i] += result[DX] * scale;
-          slopes[2 * i + 1] += result[DY] * scale;
-        }
-        i++;
-        at += stride;
-      } while (
-        at < values.length &&
-        Math.floor(values[at] * blocksPerUnit) === column &&
-        Math.floor(values[at + 1] * blocksPerUnit) === row
-      );
+  /** The finest sum, down to `level`, that covers that level's block. */
+  #covering(level: number, column: number, row: number): Sum {
+    this.#pool.makeRoom();
+    if (this.#epoch !== this.#pool.epoch) [this.#roots, this.#epoch] = [[], this.#pool.epoch];
+    const halvings = this.#halvings;
+    let steps = this.#model.topLevel - level;
+    let sum = this.#root(Math.floor(column * halvings[steps]), Math.floor(row * halvings[steps]));
+    while (steps-- > 0) {
+      const east = (Math.floor(column * halvings[steps]) - 2 * sum.column) | 0;
+      const north = (Math.floor(row * halvings[steps]) - 2 * sum.row) | 0;
+      let child = sum.children[2 * north + east];
+      if (child === undefined)
+        child = sum.children[2 * north + east] = this.#load(
+          sum,
+          level + steps,
+          2 * sum.column + east,
+          2 * sum.row + north,
+        );
+      if (child === null) break;
+      sum = child;
     }
+    return sum;
+  }
+
+  #root(column: number, row: number): Sum {
+    for (const root of this.#roots) if (root.column === column && root.row === row) return root;
+    this.#roots.push(this.#load(EMPTY_PAGE, this.#model.topLevel, column, row)!);
+    return this.#roots.at(-1)!;
+  }
+
+  #load(parent: Page, level: number, column: number, row: number): Sum | null {
+    const record = this.#blocks(level, column, row);
+    if (!record && parent !== EMPTY_PAGE) return null;
+    const address = this.#pool.add(parent, column & 1, row & 1, record, this.#model.zUnit);
+    return {
+      address,
+      cellsPerUnit: cellsPerUnit(this.#model, level),
+      column,
+      row,
+      children: [undefined, undefined, undefined, undefined],
+    };
   }
 }

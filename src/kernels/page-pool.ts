@@ -1,0 +1,117 @@
+import { countOf, type Points } from '../geometry/points.js';
+import type { Plane } from '../linalg/plane.js';
+import { BLOCK_LENGTH } from '../spline/nodes.js';
+import { FIRST_FREE_BYTE, instantiate } from './instance.js';
+
+interface Kernels {
+  refineQuarter(coarse: number, east: number, north: number, fine: number): void;
+  addHalves(block: number, unit: number, page: number): void;
+  setPlane(x: number, y: number, z: number, slopeX: number, slopeY: number): void;
+  evaluateRun(
+    ...numbers: [
+      page: number,
+      cellsPerUnit: number,
+      squaresPerUnit: number,
+      places: number,
+      count: number,
+      stride: number,
+      heights: number,
+      slopes: number,
+    ]
+  ): number;
+}
+
+/** A block of a spline, in the pool. */
+export interface Page {
+  address: number;
+  cellsPerUnit: number;
+}
+
+/** About 6 MB. */
+const MOST_PAGES = 512;
+/** More than the levels of any pyramid. */
+const SPARE_PAGES = 64;
+const PLACES_AT_ONCE = 2048;
+const PAGE_BYTES = 8 * (BLOCK_LENGTH + 3);
+const RECORD = FIRST_FREE_BYTE;
+const PLACES = RECORD + 4096;
+const HEIGHTS = PLACES + 5 * 8 * PLACES_AT_ONCE;
+const SLOPES = HEIGHTS + 8 * PLACES_AT_ONCE;
+const ZEROS = SLOPES + 16 * PLACES_AT_ONCE;
+const PAGES = ZEROS + PAGE_BYTES;
+
+export const EMPTY_PAGE: Page = { address: ZEROS, cellsPerUnit: 0 };
+
+/** Room for the pages of any number of surfaces. Callers visit places in runs, so when it is full it just starts afresh. */
+export class PagePool {
+  /** Pages made in an earlier epoch are gone. */
+  epoch = 0;
+  readonly #kernels = instantiate<Kernels>(PAGES + (MOST_PAGES + SPARE_PAGES) * PAGE_BYTES);
+  readonly #bytes = new Uint8Array(this.#kernels.memory.buffer);
+  readonly #numbers = new Float64Array(this.#kernels.memory.buffer);
+  #used = 0;
+
+  /** Makes sure of room for a page on every level. */
+  makeRoom(): void {
+    if (this.#used < MOST_PAGES) return;
+    this.#used = 0;
+    this.epoch++;
+  }
+
+  /** The address of a new page: a quarter of `parent` on cells of half the side, plus `unit` times a stored block. */
+  add(parent: Page, east: number, north: number, block: Uint8Array | undefined, unit: number): number {
+    const address = PAGES + PAGE_BYTES * this.#used++;
+    this.#kernels.refineQuarter(parent.address, east, north, address);
+    if (block) {
+      this.#bytes.set(block, RECORD);
+      this.#kernels.addHalves(RECORD, unit, address);
+    }
+    return address;
+  }
+
+  /** Writes the plane plus a spline at each place. `pageOf` gives the page over a square of a grid of `squaresPerUnit`. */
+  evaluate(
+    plane: Plane,
+    squaresPerUnit: number,
+    pageOf: (column: number, row: number) => Page,
+    places: Points,
+    heights: Float64Array,
+    slopes?: Float64Array,
+  ): void {
+    const kernels = this.#kernels;
+    const numbers = this.#numbers;
+    const { values, stride } = places;
+    kernels.setPlane(plane.x, plane.y, plane.z, plane.slopeX, plane.slopeY);
+    for (let first = 0; first < countOf(places); first += PLACES_AT_ONCE) {
+      const count = Math.min(PLACES_AT_ONCE, countOf(places) - first);
+      numbers.set(values.subarray(stride * first, stride * (first + count)), PLACES / 8);
+      for (let i = 0; i < count;) {
+        const at = stride * (first + i);
+        const { address, cellsPerUnit } = pageOf(
+          Math.floor(values[at] * squaresPerUnit),
+          Math.floor(values[at + 1] * squaresPerUnit),
+        );
+        const slopesAt = slopes ? SLOPES + 16 * i : 0;
+        i += kernels.evaluateRun(
+          address,
+          cellsPerUnit,
+          squaresPerUnit,
+          PLACES + 8 * stride * i,
+          count - i,
+          stride,
+          HEIGHTS + 8 * i,
+          slopesAt,
+        );
+      }
+      heights.set(numbers.subarray(HEIGHTS / 8, HEIGHTS / 8 + count), first);
+      slopes?.set(numbers.subarray(SLOPES / 8, SLOPES / 8 + 2 * count), 2 * first);
+    }
+  }
+}
+
+let shared: PagePool | undefined;
+
+/** This thread's pool. */
+export function sharedPool(): PagePool {
+  return (shared ??= new PagePool());
+}

@@ -55,7 +55,7 @@ let requests = 0;
 /** A setting that is never the same twice keeps the cache out of it. Returns milliseconds, or NaN for a failure. */
 async function timeTile(layer, { z, x, y }) {
   const setting = { terrarium: 'scale', contours: 'interval' }[layer] ?? 'exaggeration';
-  const value = (layer === 'contours' ? Math.min(2 ** (17 - z), 16) : 1) * (1 + 1e-9 * ++requests);
+  const value = (layer === 'contours' ? Math.min(Math.max(2 ** (17 - z), 0.125), 16) : 1) * (1 + 1e-9 * ++requests);
   const start = performance.now();
   const response = await fetch(
     `${url}${layer}/${z}/${x}/${y}.${layer === 'contours' ? 'pbf' : 'png'}?${setting}=${value}`,

@@ -25,13 +25,16 @@ export interface RegionShape {
   radius: number;
 }
 
+/** Few, as most searches are for a handful of edges. */
+const INDEX_BRANCHES = 6;
+
 export class Region {
   readonly #shape: RegionShape;
   readonly #index: Flatbush;
 
   constructor(shape: RegionShape) {
     const { edges } = (this.#shape = shape);
-    this.#index = new Flatbush(edges.length / 4);
+    this.#index = new Flatbush(edges.length / 4, INDEX_BRANCHES);
     for (let at = 0; at < edges.length; at += 4) {
       this.#index.add(...boundsOf({ values: edges.subarray(at, at + 4), stride: 2 }));
     }
@@ -48,8 +51,9 @@ export class Region {
       return false;
     });
     if (nearest + reach <= radius) return true;
-    if (nearest > reach + radius || (box[0] === box[2] && box[1] === box[3])) return this.#winding(x, y) > 0;
-    return undefined;
+    // From a middle that is inside, a place can be no further past an edge than this.
+    if (reach - nearest > radius) return undefined;
+    return this.#winding(x, y) > 0 || (nearest > reach + radius || reach === 0 ? false : undefined);
   };
 
   #distanceTo(edge: number, x: number, y: number): number {

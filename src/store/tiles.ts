@@ -47,7 +47,22 @@ export function storedBlocks(packs: PackReader, place: JobPlace): BlockSource {
     (levels[level] ??= new LevelReader(packs, levelFolder(place, level))).block(column, row);
 }
 
+/** Blocks are read this many of a row at a time, as neighbours are wanted together and each read has a fixed cost. */
+const BLOCKS_A_READ = 8;
+const ROWS_KEPT = 4;
+
+interface Stretch {
+  pack: Pack<null> | undefined;
+  first: number;
+  bytes: Uint8Array;
+}
+
 class LevelReader {
+  readonly #stretches = Array.from({ length: ROWS_KEPT }, (): Stretch => ({
+    pack: undefined,
+    first: 0,
+    bytes: ABSENT,
+  }));
   readonly #side: number;
   readonly #tiles: Set<string>;
   #last: { column: number; row: number; pack: Pack<null> | undefined } | undefined;
@@ -72,6 +87,17 @@ class LevelReader {
     const { pack } = this.#last;
     const part = (blockRow - row * side) * side + blockColumn - column * side;
     if (!pack || pack.offsets[part] === pack.offsets[part + 1]) return undefined;
-    return this.packs.read(pack, part);
+    const stretch = this.#stretches[blockRow & (ROWS_KEPT - 1)];
+    const count = Math.min(BLOCKS_A_READ, side);
+    const first = part - (part % count);
+    if (stretch.pack !== pack || stretch.first !== first) {
+      const bytes = this.packs.read(pack, first, Math.min(first + count, side * side) - 1);
+      if (stretch.bytes.length < bytes.length) stretch.bytes = new Uint8Array(bytes.length);
+      stretch.bytes.set(bytes);
+      stretch.pack = pack;
+      stretch.first = first;
+    }
+    const start = pack.offsets[first];
+    return stretch.bytes.subarray(pack.offsets[part] - start, pack.offsets[part + 1] - start);
   }
 }

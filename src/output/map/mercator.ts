@@ -11,6 +11,8 @@ const EQUATOR_METRES = 2 * Math.PI * 6378137;
 /** Places are projected on a lattice of this many steps a tile, and interpolated between: to a hundredth of a pixel. */
 const LATTICE_STEPS = 16;
 
+const places = new Float64Array(2 * MAP_TILE_PIXELS ** 2);
+
 export interface MapTile {
   z: number;
   x: number;
@@ -63,7 +65,7 @@ export class MapFrame {
 
   /**
    * The surface's coordinates at a square grid of a tile's pixel offsets, row by row from the north. Those beyond the
-   * box are NaN, or if `clamps`, the nearest place on its edge.
+   * box are NaN, or if `clamps`, the nearest place on its edge. They last until the next call.
    */
   placesIn({ z, x, y }: MapTile, offsets: Float64Array, clamps: boolean): Points {
     const [west, north, east, south] = this.#world;
@@ -79,16 +81,17 @@ export class MapFrame {
     const lattice = Float64Array.from(
       rows.knots.flatMap((v) => columns.knots.flatMap((u) => this.placement.fromLonLat(fromWorld(u, v)))),
     );
-    const values = new Float64Array(2 * offsets.length ** 2);
+    const values = places.subarray(0, 2 * offsets.length ** 2);
+    const { steps, shares } = columns;
     const line = new Float64Array(2 * columns.knots.length);
     for (let row = 0, at = 0; row < offsets.length; row++) {
       const [above, down] = [line.length * rows.steps[row], rows.shares[row]];
       for (let k = 0; k < line.length; k++)
         line[k] = lattice[above + k] + down * (lattice[above + line.length + k] - lattice[above + k]);
       for (let column = 0; column < offsets.length; column++) {
-        const left = 2 * columns.steps[column];
-        values[at++] = line[left] + columns.shares[column] * (line[left + 2] - line[left]);
-        values[at++] = line[left + 1] + columns.shares[column] * (line[left + 3] - line[left + 1]);
+        const left = 2 * steps[column];
+        values[at++] = line[left] + shares[column] * (line[left + 2] - line[left]);
+        values[at++] = line[left + 1] + shares[column] * (line[left + 3] - line[left + 1]);
       }
     }
     return { values, stride: 2 };

@@ -35,6 +35,16 @@ const LEVEL_SHADE = 255 * Math.SQRT1_2;
 /** Height = `base` + `step` x the colour as a 24-bit number. */
 const ENCODINGS = { terrarium: { base: -32768, step: 1 / 256 }, 'terrain-rgb': { base: -10000, step: 0.1 } };
 
+const STRIP_ROWS = 16;
+/** The pixels of a strip, column by column. */
+const STRIP = Int32Array.from(
+  { length: STRIP_ROWS * MAP_TILE_PIXELS },
+  (_, i) => (i % STRIP_ROWS) * MAP_TILE_PIXELS + Math.floor(i / STRIP_ROWS),
+);
+
+const strip = { values: new Float64Array(2 * STRIP.length), stride: 2 };
+const stripValues = new Float64Array(STRIP.length);
+const stripShades = new Float64Array(STRIP.length);
 const values = new Float64Array(PIXELS);
 const shades = new Float64Array(PIXELS);
 const colours = new Uint8Array(4 * PIXELS);
@@ -80,13 +90,24 @@ function imageTile(
 ): RenderedTile {
   const view = { level: levelForPixel(surface.job.model, pixel), pixel, exaggeration: exaggeration ?? 1 };
   const isShaded = exaggeration !== undefined && layer !== 'hillshade';
-  // Strips keep neighbours together, and each part of the surface in the cache while it is needed.
-  for (let first = 0; first < PIXELS; first += 16 * MAP_TILE_PIXELS) {
-    const last = first + 16 * MAP_TILE_PIXELS;
-    const strip = { values: transposed(places.values.subarray(2 * first, 2 * last), 2, MAP_TILE_PIXELS), stride: 2 };
-    const [out, shade] = [values, shades].map((all) => all.subarray(first, last));
-    evaluateLayer(surface, layer === 'relief' ? 'height' : layer, strip, view, out, isShaded ? shade : undefined);
-    for (const part of isShaded ? [out, shade] : [out]) part.set(transposed(part, 1, 16));
+  // Strips, taken column by column, keep neighbours together, and each part of the surface in the cache while it is needed.
+  for (let first = 0; first < PIXELS; first += STRIP.length) {
+    for (let i = 0; i < STRIP.length; i++) {
+      strip.values[2 * i] = places.values[2 * (first + STRIP[i])];
+      strip.values[2 * i + 1] = places.values[2 * (first + STRIP[i]) + 1];
+    }
+    evaluateLayer(
+      surface,
+      layer === 'relief' ? 'height' : layer,
+      strip,
+      view,
+      stripValues,
+      isShaded ? stripShades : undefined,
+    );
+    for (let i = 0; i < STRIP.length; i++) {
+      values[first + STRIP[i]] = stripValues[i];
+      shades[first + STRIP[i]] = stripShades[i];
+    }
   }
   if (layer === 'hillshade') paintGrey();
   else paint(RAMPS[layer](surface.job), isShaded);
@@ -94,18 +115,6 @@ function imageTile(
     bytes: encodePng(colours, MAP_TILE_PIXELS, layer === 'hillshade' ? 2 : 4),
     isEmpty: values.every(Number.isNaN),
   };
-}
-
-/** Rows of `width` items, each of `size` numbers, as columns. */
-function transposed(numbers: Float64Array, size: number, width: number): Float64Array {
-  const height = numbers.length / size / width;
-  const turned = new Float64Array(numbers.length);
-  for (let row = 0, from = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      for (let k = 0; k < size; k++) turned[size * (column * height + row) + k] = numbers[from++];
-    }
-  }
-  return turned;
 }
 
 function paintGrey(): void {

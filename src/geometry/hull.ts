@@ -22,10 +22,16 @@ export class GrowingHull {
   #waiting: Place[] = [];
 
   add(x: number, y: number): void {
-    const place: Place = [x, y];
+    if (this.#surrounds(x, y)) return;
+    if (this.#waiting.push([x, y]) > 16 + this.#hull.length) this.finish();
+  }
+
+  #surrounds(x: number, y: number): boolean {
     const hull = this.#hull;
-    if (hull.length > 2 && hull.every((corner, i) => turn(corner, hull[(i + 1) % hull.length], place) > 0)) return;
-    if (this.#waiting.push(place) > 16 + hull.length) this.finish();
+    for (let i = 0, from = hull[hull.length - 1]; i < hull.length; from = hull[i++]) {
+      if ((hull[i][0] - from[0]) * (y - from[1]) <= (hull[i][1] - from[1]) * (x - from[0])) return false;
+    }
+    return hull.length > 2;
   }
 
   finish(): Place[] {

@@ -15,6 +15,7 @@ export interface Lead {
 /** Writes the height at each place, or NaN. */
 type Heights = (places: Points, heights: Float64Array) => void;
 
+/** The highest and lowest few squares of a grid. */
 function gridOver([west, south, east, north]: Bounds, side: number, heightsAt: Heights): Lead[] {
   const [width, height] = [(east - west) / side, (north - south) / side];
   const values = new Float64Array(2 * side * side).map((_, at) =>
@@ -22,12 +23,15 @@ function gridOver([west, south, east, north]: Bounds, side: number, heightsAt: H
   );
   const heights = new Float64Array(side * side);
   heightsAt({ values, stride: 2 }, heights);
-  return [...heights.entries()]
-    .filter(([, z]) => !Number.isNaN(z))
-    .map(([i, z]) => ({
-      box: [values[2 * i] - width, values[2 * i + 1] - height, values[2 * i] + width, values[2 * i + 1] + height],
-      z,
-    }));
+  const sorted = heights.filter((z) => !Number.isNaN(z)).sort();
+  const [low, high] = [sorted.at(STARTS - 1) ?? Infinity, sorted.at(-STARTS) ?? -Infinity];
+  const leads: Lead[] = [];
+  heights.forEach((z, i) => {
+    if (!(z <= low || z >= high)) return;
+    const [x, y] = [values[2 * i], values[2 * i + 1]];
+    leads.push({ box: [x - width, y - height, x + width, y + height], z });
+  });
+  return leads;
 }
 
 /** The highest few leads, or with a `sign` of -1 the lowest. */

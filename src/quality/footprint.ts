@@ -21,6 +21,8 @@ class Occupancy {
   #scale = 0;
   #west = 0;
   #south = 0;
+  /** No more than are needed, as small whole numbers make fast keys. */
+  #columns = 0;
 
   constructor(
     private readonly grid: Grid,
@@ -31,7 +33,8 @@ class Occupancy {
   }
 
   keyOf(x: number, y: number): number {
-    return (Math.floor(y * this.#scale) - this.#south) * 2 * MOST_COLUMNS + Math.floor(x * this.#scale) - this.#west;
+    const key = (Math.floor(y * this.#scale) - this.#south) * this.#columns + Math.floor(x * this.#scale) - this.#west;
+    return key < 2 ** 30 ? key | 0 : key;
   }
 
   add({ values, stride }: Points): void {
@@ -60,6 +63,7 @@ class Occupancy {
     this.level = level;
     this.#scale = cellsPerUnit(this.grid, level);
     [this.#west, this.#south] = this.bounds.map((edge) => Math.floor(edge * this.#scale) - 1);
+    this.#columns = Math.floor(this.bounds[2] * this.#scale) + 2 - this.#west;
     this.boxes = new Map();
     for (const box of boxes.values()) this.#addBox(box);
   }

@@ -14,6 +14,7 @@ import { PackReader, writePack, type Pack } from './pack.js';
  */
 const BUCKET_POINTS = 384;
 const MOST_BYTES_A_READ = 2 ** 18;
+const SAMPLES_MERGED_AT_ONCE = 16;
 export const CATALOGUE = 'catalogue';
 
 export interface Extent {
@@ -119,9 +120,15 @@ export class SpillReader {
   /** A sample of all the runs' points. */
   sampleOf(runs: Run[]): PointSample {
     const sample = new PointSample();
-    for (const run of runs) {
-      const pack = this.#open(run);
-      sample.add(this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1));
+    for (let first = 0; first < runs.length; first += SAMPLES_MERGED_AT_ONCE) {
+      const parts = runs.slice(first, first + SAMPLES_MERGED_AT_ONCE).map((run) => {
+        const pack = this.#open(run);
+        const { values, stride } = this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1);
+        return { values: values.slice(), stride };
+      });
+      const values = new Float64Array(parts.reduce((length, part) => length + part.values.length, 0));
+      for (let i = 0, at = 0; i < parts.length; at += parts[i++].values.length) values.set(parts[i].values, at);
+      sample.add({ values, stride: parts[0].stride });
     }
     return sample;
   }

@@ -2,6 +2,7 @@
 import { CommanderError } from 'commander';
 import { explain, systemCode, type ErrorCode } from '../errors.js';
 import { programFor } from './program.js';
+import { warmUp } from './warm-up.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, interrupted: 130 };
 
@@ -19,9 +20,11 @@ process.stdout.on('error', (error) =>
 );
 process.stderr.on('error', () => {});
 
+const coolDown = await warmUp(process.argv.slice(2));
 try {
   await (await programFor(process.argv[2])).parseAsync();
 } catch (thrown) {
   if (thrown instanceof CommanderError) process.exitCode = thrown.exitCode === 0 ? 0 : 2;
   else fail(thrown);
 }
+await coolDown?.();

@@ -14,7 +14,7 @@ export interface Executor {
 /** A worker computes one task while another waits for the disk. */
 const TASKS_A_WORKER = 2;
 
-export function threadExecutor(workers: number): Executor {
+function startPool(workers: number): Tinypool {
   const pool = new Tinypool({
     filename: new URL('./worker.js', import.meta.url).href,
     minThreads: workers,
@@ -28,6 +28,31 @@ export function threadExecutor(workers: number): Executor {
   });
   // A worker that dies while idle fails no task, and the pool replaces it.
   pool.on('error', () => {});
+  return pool;
+}
+
+let early: Tinypool | undefined;
+
+/**
+ * Starts workers, and loads a task's code in them, while the caller is still getting ready. The next executor of as many
+ * takes them over. Call `stopEarlyWorkers` in case none does.
+ */
+export function startWorkersEarly(workers: number, kind: TaskKind): void {
+  early = startPool(workers);
+  // A fault here shows again in the first real task.
+  for (let i = 0; i < workers; i++) early.run({ kind }).catch(() => {});
+}
+
+export async function stopEarlyWorkers(): Promise<void> {
+  const pool = early;
+  early = undefined;
+  await pool?.destroy();
+}
+
+export function threadExecutor(workers: number): Executor {
+  if (early?.options.maxThreads !== workers) void stopEarlyWorkers();
+  const pool = early ?? startPool(workers);
+  early = undefined;
   return {
     slots: TASKS_A_WORKER * workers,
     async run(kind, task) {

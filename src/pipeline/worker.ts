@@ -9,9 +9,11 @@ process.once('exit', (code) => {
   throw new Error(`the thread exited with code ${code}`);
 });
 
-export default async function runTask({ kind, task }: { kind: TaskKind; task: never }): Promise<Outcome> {
+/** With no task, it only loads the code. */
+export default async function runTask({ kind, task }: { kind: TaskKind; task?: object }): Promise<Outcome> {
   try {
-    return { result: await (await TASKS[kind]())(task) };
+    const run = await TASKS[kind]();
+    return { result: task && (await run(task as never)) };
   } catch (thrown) {
     const { code, message } = explain(thrown);
     return { error: { code, message } };

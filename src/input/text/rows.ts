@@ -1,3 +1,4 @@
+import { RowParser, type RowForm } from '../../kernels/row-parser.js';
 import { excerpt } from '../../words.js';
 import type { PointSink, Tally } from '../input.js';
 import type { Dialect } from './dialect.js';
@@ -14,15 +15,13 @@ import { isNumeric, readNumber } from './numbers.js';
 
 export const LF = 10;
 export const CR = 13;
-const [TAB, SPACE, QUOTE, PLUS, COMMA, MINUS, POINT, ZERO] = [...'\t "+,-.0'].map((sign) => sign.charCodeAt(0));
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-const REMARK_STARTS = Uint8Array.from({ length: 256 }, (_, byte) => +'#%/>`'.includes(String.fromCharCode(byte)));
-const startOfWord = (bytes: Uint8Array, at: number): number =>
-  (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2] | 0x202020;
-const SUMMARY_STARTS = new Set(SUMMARY_WORDS.map((word) => startOfWord(Buffer.from(word), 0)));
+const [COMMA, POINT] = Buffer.from(',.');
+const SUMMARY_STARTS = Int32Array.from(SUMMARY_WORDS, (word) => Buffer.from(word).readUIntLE(0, 3) | 0x202020);
 const MOST_EXAMPLES = 3;
 
-/** Reads rows from whole lines of text. Plain rows are read byte by byte, and any other line as a string. */
+let parser: RowParser | undefined;
+
+/** Reads rows from whole lines of text. Plain rows are read by a kernel, and any other line as a string. */
 export class RowReader {
   readonly tally: Required<Pick<Tally, 'lines' | 'malformed' | 'trailing' | 'examples'>> = {
     lines: 0,
@@ -32,32 +31,35 @@ export class RowReader {
   };
   readonly #dialect: Dialect;
   readonly #sink: Pick<PointSink, 'add'>;
-  /** For each field, its axis or -1. */
-  readonly #axes: Int8Array;
-  /** For each axis, the two bytes that may be its decimal mark. */
-  readonly #marks = new Int16Array(8);
-  readonly #row = Float64Array.of(0, 0, 0, 1);
+  readonly #form: RowForm;
 
   constructor(dialect: Dialect, sink: Pick<PointSink, 'add'>) {
     this.#dialect = dialect;
     this.#sink = sink;
-    this.#axes = new Int8Array(Math.max(dialect.width, dialect.fewestFields)).fill(-1);
+    const { width, fewestFields, delimiter, groupings } = dialect;
+    const axes = new Int8Array(Math.max(width, fewestFields)).fill(-1);
+    const marks = new Int16Array(8);
     dialect.columns.forEach((column, axis) => {
-      this.#axes[column] = axis;
-      this.#marks[2 * axis] = dialect.groupings[axis] === '.' ? -1 : POINT;
-      this.#marks[2 * axis + 1] = dialect.groupings[axis] === ',' || dialect.delimiter === ',' ? -1 : COMMA;
+      axes[column] = axis;
+      marks[2 * axis] = groupings[axis] === '.' ? -1 : POINT;
+      marks[2 * axis + 1] = groupings[axis] === ',' || delimiter === ',' ? -1 : COMMA;
     });
+    this.#form = { axes, marks, summaries: SUMMARY_STARTS, fewestFields, delimiter: delimiter.charCodeAt(0) };
   }
 
   /** `bytes` must end with a line break, and not between a CR and its LF. */
   read(bytes: Buffer): void {
+    const numberAt = (start: number, end: number): number => Number(bytes.toString('latin1', start, end));
+    (parser ??= new RowParser()).open(bytes, this.#form);
     for (let at = 0; at < bytes.length;) {
-      at = this.#readPlainRows(bytes, at);
-      if (at === bytes.length) return;
       const start = at;
-      while (bytes[at] !== LF && bytes[at] !== CR) at++;
-      this.readLine(decodeLine(bytes.subarray(start, at)));
-      at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
+      at = parser.parse(start, numberAt);
+      if (at > start) this.#addRows(parser.rows);
+      else {
+        while (bytes[at] !== LF && bytes[at] !== CR) at++;
+        this.readLine(decodeLine(bytes.subarray(start, at)));
+        at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
+      }
     }
   }
 
@@ -89,76 +91,10 @@ export class RowReader {
     return undefined;
   }
 
-  /** Reads from `start` up to the first line that is not a plain row, and returns where that line starts. */
-  #readPlainRows(bytes: Buffer, start: number): number {
-    const axes = this.#axes;
-    const marks = this.#marks;
-    const row = this.#row;
+  #addRows({ values, count }: RowParser['rows']): void {
     const sink = this.#sink;
-    const width = axes.length;
-    const { fewestFields } = this.#dialect;
-    const delimiter = this.#dialect.delimiter.charCodeAt(0);
-    const padding = delimiter === TAB ? SPACE : TAB;
-    const textEnd = delimiter === SPACE ? TAB : delimiter;
-    let lineStart = start;
-    let lines = 0;
-    rows: while (lineStart < bytes.length) {
-      let at = lineStart;
-      let byte = bytes[at];
-      let field = 0;
-      for (;;) {
-        while (byte === SPACE || byte === padding) byte = bytes[++at];
-        if (field === width) break rows;
-        const axis = axes[field++];
-        if (axis < 0) {
-          if (REMARK_STARTS[byte] === 1 || (byte <= CR && delimiter === SPACE)) break rows;
-          if (field === 1 && byte > 64 && SUMMARY_STARTS.has(startOfWord(bytes, at))) break rows;
-          // Leave quotes, comments and anything unusual to the plain reader.
-          while (byte !== delimiter && byte !== textEnd && byte !== LF && byte !== CR) {
-            if (byte === QUOTE || byte === 35 || byte < SPACE || (byte > 127 && delimiter === SPACE)) break rows;
-            byte = bytes[++at];
-          }
-        } else {
-          const numberStart = at;
-          const negative = byte === MINUS;
-          if (negative || byte === PLUS) byte = bytes[++at];
-          const digitsStart = at;
-          let whole = 0;
-          for (; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) whole = whole * 10 + (byte - ZERO);
-          let decimals = 0;
-          const mark = byte;
-          if (mark === marks[2 * axis] || mark === marks[2 * axis + 1]) {
-            const fractionStart = ++at;
-            for (byte = bytes[at]; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) whole = whole * 10 + (byte - ZERO);
-            decimals = at - fractionStart;
-            if (at === digitsStart + 1) break rows;
-          } else if (at === digitsStart) break rows;
-          if (whole < 2 ** 53 && decimals <= 22 && (byte | 32) !== 101) {
-            // Both numbers are exact, so one division rounds correctly.
-            row[axis] = (negative ? -whole : whole) / POWERS_OF_TEN[decimals];
-          } else {
-            if ((byte | 32) === 101) {
-              byte = bytes[++at];
-              if (byte === MINUS || byte === PLUS) byte = bytes[++at];
-              while ((byte - ZERO) >>> 0 < 10) byte = bytes[++at];
-            }
-            row[axis] = Number(bytes.toString('latin1', numberStart, at));
-            if (Number.isNaN(row[axis])) break rows;
-          }
-        }
-        const fieldEnd = at;
-        while (byte === SPACE || byte === padding) byte = bytes[++at];
-        if (byte === LF || byte === CR) break;
-        if (byte === delimiter) byte = bytes[++at];
-        else if (delimiter !== SPACE || at === fieldEnd) break rows;
-      }
-      if (field < fewestFields) break;
-      sink.add(row[0], row[1], row[2], row[3]);
-      lines++;
-      lineStart = at + (byte === CR && bytes[at + 1] === LF ? 2 : 1);
-    }
-    this.tally.lines += lines;
-    if (lines > 0) this.tally.trailing = 0;
-    return lineStart;
+    for (let at = 0; at < 4 * count; at += 4) sink.add(values[at], values[at + 1], values[at + 2], values[at + 3]);
+    this.tally.lines += count;
+    this.tally.trailing = 0;
   }
 }

@@ -5,3 +5,4 @@ export { addGrain, openGrain } from './grain';
 export { addHalves, evaluateRun, setPlane } from './pages';
 export { refineQuarter } from './refine';
 export { placeWindow } from './window';
+export { openRows, parseRows } from './rows';

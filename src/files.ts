@@ -87,6 +87,21 @@ export class AtomicFile {
     }
   }
 
+  /**
+   * Syncs the file and its name together, in half the trips to the disk. A power cut before this resolves may leave
+   * part of the file under its name, so it suits only files that nothing refers to until then.
+   */
+  async commitUnreferenced(): Promise<void> {
+    this.#attempt(() => renameSync(this.#draft, this.path));
+    try {
+      await Promise.all([promisify(fsync)(this.#file!), syncFolder(dirname(this.path))]);
+      this.#close();
+    } catch (error) {
+      rmSync(this.path, { force: true });
+      throw this.#fail(error);
+    }
+  }
+
   discard(): void {
     this.#close();
     rmSync(this.#draft, { force: true });

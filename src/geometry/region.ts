@@ -36,7 +36,12 @@ export class Region {
     const { edges } = (this.#shape = shape);
     this.#index = new Flatbush(edges.length / 4, INDEX_BRANCHES);
     for (let at = 0; at < edges.length; at += 4) {
-      this.#index.add(...boundsOf({ values: edges.subarray(at, at + 4), stride: 2 }));
+      this.#index.add(
+        Math.min(edges[at], edges[at + 2]),
+        Math.min(edges[at + 1], edges[at + 3]),
+        Math.max(edges[at], edges[at + 2]),
+        Math.max(edges[at + 1], edges[at + 3]),
+      );
     }
     this.#index.finish();
   }

@@ -1,5 +1,5 @@
 import Flatbush from 'flatbush';
-import { countOf, type Points } from './points.js';
+import type { Points } from './points.js';
 
 const NEIGHBOURS = 12;
 const PROBES = 1024;
@@ -42,14 +42,17 @@ export function shareLeftByMerging(spacings: readonly number[], side: number): n
   return spacings.reduce((sum, spacing) => sum + Math.min(1, (spacing / side) ** 2), 0) / (spacings.length || 1);
 }
 
-function distinctPlaces(points: Points): [number, number][] {
-  const { values, stride } = points;
-  const all = Array.from({ length: countOf(points) }, (_, i) => i);
-  const order = (a: number, b: number): number =>
-    values[a * stride] - values[b * stride] || values[a * stride + 1] - values[b * stride + 1];
-  return all
-    .sort(order)
-    .filter((point, i) => i === 0 || order(all[i - 1], point) !== 0)
-    .sort((a, b) => a - b)
-    .map((i) => [values[i * stride], values[i * stride + 1]]);
+/** In the order that they first appear. */
+export function distinctPlaces({ values, stride }: Points): [number, number][] {
+  const ysByX = new Map<number, Set<number> | number>();
+  const places: [number, number][] = [];
+  for (let at = 0; at < values.length; at += stride) {
+    const x = values[at];
+    const y = values[at + 1];
+    const ys = ysByX.get(x);
+    if (ys instanceof Set ? ys.has(y) : ys === y) continue;
+    ysByX.set(x, ys === undefined ? y : ys instanceof Set ? ys.add(y) : new Set([ys, y]));
+    places.push([x, y]);
+  }
+  return places;
 }

@@ -32,7 +32,7 @@ export function writePack(path: string, draftFolder: string, meta: unknown, part
   trailer.write(MAGIC, 8, 'latin1');
   const file = new AtomicFile(path, draftFolder);
   file.append(...parts, directory, trailer);
-  return file.commit();
+  return file.commitUnreferenced();
 }
 
 export function damaged(path: string, fault: string): TilefitError {

@@ -64,7 +64,7 @@ test.each([
   [2, /required option '-o/, ['fit', input]],
   [2, /unknown option '--cel'/, ['fit', input, '-o', 'NEW', '--cel', 1]],
   [2, /--cell must be a positive number, not "1m"/, ['fit', input, '-o', 'NEW', '--cell', '1m']],
-  [2, /--cell 1e-7 is far finer.*about \d+ [TPE]B/, ['fit', input, '-o', 'NEW', '--cell', '1e-7']],
+  [2, /--cell 1e-7 is far finer.*about [\d.]+ [TPE]B/, ['fit', input, '-o', 'NEW', '--cell', '1e-7']],
   [2, /--classes has no effect/, ['fit', input, '-o', 'NEW', '--classes', 2]],
   [2, /--crs "EPSG:99999" is not a CRS/, ['fit', input, '-o', 'NEW', '--crs', 'EPSG:99999']],
   [2, /--memory is too small.*at least \d+MB/, ['fit', input, '-o', 'NEW', '--memory', '10MB']],

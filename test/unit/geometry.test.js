@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
+import { clearOutside, edgesOfRing, Region } from '../../dist/geometry/region.js';
 import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
 import { probeSpacing, sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
 import { fitPlane } from '../../dist/linalg/plane.js';
@@ -69,4 +70,31 @@ describe('the least-squares plane', () => {
     expect(slopeX).toBeCloseTo(0.01, 2);
     expect(Math.abs(slopeY)).toBeLessThan(0.01);
   });
+});
+
+test.each([0, 0.7, 5])('a region with radius %d settles runs of places as geometry does each one', (radius) => {
+  // Two rectangles that overlap in an L, whose distances are plain to write down.
+  const boxes = [
+    [0, 0, 40, 10],
+    [0, 0, 10, 30],
+  ];
+  const edges = boxes.flatMap(([w, s, e, n]) =>
+    edgesOfRing([
+      [w, s],
+      [e, s],
+      [e, n],
+      [w, n],
+    ]),
+  );
+  const region = new Region({ edges: Float64Array.from(edges), radius });
+  const isIn = ([x, y]) =>
+    boxes.some(([w, s, e, n]) => Math.hypot(Math.max(w - x, x - e, 0), Math.max(s - y, y - n, 0)) <= radius);
+  const random = seededRandom(3);
+  for (let run = 0; run < 500; run++) {
+    const [west, south, side] = [60 * random() - 15, 50 * random() - 15, 20 * random() ** 2];
+    const places = Array.from({ length: 40 }, () => [west + side * random(), south + side * random(), 0]);
+    const flags = new Uint8Array(places.length).fill(1);
+    clearOutside(pointsOf(places), region.test, flags);
+    expect([...flags].map(Boolean)).toEqual(places.map(isIn));
+  }
 });

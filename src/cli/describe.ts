@@ -21,9 +21,10 @@ const span = (low: number, high: number): string => `${short(low)} to ${short(hi
 
 /** Aligned lines, without those that have nothing to say. */
 export function labelled(rows: Rows): string {
+  const width = Math.max(10, ...Object.keys(rows).map(({ length }) => length));
   return Object.entries(rows)
     .flatMap(([label, text]) =>
-      text ? text.split('\n').map((line, i) => `  ${(i ? '' : label).padEnd(11)}${line}\n`) : [],
+      text ? text.split('\n').map((line, i) => `  ${(i ? '' : label).padEnd(width)} ${line}\n`) : [],
     )
     .join('');
 }

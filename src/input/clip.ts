@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { explain, TilefitError } from '../errors.js';
 import { edgesOfRing, signedArea, type Place } from '../geometry/region.js';
+import { excerpt } from '../words.js';
 
 /** A GeoJSON file, or the object in one: polygons and multipolygons, bare or in features and collections. */
 export type ClipSource = string | object;
@@ -50,10 +51,14 @@ function parseFile(path: string, bad: (fault: string) => TilefitError): unknown 
     const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
     return JSON.parse(new TextDecoder(encoding).decode(bytes));
   } catch (error) {
-    throw error instanceof SyntaxError
-      ? bad(`it is not JSON (${/position \d+/.exec(error.message)?.[0] ?? 'at its start or end'})`)
-      : explain(error, path);
+    throw error instanceof SyntaxError ? bad(`it is not JSON (${placeOfFault(error)})`) : explain(error, path);
   }
+}
+
+/** The parser gives a position, or else the text around the fault, or nothing if the file ends too soon. */
+function placeOfFault({ message }: SyntaxError): string {
+  const around = /, (?:\.{3})?"(.*)"/s.exec(message)?.[1].replace(/\s+/g, ' ');
+  return /position \d+/.exec(message)?.[0] ?? (around ? `near "${excerpt(around)}"` : 'at its end');
 }
 
 /** Outer rings run counter-clockwise and holes the other way, however the file had them. */

@@ -100,6 +100,7 @@ describe('a clip', () => {
 
   test.each([
     ['{"type": "Polygon", ', /is not JSON/],
+    ['{"type": "Polygon", "coordinates": [[[0, NaN], [1, 1], [0, 1]]]}', /is not JSON \(near ".*NaN/],
     ['{"type": "Point", "coordinates": [1, 2]}', /no polygon/],
     ['{"type": "Polygon", "coordinates": [[1, 2]]}', /not nested/],
     ['{"type": "Polygon", "coordinates": [[["1", 2]]]}', /not two numbers/],

@@ -1,10 +1,6 @@
 /** West, south, east, north. */
 export type Bounds = [west: number, south: number, east: number, north: number];
 
-export function emptyBounds(): Bounds {
-  return [Infinity, Infinity, -Infinity, -Infinity];
-}
-
 export function union(a: Bounds, b: Bounds): Bounds {
   return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
 }

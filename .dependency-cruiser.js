@@ -1,6 +1,6 @@
 // Imports point one way: a folder may import only from those before it.
-const PURE = ['geometry', 'linalg', 'spline', 'kernels', 'methods', 'quality'];
-const LAYERS = [...PURE, 'input', 'store', 'output', 'pipeline', 'server', 'api', 'cli'];
+const PURE = ['geometry', 'linalg', 'spline', 'kernels', 'meshless', 'methods', 'quality'];
+const LAYERS = [...PURE, 'input', 'store', 'output', 'pipeline', 'queue', 'server', 'api', 'cli'];
 const anyOf = (folders) => `^src/(${folders.join('|')})/`;
 
 export default {

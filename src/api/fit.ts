@@ -6,14 +6,10 @@ import { readClip } from '../input/clip.js';
 import type { FitInput } from '../input/open.js';
 import { runFit } from '../pipeline/fit.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
+import { METHOD_OPTIONS, type MethodChoice } from './method-options.js';
 import * as option from './options.js';
 
-export interface FitOptions extends option.Controls {
-  method?: 'pyramid';
-  /** The side of the finest cell, in the units of x and y. */
-  cell?: number;
-  /** The ridge on each cell's cubic. Larger is smoother. */
-  smoothing?: number;
+export interface FitOptions extends MethodChoice, option.Controls {
   /** The columns of x, y, z and maybe a relative weight, by name or by number from 1. */
   columns?: readonly (string | number)[];
   decimal?: 'point' | 'comma';
@@ -53,14 +49,7 @@ export interface FitResult extends SurfaceInfo {
 const LARGEST_TILE = 1024;
 
 export const FIT_OPTIONS = {
-  method: option.oneOf(['pyramid'], 'how to fit (default: pyramid)'),
-  cell: option.length('the finest cell, in the units of x and y (default: by cross-validation)'),
-  smoothing: {
-    value: 'x',
-    help: 'larger is smoother (default: by cross-validation, usually 0.01 to 1)',
-    expected: 'a number from 0 to 1000000',
-    schema: option.number((value) => value >= 0 && value <= 1e6),
-  },
+  ...METHOD_OPTIONS,
   columns: option.columns(['x', 'y', 'z'], 'weight'),
   decimal: option.decimal,
   nodata: {

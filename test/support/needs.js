@@ -16,6 +16,12 @@ export function gdalPython() {
   ));
 }
 
+let scientificPython;
+
+export function scipyPython() {
+  return (scientificPython ??= ['python3', '/usr/bin/python3'].find((each) => runs(each, '-c', 'import scipy')));
+}
+
 export function chromiumPath() {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
@@ -34,6 +40,8 @@ const NEEDS = {
     has: () => runs('gdalinfo', '--version') && gdalPython() !== undefined,
     reason: "GDAL is not installed (Debian's gdal-bin and python3-gdal)",
   },
+  redis: { has: () => runs('redis-server', '--version'), reason: "Redis is not installed (Debian's redis-server)" },
+  scipy: { has: () => scipyPython() !== undefined, reason: "SciPy is not installed (Debian's python3-scipy)" },
 };
 
 export function need(context, ...names) {

@@ -5,7 +5,7 @@
  * - `changed`: the store holds a job with other inputs or options.
  * - `busy`: another job is writing the store.
  * - `damaged`: a file of the store fails its checksum.
- * - `system`: the disk, the permissions or a worker failed.
+ * - `system`: the disk, the permissions, a worker or the queue failed.
  * - `interrupted`: the job's `AbortSignal` fired.
  */
 export type ErrorCode = 'usage' | 'input' | 'store' | 'changed' | 'busy' | 'damaged' | 'system' | 'interrupted';
@@ -19,8 +19,13 @@ export class TilefitError extends Error {
     message: string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    super(withoutPasswords(message), options);
   }
+}
+
+/** A queue's URL may be quoted by any message, if it was typed in the wrong place. */
+export function withoutPasswords(text: string): string {
+  return text.replace(/\b(rediss?:\/+)\S*@/gi, '$1***@');
 }
 
 const SYSTEM_FAULTS: Record<string, string> = {
@@ -34,6 +39,7 @@ const SYSTEM_FAULTS: Record<string, string> = {
   ENOTDIR: 'part of the path is not a folder. Check the path',
   EISDIR: 'it is a folder. Name a file',
   EMFILE: 'too many files are open. Use fewer --workers',
+  ESTALE: 'the network disk has lost track of it. Run the same command again',
   EIO: 'the disk reported an error. Check it and run the same command again',
 };
 

@@ -1,9 +1,43 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsync, openSync, readSync, renameSync, rmSync, statfsSync, writeSync, writevSync } from 'node:fs';
+import {
+  closeSync,
+  fsync,
+  fsyncSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  writeSync,
+  writevSync,
+} from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { explain } from './errors.js';
+import { explain, systemCode } from './errors.js';
+import { requireUnder } from './roots.js';
+
+const COMPARED_BYTES = 2 ** 20;
+
+let sharedRoots: readonly string[] | undefined;
+
+/**
+ * For a thread that works for a queue. From now on it opens no file outside `roots`, and allows that another machine
+ * may have written the same file already, and that others are reading it.
+ */
+export function shareFilesUnder(roots: readonly string[]): void {
+  sharedRoots = roots;
+}
+
+function allowed(path: string): string {
+  if (sharedRoots) requireUnder(sharedRoots, path);
+  return path;
+}
+
+/** How a task opens any file that it reads. */
+export function openToRead(path: string): number {
+  return openSync(allowed(path), 'r');
+}
 
 /** Fills `into` from `position`, and returns how many bytes there were: fewer only at the end of the file. */
 export function readAt(file: number, into: Uint8Array, position: number): number {
@@ -23,7 +57,7 @@ export function readRange(file: number, position: number, length: number): Buffe
 }
 
 export function withFile<T>(path: string, use: (file: number) => T): T {
-  const file = openSync(path, 'r');
+  const file = openToRead(path);
   try {
     return use(file);
   } finally {
@@ -55,8 +89,8 @@ export class AtomicFile {
 
   /** The draft is kept in `draftFolder`, which must be on the same disk. */
   constructor(path: string, draftFolder = dirname(path)) {
-    this.path = path;
-    this.#draft = join(draftFolder, `.${basename(path)}.${randomBytes(6).toString('hex')}.partial`);
+    this.path = allowed(path);
+    this.#draft = join(allowed(draftFolder), `.${basename(path)}.${randomBytes(6).toString('hex')}.partial`);
     this.#file = this.#attempt(() => openSync(this.#draft, 'wx'));
   }
 
@@ -80,7 +114,9 @@ export class AtomicFile {
     try {
       await promisify(fsync)(this.#file!);
       this.#close();
-      renameSync(this.#draft, this.path);
+      // Replacing a file would pull it from under the readers on other machines.
+      if (sharedRoots && isSyncedCopy(this.path, this.#draft)) this.discard();
+      else renameSync(this.#draft, this.path);
       await syncFolder(dirname(this.path));
     } catch (error) {
       throw this.#fail(error);
@@ -92,6 +128,8 @@ export class AtomicFile {
    * part of the file under its name, so it suits only files that nothing refers to until then.
    */
   async commitUnreferenced(): Promise<void> {
+    // A queue's task may be running for the second time, when its file is referred to already.
+    if (sharedRoots) return this.commit();
     this.#attempt(() => renameSync(this.#draft, this.path));
     try {
       await Promise.all([promisify(fsync)(this.#file!), syncFolder(dirname(this.path))]);
@@ -124,6 +162,25 @@ export class AtomicFile {
     if (this.#file !== undefined) this.discard();
     // The user knows the final name, not the draft's.
     return explain(Object.assign(error as Error, { path: this.path }));
+  }
+}
+
+/** Whether `path` has the bytes of `original`. If so it is synced, as its writer may have died before that. */
+function isSyncedCopy(path: string, original: string): boolean {
+  const compare = (copy: number, file: number): boolean => {
+    for (let position = 0; ; position += COMPARED_BYTES) {
+      const bytes = readRange(file, position, COMPARED_BYTES);
+      if (!bytes.equals(readRange(copy, position, COMPARED_BYTES))) return false;
+      if (bytes.length < COMPARED_BYTES) break;
+    }
+    fsyncSync(copy);
+    return true;
+  };
+  try {
+    return withFile(path, (copy) => withFile(original, (file) => compare(copy, file)));
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return false;
+    throw error;
   }
 }
 

@@ -6,6 +6,7 @@ export { createTileHandler, serve } from './api/serve.js';
 export type { HandlerOptions, ServeOptions, TileHandler, TileServer } from './api/serve.js';
 export { openSurface, type Samples, type Surface } from './api/surface.js';
 export { verifyStore } from './api/verify.js';
+export { startWorker, type RunningWorker, type WorkerOptions } from './api/worker.js';
 export { TilefitError, type ErrorCode } from './errors.js';
 export type { Bounds } from './geometry/bounds.js';
 export type { PointBatch } from './input/input.js';

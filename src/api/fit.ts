@@ -4,10 +4,12 @@ import { BLOCK_CELLS } from '../geometry/grid.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { readClip } from '../input/clip.js';
 import type { FitInput } from '../input/open.js';
-import { runFit } from '../pipeline/fit.js';
+import { runFit, type RunOptions } from '../pipeline/fit.js';
+import { parseAddress } from '../queue/address.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 import { METHOD_OPTIONS, type MethodChoice } from './method-options.js';
 import * as option from './options.js';
+import { queueOption } from './queue-option.js';
 
 export interface FitOptions extends MethodChoice, option.Controls {
   /** The columns of x, y, z and maybe a relative weight, by name or by number from 1. */
@@ -39,6 +41,10 @@ export interface FitOptions extends MethodChoice, option.Controls {
   tileCells?: number;
   /** Replace the store's job, if it is finished or a different one. */
   overwrite?: boolean;
+  /** The URL of a Redis. The tasks then run on the workers that `startWorker` or `tilefit worker` connects to it. */
+  queue?: string;
+  /** How many seconds to wait while Redis, or every worker, is away. The default is 300. */
+  queueTimeout?: number;
 }
 
 export interface FitResult extends SurfaceInfo {
@@ -47,6 +53,7 @@ export interface FitResult extends SurfaceInfo {
 }
 
 const LARGEST_TILE = 1024;
+const USUAL_QUEUE_TIMEOUT = 300;
 
 export const FIT_OPTIONS = {
   ...METHOD_OPTIONS,
@@ -114,6 +121,13 @@ export const FIT_OPTIONS = {
     ),
   },
   overwrite: option.onOff("replace the store's job, if it is finished or a different one"),
+  queue: queueOption('run the tasks on the "tilefit worker"s of this Redis, as redis://host'),
+  queueTimeout: {
+    value: 'seconds',
+    help: `how long to wait while Redis, or every worker, is away (default: ${USUAL_QUEUE_TIMEOUT})`,
+    expected: 'a whole number of seconds, from 1',
+    schema: option.whole(1, Number.MAX_SAFE_INTEGER),
+  },
 } satisfies option.Declarations<FitOptions>;
 
 /**
@@ -126,6 +140,8 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
     workers,
     memory,
     overwrite,
+    queue,
+    queueTimeout,
     method = 'pyramid',
     clip,
     clean,
@@ -134,7 +150,8 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
   } = option.checkOptions(FIT_OPTIONS, rest);
   if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
   try {
-    const run = { workers, memory, overwrite, signal, onProgress };
+    const run: RunOptions = { workers, memory, overwrite, signal, onProgress };
+    run.openExecutor = executorOn(queue, queueTimeout, run);
     const asked = {
       method,
       ...job,
@@ -149,4 +166,15 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
   } catch (error) {
     throw explain(error, store);
   }
+}
+
+function executorOn(queue: unknown, timeout: number | undefined, run: RunOptions): RunOptions['openExecutor'] {
+  if (queue === undefined) {
+    if (timeout === undefined) return undefined;
+    throw new TilefitError('usage', '--queue-timeout has no effect without --queue. Leave it out.');
+  }
+  const local = (['workers', 'memory'] as const).find((name) => run[name] !== undefined);
+  if (local) throw new TilefitError('usage', `--${local} has no effect with --queue. Give it to each tilefit worker.`);
+  const settings = { address: parseAddress(queue), timeout: timeout ?? USUAL_QUEUE_TIMEOUT, signal: run.signal };
+  return async (notify) => (await import('../queue/executor.js')).QueueExecutor.open({ ...settings, notify });
 }

@@ -49,7 +49,12 @@ export class Meter {
     return inSeconds((this.now() - this.#started) / 1000);
   }
 
-  readonly show = ({ phase: name, done, total, unit }: Progress): void => {
+  readonly show = ({ phase: name, done, total, unit, notice }: Progress): void => {
+    if (notice) {
+      this.clear();
+      this.output.write(`${notice}\n`);
+      return;
+    }
     const now = this.now();
     const { isTTY, columns } = this.output;
     if (this.#phase?.name !== name) this.#phase = { name, started: now, shown: -Infinity, isOver: false };

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { withoutPasswords } from '../errors.js';
 import { VERSION } from '../version.js';
 
 const COMMANDS: Record<string, () => Promise<Command>> = {
@@ -9,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   export: async () => (await import('./export.js')).exportCommand,
   serve: async () => (await import('./serve.js')).serveCommand,
   verify: async () => (await import('./verify.js')).verifyCommand,
+  worker: async () => (await import('./worker.js')).workerCommand,
 };
 
 /** Loads only the command that is named, as loading them all would double the time to start. */
@@ -17,6 +19,7 @@ export async function programFor(name: string): Promise<Command> {
     .description('Turns scattered (x, y, z) points into one smooth surface.')
     .version(VERSION)
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
     .showHelpAfterError('Add --help to see the usage.');
   for (const load of Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS)) {
     program.addCommand((await load()).copyInheritedSettings(program));

@@ -9,7 +9,7 @@ const FIRST_TASKS = new Map([
  */
 export async function warmUp([command, ...args]: string[]): Promise<(() => Promise<void>) | undefined> {
   const kind = FIRST_TASKS.get(command as 'fit');
-  if (!kind || args.some((arg) => /^(--workers|--memory|--help|-h$)/.test(arg))) return undefined;
+  if (!kind || args.some((arg) => /^(--workers|--memory|--queue|--help|-h$)/.test(arg))) return undefined;
   const [{ chooseResources }, { startWorkersEarly, stopEarlyWorkers }] = await Promise.all([
     import('../pipeline/budget.js'),
     import('../pipeline/executor.js'),

@@ -18,6 +18,7 @@ export async function forEachAtOnce<Item>(
   const running = new Set<Promise<void>>();
   const failures: unknown[] = [];
   let wake = (): void => {};
+  let freeSlot = (): void => {};
   const stopped = (): boolean => failures.length > 0 || signal?.aborted === true;
   const onStop = (): void => wake();
   const fail = (error: unknown): void => {
@@ -34,9 +35,13 @@ export async function forEachAtOnce<Item>(
     if (!next || next.done) break;
     const task = work(next.value)
       .catch(fail)
-      .finally(() => running.delete(task));
+      .finally(() => {
+        running.delete(task);
+        freeSlot();
+      });
     running.add(task);
-    if (running.size >= slots) await Promise.race(running);
+    // A race of all that are running would cost each item as much as there are slots.
+    if (running.size >= slots) await new Promise<void>((resolve) => (freeSlot = resolve));
   }
   signal?.removeEventListener('abort', onStop);
   iterator.return().catch(() => {});

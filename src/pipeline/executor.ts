@@ -8,11 +8,13 @@ export interface Executor {
   /** How many tasks to keep in flight. */
   readonly slots: number;
   run<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>): Promise<ResultOf<Kind>>;
+  /** Resolves when no task is held back. It is for an executor whose room changes, and is often less than `slots`. */
+  room?(): Promise<void>;
   close(): Promise<void>;
 }
 
 /** A worker computes one task while another waits for the disk. */
-const TASKS_A_WORKER = 2;
+export const TASKS_A_WORKER = 2;
 
 function startPool(workers: number): Tinypool {
   const pool = new Tinypool({
@@ -49,14 +51,15 @@ export async function stopEarlyWorkers(): Promise<void> {
   await pool?.destroy();
 }
 
-export function threadExecutor(workers: number): Executor {
+/** With `roots`, the threads work for a queue, and touch nothing outside those folders. */
+export function threadExecutor(workers: number, roots?: readonly string[]): Executor {
   if (early?.options.maxThreads !== workers) void stopEarlyWorkers();
   const pool = early ?? startPool(workers);
   early = undefined;
   return {
     slots: TASKS_A_WORKER * workers,
     async run(kind, task) {
-      const outcome = (await pool.run({ kind, task }).catch((cause: Error) => {
+      const outcome = (await pool.run({ kind, task, roots }).catch((cause: Error) => {
         const message = `A worker died (${cause.message}). Run the same command again, with fewer --workers if it recurs.`;
         throw new TilefitError('system', message, { cause });
       })) as Outcome;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { explain, TilefitError, throwIfInterrupted } from '../errors.js';
+import { explain, systemCode, TilefitError, throwIfInterrupted } from '../errors.js';
 import { openInputs, type FitInput } from '../input/open.js';
 import { STORE_MARKS, workFolder } from '../store/layout.js';
 import type { FinishedJob, PendingJob } from '../store/manifest.js';
@@ -8,10 +8,10 @@ import { changesBetween } from '../store/request.js';
 import { verify } from '../store/verify.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
-import { threadExecutor } from './executor.js';
+import { threadExecutor, type Executor } from './executor.js';
 import { requireSameStreams } from './ingest.js';
 import { Job } from './job.js';
-import type { OnProgress } from './progress.js';
+import type { OnProgress, Progress } from './progress.js';
 import { describeRequest, requireEffect, resolveCrs, type JobOptions } from './request.js';
 import { runSteps, type Order } from './steps.js';
 
@@ -22,6 +22,8 @@ export interface RunOptions {
   overwrite?: boolean;
   signal?: AbortSignal;
   onProgress?: OnProgress;
+  /** Where to run the tasks, if not on this machine's threads. */
+  openExecutor?: (notify: (notice: string) => void) => Promise<Executor>;
 }
 
 export interface FitOutcome {
@@ -64,14 +66,23 @@ export async function runFit(
 
   const areFiles = inputs.every(({ file }) => file);
   const attempt = async (replaces: boolean): Promise<FitOutcome> => {
-    const writer = await StoreWriter.lock(store);
+    let latest: Progress = { phase: 'read', done: 0, unit: 'bytes' };
+    const onProgress: OnProgress = (progress) => run.onProgress?.((latest = progress));
+    const remote = await run.openExecutor?.((notice) => run.onProgress?.({ ...latest, notice }));
+    let writer: StoreWriter | undefined;
     try {
+      writer = await StoreWriter.lock(store);
       // A stream cannot be compared until it is too late to start again.
-      const job = await writer.begin({ request, tileCells }, replaces, !replaces || areFiles);
-      const { workers } = chooseResources({ ...run, isWeighted, tileCells: job.tileCells });
-      return { ...(await complete(writer, job, { inputs, crs, warnings, options }, { ...run, workers })), isRepair };
+      const begin = () => writer!.begin({ request, tileCells }, replaces, !replaces || areFiles);
+      const job = await begin()
+        .catch(unlessInUse)
+        .then((begun) => begun ?? begin());
+      const executor =
+        remote ?? threadExecutor(chooseResources({ ...run, isWeighted, tileCells: job.tileCells }).workers);
+      const order = { inputs, crs, warnings, options };
+      return { ...(await complete(writer, job, order, executor, { signal, onProgress })), isRepair };
     } finally {
-      await writer.ledger.close();
+      await Promise.all([remote?.close(), writer?.ledger.close()]);
     }
   };
   return attempt(overwrite || isRepair).catch((error: TilefitError) => {
@@ -87,10 +98,20 @@ async function tidy(store: string): Promise<void> {
   await writer.tidy().finally(() => writer.ledger.close());
 }
 
-async function complete(writer: StoreWriter, pending: PendingJob, order: Order, run: RunOptions) {
-  const executor = threadExecutor(run.workers!);
+/** A queue's worker may still be in a task that nobody waits for, and write to a folder while it is being deleted. */
+function unlessInUse(error: unknown): undefined {
+  if (!['ENOTEMPTY', 'EBUSY'].includes(systemCode(error) ?? '')) throw error;
+}
+
+async function complete(
+  writer: StoreWriter,
+  pending: PendingJob,
+  order: Order,
+  executor: Executor,
+  run: { signal?: AbortSignal; onProgress: OnProgress },
+) {
   const place = { store: resolve(writer.store), id: pending.id };
-  const job = new Job(place, writer.ledger, executor, run.signal, run.onProgress ?? (() => {}));
+  const job = new Job(place, writer.ledger, executor, run.signal, run.onProgress);
   let finished: FinishedJob;
   try {
     finished = await runSteps(job, pending, order, (soFar) => writer.update(soFar)).finally(() => executor.close());
@@ -99,9 +120,9 @@ async function complete(writer: StoreWriter, pending: PendingJob, order: Order, 
   } catch (thrown) {
     const error = explain(thrown, writer.store);
     // Such a job can never finish, and the next should start afresh.
-    if (['input', 'usage', 'damaged'].includes(error.code)) await writer.abandon();
+    if (['input', 'usage', 'damaged'].includes(error.code)) await writer.abandon().catch(unlessInUse);
     throw error;
   }
-  await writer.finish(finished);
+  await writer.finish(finished).catch(unlessInUse);
   return { finished, tasks: job.tasks };
 }

@@ -43,11 +43,16 @@ export async function ingest(job: Job, inputs: Input[], { columns, nodata, zScal
         const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
         const recorded = await ledger.result<RecordedRead>(READ_STAGE, name);
         if (recorded && recorded.checksum !== checksum) throw notTheSame(place.store, [input]);
+        // A task left over from an earlier run may have read other content, and must not write to the same files.
+        const fileName = checksum === undefined ? name : `${name}-${checksum.toString(16)}`;
         // Spooling a stream's piece makes its task the same plain data as any other.
-        const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${name}`) : undefined;
-        if (spool) await writeFile(spool, cut.content!);
+        const spool = cut.content && !recorded ? join(draftFolder(place.store), `piece-${fileName}`) : undefined;
+        if (spool) {
+          await job.executor.room?.();
+          await writeFile(spool, cut.content!);
+        }
         const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
-        yield { inputNumber, number: number++, name, piece, bytes: cut.bytes, checksum, spool };
+        yield { inputNumber, number: number++, name, fileName, piece, bytes: cut.bytes, checksum, spool };
       }
       if (await ledger.result(READ_STAGE, `${inputNumber}-${number}`)) throw notTheSame(place.store, [input]);
     }
@@ -55,10 +60,10 @@ export async function ingest(job: Job, inputs: Input[], { columns, nodata, zScal
 
   job.report({ phase: 'read', done, total, unit: 'bytes' });
   await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
-    const { name, piece, checksum, spool } = each;
+    const { name, fileName, piece, checksum, spool } = each;
     const isWeighted = piece.format === 'binary' ? piece.stride > 3 : columns?.length === 4;
     results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
-      ...(await job.executor.run('read', { place, name, piece, isWeighted, values: { nodata, zScale } })),
+      ...(await job.executor.run('read', { place, name: fileName, piece, isWeighted, values: { nodata, zScale } })),
       checksum,
     }));
     if (spool) rmSync(spool);

@@ -9,6 +9,8 @@ export interface Progress {
   total?: number;
   /** What `done` and `total` count. */
   unit: 'bytes' | 'points' | 'trials' | 'pixels' | 'tiles';
+  /** With a `queue`, a sentence for the user, such as that no worker is connected. The figures are then the last ones. */
+  notice?: string;
 }
 
 export type OnProgress = (progress: Progress) => void;

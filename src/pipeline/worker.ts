@@ -1,4 +1,5 @@
 import { explain, type ErrorCode } from '../errors.js';
+import { shareFilesUnder } from '../files.js';
 import { TASKS, type TaskKind } from './tasks/index.js';
 
 /** A thrown error would lose its class and code between threads, so it travels as data. */
@@ -9,9 +10,16 @@ process.once('exit', (code) => {
   throw new Error(`the thread exited with code ${code}`);
 });
 
-/** With no task, it only loads the code. */
-export default async function runTask({ kind, task }: { kind: TaskKind; task?: object }): Promise<Outcome> {
+interface Message {
+  kind: TaskKind;
+  /** With no task, it only loads the code. */
+  task?: object;
+  roots?: readonly string[];
+}
+
+export default async function runTask({ kind, task, roots }: Message): Promise<Outcome> {
   try {
+    if (roots) shareFilesUnder(roots);
     const run = await TASKS[kind]();
     return { result: task && (await run(task as never)) };
   } catch (thrown) {

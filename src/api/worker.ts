@@ -1,0 +1,75 @@
+import { realpathSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import * as z from 'zod/mini';
+import { explain, TilefitError } from '../errors.js';
+import { chooseResources } from '../pipeline/budget.js';
+import { parseAddress } from '../queue/address.js';
+import { VERSION } from '../version.js';
+import { counted, listed } from '../words.js';
+import * as option from './options.js';
+import { queueOption } from './queue-option.js';
+
+export interface WorkerOptions {
+  /** The URL of the Redis that `fit` is given. */
+  queue: string;
+  /** The folders that hold the inputs and the stores. It touches nothing else. The default is the current folder. */
+  root?: string | readonly string[];
+  workers?: number;
+  /** In bytes, or as text such as `512MB`. */
+  memory?: number | string;
+  /** Called with a sentence for the log: when it is ready, when a task fails, and when Redis goes or comes back. */
+  onNotice?: (notice: string) => void;
+}
+
+export interface RunningWorker {
+  /** Takes no more tasks, and resolves when those that it has are finished. */
+  close(): Promise<void>;
+}
+
+/** A worker cannot know its jobs beforehand, so it allows for the largest tile that one would choose. */
+const LARGEST_TASK = { tileCells: 256, isWeighted: true };
+
+const folder = z.string().check(z.minLength(1));
+
+export const WORKER_OPTIONS = {
+  queue: queueOption('the Redis to take tasks from, as redis://host'),
+  root: {
+    value: 'folder',
+    help: 'touch only files under this folder; may be repeated (default: the current folder)',
+    expected: 'one or more folders',
+    schema: z.union([folder, z.array(folder).check(z.minLength(1))]),
+  },
+  workers: option.workers,
+  memory: option.memory,
+} satisfies option.Declarations<Omit<WorkerOptions, 'onNotice'>>;
+
+/** Runs the tasks of any `fit` that is given the same `queue`, until `close`. */
+export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
+  const { onNotice: notify = () => {}, ...rest } = { ...options };
+  const { queue, root, workers, memory } = option.checkOptions(WORKER_OPTIONS, rest);
+  const address = parseAddress(queue);
+  const roots = [root ?? currentFolder()].flat().map(realFolder);
+  const threads = chooseResources({ workers, memory, ...LARGEST_TASK }).workers;
+  const [{ Link }, { QueueWorker }] = await Promise.all([import('../queue/link.js'), import('../queue/worker.js')]);
+  const worker = await QueueWorker.start(await Link.open(address), { roots, threads, notify });
+  notify(
+    `tilefit ${VERSION} is taking tasks from ${address.shown} on ${counted(threads, 'thread')}, under ${listed(roots)}.`,
+  );
+  return { close: () => worker.close() };
+}
+
+/** A service starts at the top of the file system, which nobody means as a limit. */
+function currentFolder(): string {
+  const here = process.cwd();
+  if (dirname(here) !== here) return here;
+  throw new TilefitError('usage', 'Give --root, the folder that holds the inputs and the stores.');
+}
+
+function realFolder(root: string): string {
+  try {
+    if (statSync(root, { throwIfNoEntry: false })?.isDirectory()) return realpathSync.native(root);
+  } catch (error) {
+    throw explain(error);
+  }
+  throw new TilefitError('usage', `--root ${root} is not a folder. Check the path, and that it is mounted.`);
+}

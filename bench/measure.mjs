@@ -34,10 +34,10 @@ export function measure(command) {
   const report = join(scratch, 'time.txt');
   const start = performance.now();
   const args = ['-f', '%M', '-o', report, 'bash', '-o', 'pipefail', '-c', command];
-  const { status, stderr } = spawnSync('time', args, { cwd: scratch, encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync('time', args, { cwd: scratch, encoding: 'utf8' });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`${command}\n${stderr}`);
-  return { seconds, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
+  return { seconds, stdout, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
 }
 
 export function median(values) {

@@ -1,10 +1,11 @@
-// Builds dist/: generates the unrolled kernel, compiles the kernels to WebAssembly, then the TypeScript and the viewer.
+// Builds dist/: generates the stencils and the unrolled kernel, compiles the kernels to WebAssembly, then the TypeScript and the viewer.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { fitQuadSource } from './fit-quad.mjs';
+import { stencilSource } from './stencils.mjs';
 import { BUILD_STAMP, ROOT, sourceDigest } from './stamps.mjs';
 
 const require = createRequire(import.meta.url);
@@ -46,6 +47,7 @@ function copyViewerFiles() {
 }
 
 process.chdir(ROOT);
+write('src/spline/generated/stencils.ts', stencilSource());
 await compileKernels();
 rmSync('dist', { recursive: true, force: true });
 compileTypeScript('.');

@@ -1,6 +1,8 @@
 import { explain } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
 import { significant } from '../geometry/statistics.js';
+import { methodNamed } from '../methods/index.js';
+import type { Findings, MethodOptions } from '../methods/method.js';
 import { FORMAT_VERSION, requireManifest, type FinishedJob, type PendingJob } from '../store/manifest.js';
 
 export interface SurfaceQuality {
@@ -16,7 +18,7 @@ export interface SurfaceQuality {
   overshoot: { below: number; above: number };
 }
 
-export interface SurfaceInfo {
+export interface SurfaceInfo extends Findings {
   complete: true;
   /** `read` is `used` plus all of `skipped`, which counts rows by reason. */
   points: { read: number; used: number; skipped: Record<string, number> };
@@ -31,7 +33,10 @@ export interface SurfaceInfo {
   /** The side of the finest cell. */
   cell: number;
   levels: number;
+  /** 0 if the method has none. */
   smoothing: number;
+  /** The method's other settings, given or chosen, under the names of `fit`'s options. */
+  settings: MethodOptions;
   /** The typical distance between points. */
   spacing: number;
   maxGap: number | 'auto' | 'none';
@@ -61,6 +66,7 @@ function describe({ request, survey, model }: Partial<PendingJob>): UnfinishedIn
     cell: model?.cell ?? null,
     levels: model ? model.topLevel + 1 : null,
     smoothing: model?.smoothing ?? null,
+    settings: model ? methodNamed(model.method).settings(model) : {},
     spacing: null,
     maxGap: null,
     quality: null,
@@ -76,6 +82,7 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
   const quality = { ...job.quality, overshoot: { below: beyond(low - lowest), above: beyond(highest - high) } };
   return structuredClone({
     ...describe(job),
+    ...methodNamed(job.model.method).findings?.(job.model, job.tally ?? [], job.survey.points.used),
     complete: true,
     spacing: significant(spacing, 3),
     maxGap,

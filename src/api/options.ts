@@ -46,7 +46,10 @@ export function checkOptions<D extends Record<string, Declaration>>(declared: D,
   return checked as Checked<D>;
 }
 
-function fromText<Value>(convert: (text: string) => unknown, schema: z.ZodMiniType<Value>): z.ZodMiniType<Value> {
+export function fromText<Value>(
+  convert: (text: string) => unknown,
+  schema: z.ZodMiniType<Value>,
+): z.ZodMiniType<Value> {
   return z.pipe(
     z.transform((given: unknown) => (typeof given === 'string' ? convert(given.trim()) : given)),
     schema,

@@ -18,6 +18,8 @@ export interface Surface {
   sample(x: number, y: number): number;
   /** In units of z for each unit of x and of y. */
   gradient(x: number, y: number): [dzdx: number, dzdy: number];
+  /** They are continuous on a surface fitted with a C² `space`. On any other they jump between its pieces. */
+  secondDerivatives(x: number, y: number): [dxx: number, dxy: number, dyy: number];
   /** The same numbers as `sample` and `gradient`, and much faster for many places in no particular order. */
   sampleMany(x: ArrayLike<number>, y: ArrayLike<number>): Samples;
   /** Closes its files. */
@@ -50,6 +52,11 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
     gradient(x, y) {
       sample(x, y);
       return [slopes[0], slopes[1]];
+    },
+    secondDerivatives(x, y) {
+      const out = new Float64Array(3);
+      reader.secondDerivatives({ values: Float64Array.of(x, y), stride: 2 }, 0, out);
+      return [out[0], out[1], out[2]];
     },
     sampleMany(x, y) {
       if (x.length !== y.length)

@@ -1,5 +1,5 @@
 import type { StoreInfo } from '../api/info.js';
-import { counted, excerpt, grouped } from '../words.js';
+import { counted, excerpt, flagOf, grouped } from '../words.js';
 
 const REASONS: Record<string, string | undefined> = {
   class: 'of other classes',
@@ -50,8 +50,24 @@ function describeQuality({ crossValidation, residuals, overshoot }: NonNullable<
   };
 }
 
+function describeMethod({ method, cell, levels, settings }: StoreInfo): string {
+  if (!cell || !levels) return method;
+  const cells = levels > 1 ? `${counted(levels, 'level')}, finest cell ${short(cell)}` : `cell ${short(cell)}`;
+  const others = Object.entries(settings)
+    .filter(([, value]) => value !== false && value !== undefined)
+    .map(([name, value]) => flagOf(name).slice(2) + (value === true ? '' : ` ${value}`));
+  return [method, cells, ...others].join(', ');
+}
+
+function describeSpline({ degrees, dimension, compression }: NonNullable<StoreInfo['spline']>): Rows {
+  return {
+    degrees: degrees.map((share, degree) => `${degree}: ${(100 * share).toFixed(1)}%`).join(', '),
+    dimension: `${grouped(dimension)}, a compression of ${brief(compression)} to 1`,
+  };
+}
+
 export function describeStore(info: StoreInfo): string {
-  const { points, classes, bounds, zRange, crs, method, cell, levels, smoothing, quality } = info;
+  const { points, classes, bounds, zRange, crs, quality } = info;
   return labelled({
     ...describePoints(points),
     classes,
@@ -59,10 +75,8 @@ export function describeStore(info: StoreInfo): string {
     y: bounds && span(bounds[1], bounds[3]),
     z: zRange && span(...zRange),
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
-    method:
-      cell && levels
-        ? `${method}, ${counted(levels, 'level')}, finest cell ${short(cell)}, smoothing ${smoothing}`
-        : method,
+    method: describeMethod(info),
+    ...(info.spline && describeSpline(info.spline)),
     ...(quality && describeQuality(quality)),
   });
 }

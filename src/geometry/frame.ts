@@ -69,6 +69,11 @@ export function northStretch(frame: Frame | null, y: number): number {
   return frame ? cosine(frame.latitude) / cosine(y) : 1;
 }
 
+/** How `northStretch` grows with y. */
+export function northStretchRate(frame: Frame, y: number): number {
+  return Math.abs(y) < POLAR ? northStretch(frame, y) * RADIANS * Math.tan(RADIANS * y) : 0;
+}
+
 /** Centres the frame on a sample, with its seam in the widest gap between longitudes if they straddle their own. */
 export function frameFor([west, south, east, north]: Bounds, { values, stride }: Points): Frame {
   const latitude = Math.round((south + north) / 2);

@@ -9,8 +9,11 @@ export interface Points {
   stride: number;
 }
 
-/** Calls `visit` with every point inside `bounds`, and maybe others. A batch is only valid during its call. */
-export type PointSource = (bounds: Bounds, visit: (batch: Points) => void) => void;
+/**
+ * Calls `visit` with every point inside `bounds`, and maybe others. A batch is only valid during its call. Once `isDone`
+ * says so, it may stop.
+ */
+export type PointSource = (bounds: Bounds, visit: (batch: Points) => void, isDone?: () => boolean) => void;
 
 export function countOf({ values, stride }: Points): number {
   return values.length / stride;

@@ -15,11 +15,23 @@ export interface Census {
   probes: Probe[];
   /** The probes' spacings in ascending order. */
   spacings: number[];
+  /** How far the surface is to have values. */
+  reach: Bounds;
 }
 
+export type Space = 'c1' | 'c2-ss' | 'c2-rs';
+
+/** Declared and described in api/method-options.ts. */
 export interface MethodOptions {
   cell?: number;
   smoothing?: number;
+  cells?: readonly [columns: number, rows: number];
+  space?: Space;
+  average?: boolean;
+  degree?: number;
+  kappa?: number;
+  minPoints?: number;
+  maxPoints?: number;
 }
 
 /** What a method decides before any tile is fitted. It is kept in the manifest, so it must survive JSON. */
@@ -27,7 +39,32 @@ export interface Model extends Grid {
   method: string;
   /** Levels are fitted from this one down to 0. */
   topLevel: number;
+  /** 0 if the method has none. */
   smoothing: number;
+  /** A surface in a C² space has continuous curvature. */
+  space?: Space;
+}
+
+/** What a model covers. */
+export interface Extent {
+  /** The inclusive range of the top level's cells that are to be fitted. */
+  cells: Bounds;
+  /** The surface has no values outside this. */
+  reach?: Bounds;
+  /** The size of its blocks, if that is known beforehand. */
+  bytes?: number;
+}
+
+/** What `info` tells of a finished surface, for the methods that have something to tell. */
+export interface Findings {
+  spline?: {
+    /** The share of the local fits that have each degree, from 0. */
+    degrees: number[];
+    /** How many numbers determine a spline of this space on the cells that cover the points. */
+    dimension: number;
+    /** The numbers in the input, three a point, over the dimension. */
+    compression: number;
+  };
 }
 
 /** How a model did on held-out points. */
@@ -55,6 +92,8 @@ export type BlockSource = (level: number, column: number, row: number) => Uint8A
 export interface Field {
   /** Writes the height at each place, ignoring detail finer than `level`, and dz/dx and dz/dy in pairs to `slopes`. */
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void;
+  /** Writes d²z/dx², d²z/dxdy and d²z/dy² in threes. Without it, readers take differences of the slopes. */
+  secondDerivatives?(places: Points, level: number, out: Float64Array): void;
 }
 
 /** The levels fitted so far. */
@@ -65,15 +104,26 @@ export interface Fitted {
 
 /** A way to fit a surface. Every function is pure, and no result may depend on the size of a tile. */
 export interface Method<M extends Model = Model> {
+  /** The options that have an effect. Any other is refused. */
+  options: readonly (keyof MethodOptions)[];
+  /** Refuses what it can before any point is read. */
+  checkOptions?(options: MethodOptions): void;
+  /** Whether the means of bins may stand in for the points, where that saves reading. */
+  readsBinMeans: boolean;
   /** Chooses the model. `ask` has `tryOut` run on a candidate somewhere, and several may be asked for at once. */
   tune(census: Census, options: MethodOptions, ask: (candidate: M) => Promise<Verdict<M>>): Promise<Verdict<M>>;
   tryOut(candidate: M, trial: Trial): Verdict<M>;
+  /** `bounds` are the points'. */
+  extent(model: M, bounds: Bounds): Extent;
   /**
-   * Fits one tile, given the levels above it. At coarse levels `points` yields the means of bins in place of points.
-   * The level below is only fitted under the blocks that this yields. A record need only last until the next tile.
+   * Fits one tile, given the levels above it. The level below is only fitted under the blocks that this yields. A record
+   * need only last until the next tile. What it counts into the empty `tally` is summed over all tiles for `findings`.
    */
-  fitTile(model: M, tile: Tile, points: PointSource, above: Fitted): Iterable<Block>;
+  fitTile(model: M, tile: Tile, points: PointSource, above: Fitted, tally: number[]): Iterable<Block>;
   field(model: M, blocks: BlockSource): Field;
+  /** What was given or chosen, under the options' names, apart from the cell. */
+  settings(model: M): MethodOptions;
+  findings?(model: M, tally: number[], points: number): Findings;
 }
 
 /** The tiles on the level below that lie under a block: an inclusive range of columns and rows. */

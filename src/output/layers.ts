@@ -77,15 +77,27 @@ export function evaluateLayer(
   else if (layer === 'height') surface.evaluate(places, view.level, out);
   if (shade) fromSlopes('hillshade', shade);
   if (layer === 'hillshade' || layer === 'slope' || layer === 'aspect') fromSlopes(layer, out);
-  else if (layer === 'curvature') curvature(surface, places, view.level, out);
+  else if (layer === 'curvature') (isC2(surface) ? curvature : changeOfSlope)(surface, places, view.level, out);
   else if (layer !== 'height') surface.describePoints(layer, places, view.pixel, out);
 }
 
-/**
- * Minus the Laplacian, so that ridges are positive. A C¹ spline's own second derivatives jump from triangle to triangle,
- * so this is the change of its gradient across one cell. At the surface's edge it looks one way only.
- */
+const isC2 = ({ job }: Surface): boolean => job.model.space?.startsWith('c2') ?? false;
+
+/** Minus the Laplacian, so that ridges are positive. */
 function curvature(surface: Surface, places: Points, level: number, out: Float64Array): void {
+  const bends = new Float64Array(3 * countOf(places));
+  surface.secondDerivatives(places, level, bends);
+  for (let i = 0; i < countOf(places); i++) {
+    const [runX, runY] = groundScale(surface.job.survey.crs, places.values[i * places.stride + 1]);
+    out[i] = -(bends[3 * i] / runX ** 2 + bends[3 * i + 2] / runY ** 2);
+  }
+}
+
+/**
+ * A C¹ surface's own second derivatives jump from triangle to triangle, so its curvature is taken from the change of its
+ * gradient across one cell. At the surface's edge it looks one way only.
+ */
+function changeOfSlope(surface: Surface, places: Points, level: number, out: Float64Array): void {
   const { values, stride } = places;
   const count = countOf(places);
   const step = cellSize(surface.job.model, level) / 2;

@@ -1,6 +1,6 @@
 // What follows the fit: where the surface has values, and how well it agrees with the points.
 import { mkdirSync } from 'node:fs';
-import { intersection, pad } from '../geometry/bounds.js';
+import { intersection, pad, union } from '../geometry/bounds.js';
 import { tidyFromPlane, type Frame } from '../geometry/frame.js';
 import { boundsOf, slice } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
@@ -14,12 +14,10 @@ import type { Coverage, Quality } from '../store/manifest.js';
 import { writeTreeTop } from '../store/point-tree.js';
 import { writeRegion } from '../store/regions.js';
 import type { Job } from './job.js';
-import type { Plan } from './plan.js';
+import { marginOf, type Plan } from './plan.js';
 import { forEachSquare } from './squares.js';
 import type { Audit } from './tasks/audit.js';
 
-/** The surface runs this many spacings past the outermost points, so that the corners of a survey have values. */
-const MARGIN_SPACINGS = 2;
 const POINTS_FOR_LOOKS = 1000;
 /** Bin means stand in for the points in finding the footprint if there are this many. */
 const ENOUGH_MEANS = 30_000;
@@ -33,8 +31,10 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
   const { place, executor } = job;
   const { model } = plan;
   const spacing = typicalSpacing(census.spacings) || model.cell;
-  const margin = MARGIN_SPACINGS * (typicalSpacing(census.spacings, 0.9) || model.cell / 2);
-  const reach = pad(census.bounds, typeof maxGap === 'number' ? maxGap : margin);
+  const margin = marginOf(census.spacings, model.cell);
+  const wanted = pad(census.bounds, typeof maxGap === 'number' ? maxGap : margin);
+  // Rounding must not put a point outside.
+  const reach = union(intersection(wanted, plan.extent.reach ?? wanted), census.bounds);
   const bounds = clip ? intersection(reach, boundsOf({ values: clip, stride: 2 })) : reach;
   const coverage: Coverage = { bounds, maxGap, isClipped: clip !== undefined, spacing };
   if (clip) await writeRegion(place, 'clip', { edges: clip, radius: 0 });

@@ -1,10 +1,12 @@
 import { TilefitError } from '../errors.js';
 import { freeBytes } from '../files.js';
+import { pad } from '../geometry/bounds.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
 import { probeSpacing, shareLeftByMerging, sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
 import { significant } from '../geometry/statistics.js';
 import { binScales, type BinScales } from '../kernels/window.js';
-import type { Census, Model } from '../methods/method.js';
+import { methodNamed } from '../methods/index.js';
+import type { Census, Extent, Model } from '../methods/method.js';
 import { spillFolder, type JobPlace } from '../store/layout.js';
 import { extentOf, withSpill } from '../store/spill.js';
 import { inBytes } from '../words.js';
@@ -28,6 +30,7 @@ export interface Tiling {
 
 export interface Plan extends Pick<Census, 'count' | 'bounds'> {
   model: Model;
+  extent: Extent;
   scales: BinScales;
   /** From fine to coarse. Which levels are binned depends on the points alone, as it affects rounding. */
   binning: Stage[];
@@ -40,18 +43,27 @@ const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 700_000;
+const MARGIN_SPACINGS = 2;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
 /** All the means of a binned tile are held at once, in the room that reading had for points. */
 const LARGEST_BINNED_TILE = 128;
 
-export function takeCensus(place: JobPlace): Census {
+/** The surface runs `marginOf` past the points, or `maxGap` if that is a distance. */
+export function takeCensus(place: JobPlace, maxGap?: number | 'none'): Census {
   return withSpill(spillFolder(place), (spill) => {
     const sample = spill.sampleOf(spill.runs);
     const { count, bounds, zRange, mostWeight } = extentOf(spill.runs);
     const probes = probeSpacing(sample.points, sample.share);
-    return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings: sortedSpacings(probes) };
+    const spacings = sortedSpacings(probes);
+    const reach = pad(bounds, typeof maxGap === 'number' ? maxGap : marginOf(spacings, 0));
+    return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings, reach };
   });
+}
+
+/** How far past the outermost points the surface runs, so that the corners of a survey have values. */
+export function marginOf(spacings: number[], cell: number): number {
+  return MARGIN_SPACINGS * (typicalSpacing(spacings, 0.9) || cell / 2);
 }
 
 /** Levels stop where the points run out, so such a cell could only be a slip. */
@@ -63,6 +75,17 @@ export function requireSaneCell({ count, spacings }: Census, cell: number, store
     'usage',
     `--cell ${cell} is far finer than the points, which are about ${significant(spacing, 2)} apart. Such cells would take ` +
       `about ${inBytes(bytes)} to cover them, and ${inBytes(free)} is free. Use a larger cell, or leave it out.`,
+  );
+}
+
+/** A single spline covers its whole box, however little of that has points. */
+export function requireRoom({ model, extent: { bytes = 0 } }: Plan, store: string): void {
+  const free = freeBytes(store);
+  if (bytes <= free) return;
+  throw new TilefitError(
+    'usage',
+    `Cells of ${significant(model.cell, 3)} would take ${inBytes(bytes)} to cover the points' bounding box, and ` +
+      `${inBytes(free)} is free. Use larger cells, or the default method, which stores nothing for empty ground.`,
   );
 }
 
@@ -79,11 +102,12 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
     while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
     return { level, source, tileCells: cells, size: sizeOf(level), work: sizeOf(source) + 4 * sizeOf(level) };
   };
+  const method = methodNamed(model.method);
   const binning: Stage[] = [];
   const fitting: Stage[] = [];
   let source: number | undefined;
   for (let level = 0; level <= model.topLevel; level++) {
-    if (sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
+    if (method.readsBinMeans && sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
       const whole = stage(level, source);
       binning.push({ ...whole, tileCells: Math.min(whole.tileCells, LARGEST_BINNED_TILE) });
       source = level;
@@ -91,5 +115,13 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
     fitting.unshift(stage(level, source));
   }
   const { count, bounds, zRange, mostWeight } = census;
-  return { count, bounds, model, scales: binScales(zRange, count, mostWeight), binning, fitting };
+  return {
+    count,
+    bounds,
+    model,
+    extent: method.extent(model, bounds),
+    scales: binScales(zRange, count, mostWeight),
+    binning,
+    fitting,
+  };
 }

@@ -8,6 +8,7 @@ import { withScaledZ, type Crs } from '../geometry/crs.js';
 import type { Clip } from '../input/clip.js';
 import type { Input } from '../input/input.js';
 import type { InputOptions } from '../input/open.js';
+import { checkMethodOptions } from '../methods/index.js';
 import type { MethodOptions } from '../methods/method.js';
 import type { InputStamp, Request } from '../store/manifest.js';
 import { excerpt } from '../words.js';
@@ -25,7 +26,8 @@ export interface JobOptions extends MethodOptions, InputOptions {
 
 const END_BYTES = 2 ** 16;
 
-export function requireEffect(inputs: Input[], options: InputOptions): void {
+export function requireEffect(inputs: Input[], options: InputOptions & Partial<JobOptions>): void {
+  if (options.method) checkMethodOptions(options.method, options);
   const kindsFor = { columns: ['text', 'Parquet'], decimal: ['text'], classes: ['lidar'] };
   for (const [option, kinds] of Object.entries(kindsFor)) {
     if (options[option as keyof typeof kindsFor] !== undefined && !inputs.some((input) => kinds.includes(input.kind))) {

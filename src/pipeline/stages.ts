@@ -1,14 +1,14 @@
 // Walks a plan's stages, tile by tile. Each stage waits for the one before, whose files it reads.
 import { mkdirSync } from 'node:fs';
-import { pad } from '../geometry/bounds.js';
-import { cellSize, squaresTouching, TileSet, type Tile } from '../geometry/grid.js';
-import { FIT_HALO } from '../kernels/window.js';
+import type { Bounds } from '../geometry/bounds.js';
+import { TileSet, type Tile } from '../geometry/grid.js';
 import { draftFolder, levelFolder, spillFolder } from '../store/layout.js';
 import { withSpill, writeCatalogue, type Run } from '../store/spill.js';
 import { tileName, writeLevelIndex } from '../store/tiles.js';
 import { forEachAtOnce } from './concurrency.js';
 import type { Job } from './job.js';
 import type { Plan, Stage } from './plan.js';
+import type { Fit } from './tasks/fit.js';
 
 const RUNS_TO_LOCATE_AT_ONCE = 16;
 
@@ -33,12 +33,13 @@ export async function binLevels(job: Job, plan: Plan): Promise<void> {
   }
 }
 
-/** Returns the number of blocks on each level, from the finest. */
-export async function fitLevels(job: Job, plan: Plan): Promise<number[]> {
+/** Returns the number of blocks on each level, from the finest, and the sum of what the method counted. */
+export async function fitLevels(job: Job, plan: Plan): Promise<{ blocks: number[]; tally: number[] }> {
   const { place } = job;
   const { model, fitting } = plan;
   const advance = progressOver(job, plan, 'fit', fitting);
   const blocksByLevel: number[] = [];
+  const total: number[] = [];
   await job.ledger.commit('plan', 'top', {}, { stage: job.stage(`fit-${model.topLevel}`), tiles: topTiles(plan) });
   for (const [i, stage] of fitting.entries()) {
     const { level, source } = stage;
@@ -49,19 +50,19 @@ export async function fitLevels(job: Job, plan: Plan): Promise<number[]> {
     blocksByLevel[level] = 0;
     await forEachTile(job, stage, name, advance, async (tile, task) => {
       const run = () => job.executor.run('fit', { place, source, model, tile, finerCells });
-      const { blocks } = await job.once<{ blocks: number }>(name, task, run, `fit-${level - 1}`);
+      const { blocks, tally } = await job.once<Fit>(name, task, run, `fit-${level - 1}`);
       if (blocks > 0) stored.push(task);
       blocksByLevel[level] += blocks;
+      tally.forEach((count, i) => (total[i] = (total[i] ?? 0) + count));
     });
     await writeLevelIndex(place, level, { cells: stage.tileCells, tiles: stored.sort() });
   }
-  return blocksByLevel;
+  return { blocks: blocksByLevel, tally: total };
 }
 
-function topTiles({ bounds, model, fitting }: Plan): [number, number][] {
-  const reach = pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
+function topTiles({ extent, fitting }: Plan): [number, number][] {
   const tiles = new TileSet();
-  tiles.addRange(squaresTouching(model, model.topLevel, fitting[0].tileCells, reach));
+  tiles.addRange(extent.cells.map((cell) => Math.floor(cell / fitting[0].tileCells)) as Bounds);
   return tiles.toArray();
 }
 

@@ -11,7 +11,7 @@ import { removeBlunders } from './clean.js';
 import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
-import { makePlan, requireSaneCell, takeCensus } from './plan.js';
+import { makePlan, requireRoom, requireSaneCell, takeCensus } from './plan.js';
 import { reframeRuns } from './reframe.js';
 import { requireUnchanged, type JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
@@ -40,18 +40,20 @@ export async function runSteps(
   await note({ ...pending, survey: read });
   const { job, survey } = options.clean ? await removeBlunders(first, read, tiling) : { job: first, survey: read };
 
-  const census = takeCensus(job.place);
+  const census = takeCensus(job.place, options.maxGap);
   if (options.cell) requireSaneCell(census, options.cell, job.place.store);
   const { model, crossValidation } = await tuneModel(job, census, options);
   await note({ ...pending, survey, model });
   const plan = makePlan(census, model, tiling);
+  // A resumed job already has some of the room that it needs.
+  if (!pending.model) requireRoom(plan, job.place.store);
   await binLevels(job, plan);
-  const blocks = await fitLevels(job, plan);
+  const { blocks, tally } = await fitLevels(job, plan);
   const { coverage, looks, ...agreement } = await assess(job, census, plan, survey.frame, {
     maxGap: options.maxGap ?? 'auto',
     clip,
   });
-  return { ...pending, survey, model, blocks, coverage, looks, quality: { crossValidation, ...agreement } };
+  return { ...pending, survey, model, blocks, tally, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 
 async function readInputs(job: Job, request: Request, { inputs, crs, warnings, options }: Order): Promise<Survey> {

@@ -14,7 +14,7 @@ import { BLOCK_CELLS } from '../geometry/grid.js';
  *
  * Any numbers at all give a C¹ spline, so rounding them cannot open a crease.
  */
-const NODE_NUMBERS = 5;
+export const NODE_NUMBERS = 5;
 
 /** A block holds the nodes on its north and east edges too, row by row from the south, so it needs no neighbour. */
 export const BLOCK_LENGTH = NODE_NUMBERS * (BLOCK_CELLS + 1) ** 2;

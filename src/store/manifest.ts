@@ -97,6 +97,8 @@ export interface FinishedJob extends Required<PendingJob> {
   coverage: Coverage;
   /** The number of stored blocks at each level, from the finest. */
   blocks: number[];
+  /** What the method counted as it fitted. */
+  tally?: number[];
   quality: Quality;
   looks: Looks;
 }

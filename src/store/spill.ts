@@ -95,8 +95,9 @@ export class SpillReader {
     return this.packs.open<Run[]>(join(this.folder, CATALOGUE)).meta;
   }
 
-  readonly points: PointSource = (bounds, visit) => {
+  readonly points: PointSource = (bounds, visit, isDone) => {
     for (const run of this.runs) {
+      if (isDone?.()) return;
       if (intersects(run.bounds, bounds)) this.readRun(run, bounds, visit);
     }
   };

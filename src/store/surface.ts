@@ -1,10 +1,11 @@
 import { contains } from '../geometry/bounds.js';
-import { eastStretch, northStretch, toPlane } from '../geometry/frame.js';
+import { eastStretch, northStretch, northStretchRate, toPlane } from '../geometry/frame.js';
 import { cellSize } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
 import { clearOutside, type BoxTest } from '../geometry/region.js';
 import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/method.js';
+import { secondDerivativesOf } from '../methods/second-derivatives.js';
 import type { JobPlace } from './layout.js';
 import type { StoredSurface } from './manifest.js';
 import { PackReader } from './pack.js';
@@ -56,6 +57,28 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     }
     this.#field.evaluate(moved, level, heights, slopes);
     if (slopes) this.#finishSlopes(moved, places, slopes);
+  }
+
+  /** Writes d²z/dx², d²z/dxdy and d²z/dy² in threes. */
+  secondDerivatives(places: Points, level: number, out: Float64Array): void {
+    const {
+      model,
+      survey: { frame },
+    } = this.job;
+    const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(model, level) / 4);
+    secondDerivativesOf(this.#field, inside, level, cellSize(model, level), out);
+    if (frame) {
+      const slopes = new Float64Array(2 * countOf(inside));
+      this.#field.evaluate(inside, level, new Float64Array(countOf(inside)), slopes);
+      for (let i = 0; i < countOf(inside); i++) {
+        const y = places.values[inside.values[3 * i + 2] * places.stride + 1];
+        const [east, north] = [eastStretch(frame), northStretch(frame, y)];
+        out[3 * i] *= east * east;
+        out[3 * i + 1] *= east * north;
+        out[3 * i + 2] = out[3 * i + 2] * north * north + slopes[2 * i + 1] * northStretchRate(frame, y);
+      }
+    }
+    spreadOut(inside, countOf(places), out, 3);
   }
 
   /** Lengths and areas are in the units of y. */

@@ -3,6 +3,11 @@ import type { Points } from '../../geometry/points.js';
 import { EMPTY_PAGE, sharedPool, type Page } from '../../kernels/page-pool.js';
 import type { BlockSource, Field } from '../method.js';
 import type { PyramidModel } from './model.js';
+import { SexticPyramidField } from './sextic-field.js';
+
+export function pyramidField(model: PyramidModel, blocks: BlockSource): Field {
+  return model.space === 'c2-rs' ? new SexticPyramidField(model, blocks) : new CubicPyramidField(model, blocks);
+}
 
 /** The sum of all levels down to its own, on one block, as a single spline. */
 interface Sum extends Page {
@@ -13,7 +18,7 @@ interface Sum extends Page {
 }
 
 /** Evaluates a pyramid with one polynomial a place. A block's sum is its parent's, refined, plus its own record. */
-export class PyramidField implements Field {
+class CubicPyramidField implements Field {
   readonly #model: PyramidModel;
   readonly #blocks: BlockSource;
   readonly #pool = sharedPool();

@@ -1,11 +1,11 @@
-import { TilefitError } from '../../errors.js';
-import { longerSide } from '../../geometry/bounds.js';
-import { cellSize } from '../../geometry/grid.js';
+import { longerSide, pad, type Bounds } from '../../geometry/bounds.js';
+import { cellSize, squaresTouching } from '../../geometry/grid.js';
 import { countOf, weightAt } from '../../geometry/points.js';
 import { ceilLog2, nearestRound } from '../../geometry/round.js';
 import { typicalSpacing } from '../../geometry/spacing.js';
-import { binScales, type CubicSettings } from '../../kernels/window.js';
+import { binScales, FIT_HALO, type CubicSettings } from '../../kernels/window.js';
 import { fitPlane, type Plane } from '../../linalg/plane.js';
+import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
 import type { Census, Model } from '../method.js';
 
 /** The surface is `plane` plus one spline a level. */
@@ -17,17 +17,10 @@ export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
   ampleCell?: number;
 }
 
-const ROUND_CELLS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
-/** Doubles must still tell the bins of a cell apart at the farthest coordinate. */
-const MOST_CELLS_FROM_ORIGIN = 2 ** 42;
 /** A lone point is left to the coarser levels, where a fit of its own would only dig a pit. */
 const FEWEST_POINTS = 2;
 /** Once cells are smaller than the spacing, chance pairs would keep every block alive. */
 const FEWEST_POINTS_WHEN_FINE = 4;
-
-function smallestCell({ bounds }: Census): number {
-  return nearestRound(Math.max(...bounds.map(Math.abs), 1e-100) / MOST_CELLS_FROM_ORIGIN, [1]);
-}
 
 /** A round cell near the typical spacing of the points. */
 export function naturalCell(census: Census): number {
@@ -44,12 +37,7 @@ export function cellUnder(census: Census, limit: number): number {
 
 export function pyramidModel(census: Census, cell: number, smoothing: number, grain: number): PyramidModel {
   const { bounds, zRange, count, mostWeight, sample } = census;
-  if (cell < smallestCell(census)) {
-    throw new TilefitError(
-      'usage',
-      `--cell ${cell} is too small for these coordinates. Use ${smallestCell(census)} or more.`,
-    );
-  }
+  requireCellAbove(census, cell);
   const topLevel = ceilLog2(Math.max(longerSide(bounds) / cell, 1));
   const isFine = (level: number): boolean =>
     count > 100 && cellSize({ cell }, level) < 0.7 * typicalSpacing(census.spacings);
@@ -70,6 +58,11 @@ export function pyramidModel(census: Census, cell: number, smoothing: number, gr
     // Binary16 then reaches from 2⁻³⁴ of the range of heights to 64 times it.
     zUnit: 2 ** (ceilLog2(Math.max(zRange[1] - zRange[0], 1e-100)) - 10),
   };
+}
+
+/** The range of the top level's squares of `cells` cells that a fit to points in `bounds` reaches. */
+export function topSquares(model: PyramidModel, bounds: Bounds, cells: number): Bounds {
+  return squaresTouching(model, model.topLevel, cells, pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel)));
 }
 
 /** A surface too stiff to follow single points: it stops wherever a cell would have fewer than about four. */

@@ -1,14 +1,14 @@
 // Fits a candidate to each fold of a trial, in memory, and notes after each level how far off the test points are.
-import { pad, union } from '../../geometry/bounds.js';
-import { BLOCK_CELLS, cellSize, cellsPerUnit, squaresTouching, TileSet } from '../../geometry/grid.js';
+import { union } from '../../geometry/bounds.js';
+import { BLOCK_CELLS, cellsPerUnit, TileSet } from '../../geometry/grid.js';
 import { countOf } from '../../geometry/points.js';
-import { FIT_HALO, sharedWindow } from '../../kernels/window.js';
+import { sharedWindow } from '../../kernels/window.js';
 import { tilesUnder, type BlockSource, type Fitted, type Verdict } from '../method.js';
 import { crossValidation, doubtOf, scoreOf, type Fold, type Trial } from '../trial/folds.js';
 import { DepthJudge, type LevelOutcome } from './depth.js';
-import { PyramidField } from './field.js';
+import { pyramidField } from './field.js';
 import { fitTile } from './fit-tile.js';
-import type { PyramidModel } from './model.js';
+import { topSquares, type PyramidModel } from './model.js';
 
 const TILE_CELLS = 64;
 
@@ -51,8 +51,7 @@ class Rehearsal {
     private readonly fold: Fold,
   ) {
     const bounds = fold.trainBuckets.map((bucket) => bucket.bounds).reduce(union);
-    const reach = pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel));
-    (this.#tiles[model.topLevel] = new TileSet()).addRange(squaresTouching(model, model.topLevel, TILE_CELLS, reach));
+    (this.#tiles[model.topLevel] = new TileSet()).addRange(topSquares(model, bounds, TILE_CELLS));
   }
 
   /** Fits a level, or fits it again. Writes this fold's part of `outcome` from `first`, and returns its length. */
@@ -62,7 +61,7 @@ class Rehearsal {
     const testsByTile = this.#testsByTile(level);
     // A field remembers the blocks that it has read.
     if (!this.#fitted || level in this.#records)
-      this.#fitted = { blocks: this.#blocks, field: new PyramidField(model, this.#blocks) };
+      this.#fitted = { blocks: this.#blocks, field: pyramidField(model, this.#blocks) };
     const records = (this.#records[level] = new Map<string, Uint8Array>());
     const below = new TileSet();
     if (level > 0) this.#tiles[level - 1] = below;

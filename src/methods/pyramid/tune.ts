@@ -1,6 +1,7 @@
 import { typicalSpacing } from '../../geometry/spacing.js';
 import { significant } from '../../geometry/statistics.js';
 import type { Census, MethodOptions, Verdict } from '../method.js';
+import { allOf, BETTER } from '../trial/search.js';
 import { cellUnder, naturalCell, pyramidModel, type PyramidModel } from './model.js';
 
 /** Each is four times the last. The search starts from the usual one and the one before it. */
@@ -12,23 +13,22 @@ const GRAIN = 0.6;
 /** With fewer points, cross-validation is too noisy to choose by, and the surface should just pass near them. */
 const FEWEST_TO_TUNE = 100;
 const SMOOTHING_FOR_FEW = 0.04;
-/** A score must be this much lower to count as better. */
-const BETTER = 0.001;
 
 type Ask = (candidate: PyramidModel) => Promise<Verdict<PyramidModel>>;
 
 /** Searches for the smoothing and the grain. Each trial finds the depth that suits them. */
 export async function tune(census: Census, options: MethodOptions, ask: Ask): Promise<Verdict<PyramidModel>> {
+  const { space = 'c1' } = options;
   if (census.count < FEWEST_TO_TUNE) {
     const cell = options.cell ?? cellUnder(census, typicalSpacing(census.spacings) / 2);
-    return ask(pyramidModel(census, cell, options.smoothing ?? SMOOTHING_FOR_FEW, 0));
+    return ask({ ...pyramidModel(census, cell, options.smoothing ?? SMOOTHING_FOR_FEW, 0), space });
   }
   const base = pyramidModel(census, options.cell ?? cellUnder(census, typicalSpacing(census.spacings, 0) / 8), 0, 0);
   if (options.cell === undefined) base.ampleCell = 4 * naturalCell(census);
   const verdicts = new Map<string, Promise<Verdict<PyramidModel>>>();
   const verdictOn = (smoothing: number, grain: number): Promise<Verdict<PyramidModel>> => {
     const key = `${smoothing},${grain}`;
-    if (!verdicts.has(key)) verdicts.set(key, ask({ ...base, smoothing, grain }));
+    if (!verdicts.has(key)) verdicts.set(key, ask({ ...base, space, smoothing, grain }));
     return verdicts.get(key)!;
   };
   const firstTries = options.smoothing === undefined ? SMOOTHINGS.slice(USUAL - 1, USUAL + 1) : [options.smoothing];
@@ -55,10 +55,4 @@ async function bestSmoothing(scoreOf: (smoothing: number) => Promise<number>): P
   return Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5
     ? significant(SMOOTHINGS[best] * 4 ** shift, 2)
     : SMOOTHINGS[best];
-}
-
-/** Like `Promise.all`, but a failure waits for the others, so that no trial is left running. */
-async function allOf<T>(promises: Promise<T>[]): Promise<T[]> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
 }

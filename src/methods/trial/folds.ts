@@ -39,6 +39,7 @@ const PARTS = 14;
 const POINTS_FITTED = 120_000;
 /** Near a window's edge the fit lacks the points beyond, so nothing is tested there. */
 const RIM = 0.08;
+const TESTS_A_STRETCH = 128;
 
 export function splitIntoFolds(sample: TrialSample): Trial {
   const { points, windows, patchSide } = sample;
@@ -82,6 +83,33 @@ export function splitIntoFolds(sample: TrialSample): Trial {
     patchPoints: facts.filter((fact) => fact.inPatch).length / patches.size || 1,
     coarsestCell: coarsestJudged(sample),
   };
+}
+
+/** About `most` of the tests, in stretches of neighbours, for a method whose cost follows the ground that is tested. */
+export function withFewerTests(trial: Trial, most: number): Trial {
+  const share = most / trial.weights.length;
+  const keeps = (i: number): boolean => hashOfPlace(Math.floor(i / TESTS_A_STRETCH), 0, 3) < share;
+  let first = 0;
+  const folds = trial.folds.map((fold) => {
+    const test = filter(fold.test, (i) => keeps(first + i));
+    first += countOf(fold.test);
+    return { ...fold, test };
+  });
+  const [inPatch, isTypical] = [trial.inPatch, trial.isTypical].map((facts) => facts.filter((_, i) => keeps(i)));
+  return { ...trial, folds, inPatch, isTypical, weights: trial.weights.filter((_, i) => keeps(i)) };
+}
+
+/** Each test point's error, where `predict` writes the heights at a fold's test points. */
+export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Array) => void): Float64Array {
+  const errors = new Float64Array(trial.weights.length);
+  let first = 0;
+  for (const fold of trial.folds) {
+    const { values, stride } = fold.test;
+    const own = errors.subarray(first, (first += countOf(fold.test)));
+    if (own.length > 0) predict(fold, own);
+    for (let i = 0; i < own.length; i++) own[i] -= values[i * stride + 2];
+  }
+  return errors;
 }
 
 /** The weighted sums of squares of errors, and of the weights, for single points and for patches. */

@@ -14,13 +14,25 @@ export interface FitTask {
   finerCells: number;
 }
 
+export interface Fit {
+  blocks: number;
+  tally: number[];
+}
+
 /** Fits one tile and writes it. Its `tiles` are those of the level below that lie under its blocks. */
-export async function fit(task: FitTask): Promise<{ blocks: number; tiles: [number, number][] }> {
+export async function fit(task: FitTask): Promise<Fit & { tiles: [number, number][] }> {
   const { place, source, model, tile, finerCells } = task;
-  const fitted = methodNamed(model.method).fitTile(model, tile, spillOf(place, source).points, fittedOf(place, model));
+  const tally: number[] = [];
+  const fitted = methodNamed(model.method).fitTile(
+    model,
+    tile,
+    spillOf(place, source).points,
+    fittedOf(place, model),
+    tally,
+  );
   const blocks = await writeTile(place, tile, fitted);
   const below = new TileSet();
   for (const [column, row] of tile.level > 0 ? blocks : [])
     below.addRange(tilesUnder(column, row, finerCells / BLOCK_CELLS));
-  return { blocks: blocks.length, tiles: below.toArray() };
+  return { blocks: blocks.length, tally, tiles: below.toArray() };
 }

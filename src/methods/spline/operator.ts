@@ -1,0 +1,41 @@
+// The second stage: the local polynomials become pieces of the spline, and smoothness gives the rest (2.13, 2.14).
+import type { Neighbours } from '../../geometry/neighbours.js';
+import { termsOf } from '../../spline/bernstein.js';
+import { CellCache } from '../../spline/cells.js';
+import { NUMBERS_A_CELL } from '../../spline/spline.js';
+import { stencilOver } from '../../spline/stencil.js';
+import { LocalFit } from './local-fit.js';
+import { degreeOf, type SplineModel } from './model.js';
+
+/** One of the paper's six operators on some points. It fits each seed triangle when it is first needed. */
+export class Operator {
+  /** Writes the numbers that determine the spline, for one cell. */
+  readonly numbersOf: (column: number, row: number, out: Float64Array, at: number) => void;
+  /** For each cell, its seed triangles' coefficients, and then their degrees. */
+  readonly #seeds: CellCache;
+  readonly #triangles: number;
+  readonly #degreesAt: number;
+
+  /** It remembers a patch of `columns` x `rows` cells. */
+  constructor(model: SplineModel, neighbours: Neighbours, columns: number, rows: number) {
+    const local = new LocalFit(model, neighbours);
+    const degree = degreeOf(model.space);
+    const triangles = (this.#triangles = model.average ? 4 : 1);
+    const degreesAt = (this.#degreesAt = triangles * termsOf(degree));
+    const fitSeeds = (column: number, row: number, out: Float64Array, at: number): void => {
+      for (let turn = 0; turn < triangles; turn++) {
+        out[at + degreesAt + turn] = local.fit(column, row, turn, out, at + turn * termsOf(degree));
+      }
+    };
+    this.#seeds = new CellCache(degreesAt + triangles, fitSeeds, columns, rows);
+    const name = model.average ? (`${model.space} averaged` as const) : model.space;
+    this.numbersOf = stencilOver(name, this.#seeds, NUMBERS_A_CELL[degree]);
+  }
+
+  /** Counts the cell's local fits into `byDegree`. */
+  tally(column: number, row: number, byDegree: number[]): void {
+    if (this.#triangles === 1 && (column + row) & 1) return;
+    const at = this.#seeds.offsetOf(column, row) + this.#degreesAt;
+    for (let turn = 0; turn < this.#triangles; turn++) byDegree[this.#seeds.values[at + turn]]++;
+  }
+}

@@ -1,0 +1,87 @@
+import { TilefitError } from '../../errors.js';
+import { intersection, longerSide, pad } from '../../geometry/bounds.js';
+import { nearestRound } from '../../geometry/round.js';
+import { typicalSpacing } from '../../geometry/spacing.js';
+import { termsOf } from '../../spline/bernstein.js';
+import type { Census, MethodOptions, Verdict } from '../method.js';
+import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
+import { descend, remembering } from '../trial/search.js';
+import { cellsCovering, degreeOf, latticeOver, squareLattice, type Lattice, type SplineModel } from './model.js';
+
+/** Points a cell, for each number a cell that the space has. The search starts from two. */
+const CROWDING = [0.25, 0.5, 1, 2, 4, 8, 16, 32];
+const USUAL_CROWDING = 3;
+/** From what noisy data needs to what exact data can bear. */
+const KAPPAS = [1, 2, 5, 16, 100, 1e4, 1e7];
+const USUAL_KAPPA = 2;
+const MOST_POINTS = 300;
+const FEWEST_TO_TUNE = 30;
+
+export function checkOptions({ space = 'c1', degree = 0, cell, cells }: MethodOptions): void {
+  if (cell !== undefined && cells) throw new TilefitError('usage', 'Give --cell or --cells, not both.');
+  if (degree > degreeOf(space)) {
+    throw new TilefitError(
+      'usage',
+      `--degree ${degree} is too high for --space ${space}. Use 3 or less, or a C² space.`,
+    );
+  }
+}
+
+/** Round cells from fine to coarse. The spline covers the whole box, so none gives it more cells than there are points. */
+function cellsToTry(census: Census, numbersACell: number): number[] {
+  const { bounds, count, spacings } = census;
+  const side = longerSide(bounds) || 1;
+  const area = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]);
+  const mostCells = Math.max(count, 50_000 / numbersACell);
+  const least = Math.max(Math.sqrt(area / mostCells), side / mostCells, smallestCell(census));
+  const spacing = Math.max(typicalSpacing(spacings) || side, least / Math.sqrt(numbersACell * CROWDING[1]));
+  return CROWDING.map((each) => nearestRound(Math.max(spacing * Math.sqrt(numbersACell * each), least), ROUND_CELLS));
+}
+
+function splineModel(census: Census, options: MethodOptions, lattice: Lattice, kappa: number): SplineModel {
+  const { bounds, reach } = census;
+  const { space = 'c1', average = false } = options;
+  const degree = options.degree ?? (space === 'c2-rs' ? 5 : degreeOf(space));
+  const minPoints = options.minPoints ?? Math.min(Math.ceil(1.5 * termsOf(degree)), options.maxPoints ?? Infinity);
+  requireCellAbove(census, Math.min(lattice.width, lattice.height));
+  return {
+    method: 'spline',
+    cell: Math.max(lattice.width, lattice.height),
+    topLevel: 0,
+    smoothing: 0,
+    space,
+    lattice,
+    domain: cellsCovering(lattice, intersection(reach, pad(bounds, longerSide(bounds) || lattice.width))),
+    average,
+    degree,
+    kappa,
+    minPoints,
+    maxPoints: options.maxPoints ?? Math.max(MOST_POINTS, 2 * minPoints),
+    bounds,
+  };
+}
+
+/** Searches for whichever of the cell and κ the user has left open, one and then the other. */
+export async function tune(
+  census: Census,
+  options: MethodOptions,
+  ask: (candidate: SplineModel) => Promise<Verdict<SplineModel>>,
+): Promise<Verdict<SplineModel>> {
+  const lattices = options.cells
+    ? [latticeOver(census.bounds, options.cells)]
+    : (options.cell ? [options.cell] : cellsToTry(census, degreeOf(options.space ?? 'c1') === 3 ? 5 : 14)).map(
+        squareLattice,
+      );
+  const kappas = options.kappa === undefined ? KAPPAS : [options.kappa];
+  const verdictOn = remembering(ask);
+  const tryOut = (lattice: number, kappa: number) =>
+    verdictOn(splineModel(census, options, lattices[lattice], kappas[kappa]));
+  let lattice = Math.min(USUAL_CROWDING, lattices.length - 1);
+  let kappa = Math.min(USUAL_KAPPA, kappas.length - 1);
+  if (census.count < FEWEST_TO_TUNE) return tryOut(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
+  for (let round = 0; round < 2; round++) {
+    lattice = await descend(lattices.length, lattice, async (i) => (await tryOut(i, kappa)).score);
+    kappa = await descend(kappas.length, kappa, async (i) => (await tryOut(lattice, i)).score);
+  }
+  return tryOut(lattice, kappa);
+}

@@ -1,0 +1,100 @@
+// Floater and Iske, "Multistep Scattered Data Interpolation using Compactly Supported Radial Basis Functions".
+import { checkOptions, dataOf, LIST, NAME, numberThat, oneOf, POSITIVE, refuse, SWITCH } from './arguments.js';
+import type { Place, Value } from './arguments.js';
+import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Data } from './core/cloud.js';
+import type { Expansion } from './core/expansion.js';
+import { KdTree, usualReach } from './core/kd-tree.js';
+import { fittedFrom, type Fitted } from './fitted.js';
+import { compactKernel } from './kernels/defaults.js';
+import type { Kernel } from './kernels/kernel.js';
+import { solveRbf } from './rbf.js';
+import { THIN_RULES, thinningOrder, type ThinOptions } from './thin.js';
+import { spreadOf, type Spread } from './thinning/spread.js';
+
+export interface MultistepOptions extends ThinOptions {
+  /** A compact kernel. The default is `wendland`. */
+  kernel?: string;
+  /** The points in each subset but the last, which is all of them. By default each has a quarter of the next. */
+  sizes?: ArrayLike<number>;
+  /** A step's radius is Q / gamma by `fill` (the default), q / delta by `separation`, or lambda of the first by `blend`. */
+  scaleRule?: 'fill' | 'separation' | 'blend';
+  gamma?: number;
+  delta?: number;
+  lambda?: number;
+  /** False leaves out the linear tail of the first step. */
+  trend?: boolean;
+}
+
+export interface Step extends Spread {
+  points: number;
+  radius: number;
+}
+
+export interface Multistep<V extends Value = number> extends Fitted<V> {
+  /** Each has the sum of the steps up to it. */
+  steps: (Step & Fitted<V>)[];
+}
+
+const RULES = {
+  ...THIN_RULES,
+  kernel: NAME,
+  sizes: LIST,
+  scaleRule: oneOf('fill', 'separation', 'blend'),
+  gamma: POSITIVE,
+  delta: POSITIVE,
+  lambda: numberThat('between 0 and 1', (value) => value > 0 && value < 1),
+  trend: SWITCH,
+};
+
+const FEWEST_IN_FIRST = 20;
+/** A void makes Q large, and the system dense, so a support holds at most about this many points. */
+const MOST_NEIGHBOURS = 400;
+/** Where points are uneven the paper cuts the radius by hand, to hold about this many (table 1). */
+const UNEVEN = 0.1;
+const NEIGHBOURS_IF_UNEVEN = 64;
+
+/** Interpolates ever larger subsets with ever narrower kernels, each step fitting what those before it leave. */
+export function multistep<V extends Value>(
+  points: ArrayLike<Place>,
+  values: ArrayLike<V>,
+  options: MultistepOptions = {},
+): Multistep<V> {
+  const { kernel = 'wendland', scaleRule = 'fill' } = checkOptions(options, RULES);
+  const unused = { fill: ['delta', 'lambda'], separation: ['gamma', 'lambda'], blend: [] }[scaleRule];
+  for (const name of unused as (keyof MultistepOptions)[]) {
+    if (options[name]) refuse(`The option ${name} has no effect with the scaleRule ${scaleRule}. Leave it out.`);
+  }
+  const data = dataOf(points, values);
+  const solved = solveSteps(data, compactKernel(kernel, data.dimension), options);
+  const upTo = (count: number): Fitted<V> =>
+    fittedFrom(sumOf(solved.slice(0, count).map(([, expansion]) => expansion)), data.dimension, values[0]);
+  return { ...upTo(solved.length), steps: solved.map(([step], k) => ({ ...step, ...upTo(k + 1) })) };
+}
+
+export function solveSteps(data: Data, kernel: Kernel, options: MultistepOptions): [Step, Expansion][] {
+  const { scaleRule = 'fill', gamma = 0.1, delta = 0.03, trend = true } = options;
+  const lambda = { fill: 1, separation: 0, blend: options.lambda ?? 0.5 }[scaleRule];
+  const order = thinningOrder(data, options.thinning);
+  const solved: [Step, Expansion][] = [];
+  for (const size of subsetSizes(data.count, options.sizes)) {
+    const ids = size < data.count ? order.subarray(0, size) : countingTo(size);
+    const values = residualsOf(data, ids, sumOf(solved.map(([, expansion]) => expansion)));
+    const subset = { ...subsetOf(data, ids), values, weights: new Float64Array(0) };
+    const tree = new KdTree(subset);
+    const spread = spreadOf(tree, data);
+    // Section 4.
+    const byRule = (lambda * spread.fill) / gamma + ((1 - lambda) * spread.separation) / delta || spanOf(data);
+    const most = spread.uniformity < UNEVEN ? NEIGHBOURS_IF_UNEVEN : MOST_NEIGHBOURS;
+    const radius = Math.min(byRule, size > most ? usualReach(tree, most, 0.1) : Infinity);
+    const expansion = solveRbf(subset, tree, kernel, radius, trend && solved.length === 0 ? 1 : -1);
+    solved.push([{ points: size, ...spread, radius }, expansion]);
+  }
+  return solved;
+}
+
+function subsetSizes(count: number, given: ArrayLike<number> | undefined): number[] {
+  const sizes = [...Array.from(given ?? []), count];
+  while (!given && sizes[0] >= 4 * FEWEST_IN_FIRST) sizes.unshift(Math.floor(sizes[0] / 4));
+  if (sizes.every((size, k) => Number.isInteger(size) && size > (sizes[k - 1] ?? 0))) return sizes;
+  return refuse(`The option sizes must be whole numbers that rise, and stay under the ${count} distinct points.`);
+}

@@ -1,0 +1,75 @@
+import { grouped } from '../words.js';
+import { checkOptions, dataOf, LIST, NAME, numberThat, POSITIVE, refuse, whole } from './arguments.js';
+import type { Place, Value } from './arguments.js';
+import type { Data } from './core/cloud.js';
+import { DenseSolver } from './core/dense.js';
+import type { Expansion } from './core/expansion.js';
+import { KdTree, usualReach, usualSpacing } from './core/kd-tree.js';
+import { Monomials } from './core/monomials.js';
+import { solveSparse } from './core/sparse.js';
+import { fittedFrom, type Fitted } from './fitted.js';
+import { kernelNamed } from './kernels/catalogue.js';
+import { tailDegree, usualScale } from './kernels/defaults.js';
+import type { Kernel } from './kernels/kernel.js';
+
+export interface RbfOptions {
+  /** `family` or `family:parameter`. The default is `thin-plate`. */
+  kernel?: string;
+  /** The kernel takes distance / radius. The default follows the spacing, or is 1 for thin plates and powers. */
+  radius?: number;
+  /** Of the polynomial tail, or -1 for none. The default is 1, or what the kernel needs if that is more. */
+  degree?: number;
+  /** Added to the diagonal, divided by each point's weight. The default of 0 interpolates. */
+  smoothing?: number;
+  weights?: ArrayLike<number>;
+}
+
+export const RBF_RULES = {
+  kernel: NAME,
+  radius: POSITIVE,
+  degree: whole(-1, 3),
+  smoothing: numberThat('0 or more', (value) => value >= 0),
+  weights: LIST,
+};
+
+/** The matrix then takes 288 MB. */
+const MOST_DENSE = 6000;
+const ALWAYS_DENSE = 100;
+
+/** Radial basis functions through, or with smoothing near, the values. Compact kernels get a sparse system. */
+export function rbf<V extends Value>(
+  points: ArrayLike<Place>,
+  values: ArrayLike<V>,
+  options: RbfOptions = {},
+): Fitted<V> {
+  const { kernel: name = 'thin-plate', radius, degree, smoothing, weights } = checkOptions(options, RBF_RULES);
+  const data = dataOf(points, values, weights);
+  const kernel = kernelNamed(name, data.dimension);
+  const tree = new KdTree(data);
+  const scale = radius ?? (kernel.isScaleFree ? 1 : usualScale(kernel, usualSpacing(tree), data.dimension));
+  const expansion = solveRbf(data, tree, kernel, scale, tailDegree(kernel, degree), smoothing);
+  return fittedFrom(expansion, data.dimension, values[0]);
+}
+
+export function solveRbf(
+  data: Data,
+  tree: KdTree,
+  kernel: Kernel,
+  scale: number,
+  degree: number,
+  smoothing = 0,
+): Expansion {
+  const { count } = data;
+  const monomials = new Monomials(data.dimension, degree);
+  const slack = smoothing > 0 ? data.weights.map((weight) => smoothing / weight) : undefined;
+  if (kernel.isCompact && count > ALWAYS_DENSE && (count > MOST_DENSE || scale < usualReach(tree, count >> 2))) {
+    return solveSparse(tree, data.values, { kernel, scale, monomials }, slack);
+  }
+  if (count > MOST_DENSE) {
+    refuse(
+      `The kernel "${kernel.name}" makes a dense system, which takes at most ${grouped(MOST_DENSE)} points, not ` +
+        `${grouped(count)}. Use a compact kernel such as wendland, multistep(), or tilefit's fit(), which has patches.`,
+    );
+  }
+  return new DenseSolver(kernel, monomials).solve(data, data.values, scale, slack);
+}

@@ -1,0 +1,21 @@
+import { NAME, POSITIVE } from '../arguments.js';
+import { usualSpacing, type KdTree } from '../core/kd-tree.js';
+import { compactKernel } from '../kernels/defaults.js';
+import type { Kernel } from '../kernels/kernel.js';
+
+export interface SupportOptions {
+  /** A compact kernel. */
+  kernel?: string;
+  /** Its support. The default is a few times the spacing of the points. */
+  radius?: number;
+}
+
+export const SUPPORT_RULES = { kernel: NAME, radius: POSITIVE };
+
+export function supportOf(
+  tree: KdTree,
+  { kernel = 'wendland', radius }: SupportOptions,
+  spacings: number,
+): { kernel: Kernel; scale: number } {
+  return { kernel: compactKernel(kernel, tree.cloud.dimension), scale: radius ?? spacings * usualSpacing(tree) };
+}

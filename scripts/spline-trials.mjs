@@ -1,7 +1,11 @@
 // The experiments of Davydov and Zeilfelder, section 6, with the figures that they print. Tests run the small ones.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { union } from '../dist/geometry/bounds.js';
+import { boundsOf } from '../dist/geometry/points.js';
 import { fit, openSurface } from '../dist/index.js';
+import { degreeOf, squareLattice } from '../dist/methods/spline/model.js';
+import { untiledSpline } from '../dist/methods/spline/operator.js';
 import { ROOT } from './stamps.mjs';
 import { gaussian, seededRandom } from './survey.mjs';
 
@@ -87,13 +91,44 @@ export const TABLE_2 = [
 ];
 
 /** Section 6.2. With no `cells`, the spline's dimension is about the number of points. */
-export function approximation(store, { points, operator, cells, maxPoints }, seed) {
+function settingsOf({ points, operator, cells, maxPoints = 300 }) {
   const isCubic = operator.startsWith('Q1');
   const [square, linear] = isCubic ? [5, 8] : [14, 24];
   const side = cells ?? Math.round((Math.sqrt(linear ** 2 + 4 * square * points) - linear) / (2 * square));
   const local = isCubic ? { minPoints: 11, kappa: 1e4 } : { minPoints: 29, kappa: 1e7 };
-  const options = { ...OPERATORS[operator], ...local, cell: 1 / side, maxPoints };
-  return errorsOf(store, randomPoints(points, seed), options, onGrid(Math.round(3 * Math.sqrt(points)), franke));
+  return { ...OPERATORS[operator], ...local, cell: 1 / side, maxPoints };
+}
+
+const denseGrid = (points) => onGrid(Math.round(3 * Math.sqrt(points)), franke);
+
+export function approximation(store, trial, seed) {
+  return errorsOf(store, randomPoints(trial.points, seed), settingsOf(trial), denseGrid(trial.points));
+}
+
+function interleaved({ x, y, z }) {
+  const values = new Float64Array(3 * x.length);
+  x.forEach((_, i) => values.set([x[i], y[i], z[i]], 3 * i));
+  return { values, stride: 3 };
+}
+
+/** The mean of `approximation`'s largest error over seeds. It fits in memory, which gives the same bits with no store. */
+export function meanLargestError(trial, seeds) {
+  const { cell, ...settings } = settingsOf(trial);
+  const grid = [...denseGrid(trial.points)].map(interleaved);
+  let sum = 0;
+  for (let seed = 1; seed <= seeds; seed++) {
+    const points = [...randomPoints(trial.points, seed)].map(interleaved);
+    const bounds = points.map(boundsOf).reduce(union);
+    const model = { ...settings, lattice: squareLattice(cell), bounds, degree: degreeOf(settings.space) };
+    const field = untiledSpline(model, (_, visit) => points.forEach((batch) => visit(batch)));
+    const largest = (places) => {
+      const heights = new Float64Array(places.values.length / 3);
+      field.evaluate(places, 0, heights);
+      return heights.reduce((max, height, i) => Math.max(max, Math.abs(height - places.values[3 * i + 2])), 0);
+    };
+    sum += Math.max(...grid.map(largest));
+  }
+  return sum / seeds;
 }
 
 const onUnitSquare = (points, height) => (store, operator, cells, local) =>

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { approximation, CASES, TABLE_1, TABLE_2 } from '../../scripts/spline-trials.mjs';
+import { CASES, meanLargestError, TABLE_1, TABLE_2 } from '../../scripts/spline-trials.mjs';
 import { ROOT } from '../../scripts/stamps.mjs';
 import { measure, printTable, quoted, requireTools, scratch } from '../measure.mjs';
 
-const SEEDS = Number(process.env.SEEDS ?? 10);
+/** The paper takes 40 everywhere. Large sets vary less, and take longer. */
+const seedsFor = (points) => Math.min(40, Math.max(4e5 / points, 8));
 const store = join(scratch, 'spline');
 const beside = (ours, theirs) => `${Number(ours.toPrecision(3))} (${theirs})`;
 const besideTiny = (ours, theirs) => `${ours.toExponential(1)} (${theirs.toExponential(1)})`;
@@ -20,14 +21,16 @@ for (const { name, max, rms, degrees, run } of CASES) {
 }
 printTable(['', 'Largest error', 'RMS error', 'Ratio', '% of fits by degree'], cases);
 
-console.log(`\nTable 1: the largest error, as a mean over ${SEEDS} seeds.\n`);
+console.log(`\nTable 1: the largest error, as a mean over seeds.\n`);
 const rows = new Map();
 for (const trial of TABLE_1) {
-  let mean = 0;
-  for (let seed = 1; seed <= SEEDS; seed++) mean += (await approximation(store, trial, seed)).max / SEEDS;
-  rows.set(trial.points, [...(rows.get(trial.points) ?? [trial.points]), besideTiny(mean, trial.max)]);
+  const mean = meanLargestError(trial, seedsFor(trial.points));
+  rows.set(trial.points, [
+    ...(rows.get(trial.points) ?? [trial.points, seedsFor(trial.points)]),
+    besideTiny(mean, trial.max),
+  ]);
 }
-printTable(['Points', 'Q1', 'Q1av', 'SQ2', 'SQ2av'], [...rows.values()]);
+printTable(['Points', 'Seeds', 'Q1', 'Q1av', 'SQ2', 'SQ2av'], [...rows.values()]);
 
 console.log('\nTable 2. Each runs in a process of its own, which also makes the points and measures the errors.\n');
 const trials = JSON.stringify(pathToFileURL(join(ROOT, 'scripts/spline-trials.mjs')));

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -8,18 +8,20 @@ import { fingerprint } from '../support/surface.js';
 
 const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
 
-function copyOfStore() {
+function copyOfStore(name = 'store-v1') {
   const store = freshPath();
-  cpSync(fixture('store-v1'), store, { recursive: true });
+  cpSync(fixture(name), store, { recursive: true });
   return store;
 }
 
 const edit = (path, change) => writeFileSync(path, change(readFileSync(path)));
 
-test('a store of format 1 opens whole, and reading leaves it untouched', async () => {
-  const store = copyOfStore();
+const RELEASED = readdirSync(fixture('')).filter((name) => /^store-[^.]*$/.test(name));
+
+test.each(RELEASED)('%s opens whole, and reading leaves it untouched', async (name) => {
+  const store = copyOfStore(name);
   const before = snapshot(store);
-  const { info, samples } = JSON.parse(readFileSync(fixture('store-v1.json'), 'utf8'));
+  const { info, samples } = JSON.parse(readFileSync(fixture(`${name}.json`), 'utf8'));
   const surface = await openSurface(store);
   expect(surface.info).toMatchObject(info);
   expect(samples.map(([x, y]) => [x, y, surface.sample(x, y), ...surface.gradient(x, y)])).toEqual(

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { checkSurface, fit, openSurface } from '../../dist/index.js';
+import { franke } from '../../scripts/spline-trials.mjs';
 import { gaussian, seededRandom, surveyPoints, trueHeight } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath, sizeOf } from '../support/files.js';
 import { need, sharedData } from '../support/needs.js';
@@ -27,12 +28,6 @@ test('on real surveys the error matches the best peer, is reported truly, and th
 });
 
 test("100,000 exact points of Franke's function are fitted to better than 1e-5", async () => {
-  const bump = (x, y) => Math.exp(-(x * x + y * y));
-  const franke = (x, y) =>
-    0.75 * bump(4.5 * x - 1, 4.5 * y - 1) +
-    0.75 * Math.exp(-((9 * x + 1) ** 2) / 49 - (9 * y + 1) / 10) +
-    0.5 * bump(4.5 * x - 3.5, 4.5 * y - 1.5) -
-    0.2 * bump(9 * x - 4, 9 * y - 7);
   const { surface } = await fitted(randomPlaces([0, 0, 1, 1], 100_000).map((at) => [...at, franke(...at)]));
   expect(errorOn(surface, franke, [0, 0, 1, 1])).toBeLessThan(1e-5);
 });

@@ -1,5 +1,6 @@
 // Davydov and Zeilfelder's averaged operator as the paper defines it: for each of the eight patterns, copy the seed
 // triangles' coefficients and solve the smoothness conditions (3.1) and (3.2) for the rest. Places are in sixths of a cell.
+import { bernstein, indicesOf } from './bernstein.js';
 import { solve } from './solve.js';
 
 const CORNERS = [
@@ -8,11 +9,7 @@ const CORNERS = [
   [6, 6],
   [0, 6],
 ];
-const INDICES = [0, 1, 2, 3].flatMap((i) => [0, 1, 2, 3].filter((j) => i + j <= 3).map((j) => [i, j, 3 - i - j]));
-const FACTORIALS = [1, 1, 2, 6];
-
-const bernstein = (weights) =>
-  INDICES.map((index) => index.reduce((product, power, k) => (product * weights[k] ** power) / FACTORIALS[power], 6));
+const INDICES = indicesOf(3);
 
 /** The ten domain points of triangle `turn` (south, east, north, west) of a cell. */
 function domainPoints(column, row, turn) {
@@ -77,7 +74,10 @@ export function averagedSpline(cubicOf) {
       const cubic = cubicOf(column, row);
       const points = domainPoints(column, row, pattern % 4);
       const values = points.map(([x, y], i) => [
-        ...bernstein(INDICES[i].map((count) => count / 3)),
+        ...bernstein(
+          3,
+          INDICES[i].map((count) => count / 3),
+        ),
         cubic(x / 6, y / 6),
       ]);
       solve(values).forEach((coefficient, i) => equations.push(equation([[1, ...points[i]]], coefficient)));
@@ -93,7 +93,7 @@ export function averagedSpline(cubicOf) {
         [1, 1, 1, 1],
       ]);
       if (weights.some((weight) => weight < 0)) continue;
-      const basis = bernstein(weights);
+      const basis = bernstein(3, weights);
       const mean = (point) => patterns.reduce((sum, coefficients) => sum + coefficients[unknown(...point)], 0) / 8;
       return domainPoints(1, 1, turn).reduce((sum, point, i) => sum + basis[i] * mean(point), 0);
     }

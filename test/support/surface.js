@@ -36,10 +36,10 @@ export const rms = (errors) => Math.sqrt(errors.reduce((sum, error) => sum + err
  * The one check that every surface must pass: near each of `places` it is finite, its gradient is the derivative of its
  * height, and both are continuous across the edges and diagonals of the cells and the edges of blocks on every level.
  */
-export function expectSmooth(surface, places) {
+export function expectSmooth(surface, places, stepInCells = 2 ** -17) {
   const { cell, levels, zRange } = surface.info;
   const relief = zRange[1] - zRange[0] || 1;
-  const step = cell * 2 ** -17;
+  const step = cell * stepInCells;
   const worst = { height: 0, slope: 0, crossings: 0 };
   places.forEach(([x, y], i) => {
     const side = cell * 2 ** (i % (levels + 4));

@@ -1,7 +1,7 @@
 import { typicalSpacing } from '../../geometry/spacing.js';
 import { significant } from '../../geometry/statistics.js';
 import type { Census, MethodOptions, Verdict } from '../method.js';
-import { allOf, BETTER } from '../trial/search.js';
+import { allOf, BETTER, remembering } from '../trial/search.js';
 import { cellUnder, naturalCell, pyramidModel, type PyramidModel } from './model.js';
 
 /** Each is four times the last. The search starts from the usual one and the one before it. */
@@ -16,20 +16,26 @@ const SMOOTHING_FOR_FEW = 0.04;
 
 type Ask = (candidate: PyramidModel) => Promise<Verdict<PyramidModel>>;
 
-/** Searches for the smoothing and the grain. Each trial finds the depth that suits them. */
+/** A C² pyramid is slow to try, and so close to the C¹ one that it takes that one's settings. */
 export async function tune(census: Census, options: MethodOptions, ask: Ask): Promise<Verdict<PyramidModel>> {
-  const { space = 'c1' } = options;
+  const best = await search(census, options, ask);
+  return options.space === 'c2-rs' ? ask({ ...best.model, space: options.space }) : best;
+}
+
+/** Searches for the smoothing and the grain. Each trial finds the depth that suits them. */
+async function search(census: Census, options: MethodOptions, ask: Ask): Promise<Verdict<PyramidModel>> {
   if (census.count < FEWEST_TO_TUNE) {
     const cell = options.cell ?? cellUnder(census, typicalSpacing(census.spacings) / 2);
-    return ask({ ...pyramidModel(census, cell, options.smoothing ?? SMOOTHING_FOR_FEW, 0), space });
+    return ask(pyramidModel(census, cell, options.smoothing ?? SMOOTHING_FOR_FEW, 0));
   }
   const base = pyramidModel(census, options.cell ?? cellUnder(census, typicalSpacing(census.spacings, 0) / 8), 0, 0);
   if (options.cell === undefined) base.ampleCell = 4 * naturalCell(census);
-  const verdicts = new Map<string, Promise<Verdict<PyramidModel>>>();
+  const verdicts = new Set<Promise<Verdict<PyramidModel>>>();
+  const askOnce = remembering(ask);
   const verdictOn = (smoothing: number, grain: number): Promise<Verdict<PyramidModel>> => {
-    const key = `${smoothing},${grain}`;
-    if (!verdicts.has(key)) verdicts.set(key, ask({ ...base, space, smoothing, grain }));
-    return verdicts.get(key)!;
+    const verdict = askOnce({ ...base, smoothing, grain });
+    verdicts.add(verdict);
+    return verdict;
   };
   const firstTries = options.smoothing === undefined ? SMOOTHINGS.slice(USUAL - 1, USUAL + 1) : [options.smoothing];
   const [{ doubt }] = await allOf(firstTries.map((each) => verdictOn(each, GRAIN)));
@@ -38,7 +44,7 @@ export async function tune(census: Census, options: MethodOptions, ask: Ask): Pr
     (options.smoothing === undefined ? CAUTION * doubt * (Math.log2(model.smoothing / SMOOTHINGS[USUAL]) / 2) ** 2 : 0);
   const smoothing = options.smoothing ?? (await bestSmoothing(async (each) => merit(await verdictOn(each, GRAIN))));
   await allOf([verdictOn(smoothing, GRAIN), verdictOn(smoothing, 0)]);
-  const all = await Promise.all(verdicts.values());
+  const all = await Promise.all(verdicts);
   return all.reduce((best, verdict) => (merit(verdict) < merit(best) - BETTER ? verdict : best));
 }
 

@@ -29,10 +29,14 @@ export class LocalFit {
 
   /** Writes the Bernstein-Bézier coefficients of a triangle's polynomial, and returns its degree. */
   fit(column: number, row: number, turn: number, out: Float64Array, at: number): number {
-    const { lattice, kappa, space } = this.model;
+    const { lattice, bounds, kappa, space } = this.model;
     const x = lattice.west + (column + 0.5) * lattice.width;
     const y = lattice.south + (row + 0.5) * lattice.height;
-    this.#findPoints(x - (COS[turn] * lattice.width) / 3, y - (SIN[turn] * lattice.height) / 3);
+    // The disc is centred on the triangle, or as near as the box allows: from outside it would take only a sliver.
+    this.#findPoints(
+      Math.min(Math.max(x - (COS[turn] * lattice.width) / 3, bounds[0]), bounds[2]),
+      Math.min(Math.max(y - (SIN[turn] * lattice.height) / 3, bounds[1]), bounds[3]),
+    );
     const { count, found } = this.#disc;
     let { degree } = this.model;
     while (termsOf(degree) > count) degree--;

@@ -1,9 +1,12 @@
 // The second stage: the local polynomials become pieces of the spline, and smoothness gives the rest (2.13, 2.14).
-import type { Neighbours } from '../../geometry/neighbours.js';
+import { Neighbours } from '../../geometry/neighbours.js';
+import type { PointSource } from '../../geometry/points.js';
 import { termsOf } from '../../spline/bernstein.js';
 import { CellCache } from '../../spline/cells.js';
 import { NUMBERS_A_CELL } from '../../spline/spline.js';
 import { stencilOver } from '../../spline/stencil.js';
+import type { Field } from '../method.js';
+import { SplineField } from './field.js';
 import { LocalFit } from './local-fit.js';
 import { degreeOf, type SplineModel } from './model.js';
 
@@ -38,4 +41,12 @@ export class Operator {
     const at = this.#seeds.offsetOf(column, row) + this.#degreesAt;
     for (let turn = 0; turn < this.#triangles; turn++) byDegree[this.#seeds.values[at + turn]]++;
   }
+}
+
+/** The spline on points that fit in memory, with no tiles. Only the cells that are asked for get fitted. */
+export function untiledSpline(model: SplineModel, points: PointSource): Field {
+  const neighbours = new Neighbours(points, model.bounds);
+  neighbours.focus([-Infinity, -Infinity, Infinity, Infinity]);
+  const { numbersOf } = new Operator(model, neighbours, 256, 32);
+  return new SplineField(model, new CellCache(NUMBERS_A_CELL[degreeOf(model.space)], numbersOf, 256, 32));
 }

@@ -1,12 +1,15 @@
 import * as z from 'zod/mini';
+import { KERNEL_FAMILIES } from '../meshless/kernels/catalogue.js';
 import * as option from './options.js';
+
+export const METHOD_NAMES = ['pyramid', 'spline', 'mls', 'shepard', 'lagrange', 'rbf', 'multistep'] as const;
 
 /** The method and its settings. A setting that the method does not use is an error. */
 export interface MethodChoice {
-  method?: 'pyramid' | 'spline';
+  method?: (typeof METHOD_NAMES)[number];
   /** The side of the finest cell, in the units of x and y. */
   cell?: number;
-  /** The ridge on each cell's cubic. Larger is smoother. */
+  /** The pyramid's ridge on each cell's cubic, or what `rbf` adds to its diagonal. Larger is smoother. */
   smoothing?: number;
   /** In place of `cell`: cut the points' bounding box into this many columns and rows, as `[20, 24]` or `20x24`. */
   cells?: readonly [columns: number, rows: number] | string;
@@ -22,6 +25,19 @@ export interface MethodChoice {
   minPoints?: number;
   /** A disc with more points is thinned on a grid. */
   maxPoints?: number;
+  /** The radial basis function, as `family` or `family:parameter`. */
+  kernel?: string;
+  /** A fixed radius for the moving weights, or the scale of the kernel. */
+  radius?: number;
+  /** About how many points each local fit takes. */
+  neighbours?: number;
+  /** Make `mls` pass through the points. */
+  interpolate?: boolean;
+  /** How `multistep` picks its subsets, and sizes their kernels: by Q, by q, or by both. */
+  thinning?: 'delaunay' | 'grid';
+  scaleRule?: 'fill' | 'separation' | 'blend';
+  /** Keep a meshless surface as a C¹ spline, which is small and quick, but no longer passes exactly through the points. */
+  composite?: boolean;
 }
 
 const MOST_CELLS_A_SIDE = 1e6;
@@ -31,11 +47,11 @@ function count(help: string, most: number): option.Declaration<number> {
 }
 
 export const METHOD_OPTIONS = {
-  method: option.oneOf(['pyramid', 'spline'], 'how to fit (default: pyramid)'),
+  method: option.oneOf(METHOD_NAMES, 'how to fit (default: pyramid)'),
   cell: option.length('the finest cell, in the units of x and y (default: by cross-validation)'),
   smoothing: {
     value: 'x',
-    help: 'larger is smoother (default: by cross-validation, usually 0.01 to 1)',
+    help: 'larger is smoother (default: by cross-validation, usually 0.01 to 1; for rbf, 0)',
     expected: 'a number from 0 to 1000000',
     schema: option.number((value) => value >= 0 && value <= 1e6),
   },
@@ -52,7 +68,7 @@ export const METHOD_OPTIONS = {
   average: option.onOff('spline: average over the eight patterns of seed triangles'),
   degree: {
     value: 'n',
-    help: 'spline: the highest degree of a local fit (default: 3, 6 for c2-ss, 5 for c2-rs)',
+    help: 'of the local polynomials (default: 3 for spline, 6 for c2-ss, 5 for c2-rs, 2 for mls and shepard, 1 for rbf)',
     expected: 'a whole number from 0 to 6',
     schema: option.whole(0, 6),
   },
@@ -64,4 +80,24 @@ export const METHOD_OPTIONS = {
   },
   minPoints: count("spline: grow each local fit's disc to this many points", 2000),
   maxPoints: count("spline: thin each local fit's disc to this many points (default: 300)", 100_000),
+  kernel: {
+    value: 'name',
+    help: `rbf, lagrange, multistep: ${KERNEL_FAMILIES.join(', ')} (default: thin-plate, or wendland for multistep)`,
+    expected: 'a name such as thin-plate or wendland:3,1',
+    schema: z.string().check(z.maxLength(100)),
+  },
+  radius: option.length(
+    "mls, shepard: a fixed radius for the weights; rbf: the kernel's scale (default: follows the points)",
+  ),
+  neighbours: count('mls, shepard, lagrange, rbf: about how many points each local fit takes', 3000),
+  interpolate: option.onOff('mls: pass through the points'),
+  thinning: option.oneOf(
+    ['delaunay', 'grid'],
+    'multistep: how to pick the subsets (default: delaunay up to 5,000 points)',
+  ),
+  scaleRule: option.oneOf(
+    ['fill', 'separation', 'blend'],
+    'multistep: size the kernels by Q, by q, or by both (default: fill)',
+  ),
+  composite: option.onOff('keep a meshless surface as a C¹ spline: small and quick, but not exact at the points'),
 } satisfies option.Declarations<MethodChoice>;

@@ -66,6 +66,19 @@ function describeSpline({ degrees, dimension, compression }: NonNullable<StoreIn
   };
 }
 
+const SOLVERS = { whole: 'one system', patches: 'blended patches', sparse: 'one sparse system, in rounds' };
+
+function describeStep({
+  points,
+  radius,
+  separation,
+  fill,
+  uniformity,
+}: NonNullable<StoreInfo['steps']>[number]): string {
+  const spread = uniformity === undefined ? '' : `, q ${brief(separation!)}, Q ${brief(fill!)}, ρ ${brief(uniformity)}`;
+  return `${counted(points, 'point')}, radius ${brief(radius)}${spread}`;
+}
+
 export function describeStore(info: StoreInfo): string {
   const { points, classes, bounds, zRange, crs, quality } = info;
   return labelled({
@@ -77,6 +90,8 @@ export function describeStore(info: StoreInfo): string {
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
     method: describeMethod(info),
     ...(info.spline && describeSpline(info.spline)),
+    solver: info.solver && SOLVERS[info.solver],
+    steps: info.steps?.map(describeStep).join('\n'),
     ...(quality && describeQuality(quality)),
   });
 }

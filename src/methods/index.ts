@@ -1,15 +1,13 @@
 import { TilefitError } from '../errors.js';
 import { flagOf } from '../words.js';
-import type { Method, MethodOptions } from './method.js';
+import { MESHLESS } from './meshless/index.js';
+import type { LayeredMethod, Method, MethodOptions } from './method.js';
 import { pyramid } from './pyramid/index.js';
 import { spline } from './spline/index.js';
 
-const METHODS = new Map<string, Method>([
-  ['pyramid', pyramid],
-  ['spline', spline],
-]);
+const METHODS = new Map<string, Method | LayeredMethod>([['pyramid', pyramid], ['spline', spline], ...MESHLESS]);
 
-export function methodNamed(name: string): Method {
+export function methodNamed(name: string): Method | LayeredMethod {
   const method = METHODS.get(name);
   if (!method) throw new TilefitError('store', `This version has no method "${name}". Upgrade tilefit.`);
   return method;

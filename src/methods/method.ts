@@ -1,5 +1,5 @@
 import type { Bounds } from '../geometry/bounds.js';
-import type { Grid, Tile } from '../geometry/grid.js';
+import { TileSet, type Grid, type Tile } from '../geometry/grid.js';
 import type { Points, PointSource } from '../geometry/points.js';
 import type { Probe } from '../geometry/spacing.js';
 import type { CrossValidation, Trial } from './trial/folds.js';
@@ -32,6 +32,13 @@ export interface MethodOptions {
   kappa?: number;
   minPoints?: number;
   maxPoints?: number;
+  kernel?: string;
+  radius?: number;
+  neighbours?: number;
+  interpolate?: boolean;
+  thinning?: 'delaunay' | 'grid';
+  scaleRule?: 'fill' | 'separation' | 'blend';
+  composite?: boolean;
 }
 
 /** What a method decides before any tile is fitted. It is kept in the manifest, so it must survive JSON. */
@@ -43,6 +50,15 @@ export interface Model extends Grid {
   smoothing: number;
   /** A surface in a C² space has continuous curvature. */
   space?: Space;
+  /** A layered method has these in place of one run of levels. */
+  layers?: Record<string, StoredLayer>;
+}
+
+export interface StoredLayer {
+  /** They may go below 0. */
+  levels: number[];
+  /** It is gone once the job is finished. */
+  isScratch: boolean;
 }
 
 /** What a model covers. */
@@ -65,6 +81,10 @@ export interface Findings {
     /** The numbers in the input, three a point, over the dimension. */
     compression: number;
   };
+  /** How `rbf` found its coefficients: all at once, on blended patches, or as one sparse system across the tiles. */
+  solver?: 'whole' | 'patches' | 'sparse';
+  /** The nested subsets of `multistep`. Delaunay thinning also measures q, Q and ρ. */
+  steps?: { points: number; radius: number; separation?: number; fill?: number; uniformity?: number }[];
 }
 
 /** How a model did on held-out points. */
@@ -86,7 +106,7 @@ export interface Block {
 }
 
 /** The record of a block, or undefined where none was stored. It is only valid until the next call. */
-export type BlockSource = (level: number, column: number, row: number) => Uint8Array | undefined;
+export type BlockSource = (level: number, column: number, row: number, layer?: string) => Uint8Array | undefined;
 
 /** A fitted surface as a function. The result at a place never depends on which other places are asked for. */
 export interface Field {
@@ -103,7 +123,7 @@ export interface Fitted {
 }
 
 /** A way to fit a surface. Every function is pure, and no result may depend on the size of a tile. */
-export interface Method<M extends Model = Model> {
+interface AnyMethod<M extends Model> {
   /** The options that have an effect. Any other is refused. */
   options: readonly (keyof MethodOptions)[];
   /** Refuses what it can before any point is read. */
@@ -115,15 +135,80 @@ export interface Method<M extends Model = Model> {
   tryOut(candidate: M, trial: Trial): Verdict<M>;
   /** `bounds` are the points'. */
   extent(model: M, bounds: Bounds): Extent;
+  field(model: M, blocks: BlockSource): Field;
+  /** What was given or chosen, under the options' names, apart from the cell. */
+  settings(model: M): MethodOptions;
+  findings?(model: M, tally: number[], points: number): Findings;
+}
+
+/** A method that fits each level once, from the top down. */
+export interface Method<M extends Model = Model> extends AnyMethod<M> {
   /**
    * Fits one tile, given the levels above it. The level below is only fitted under the blocks that this yields. A record
    * need only last until the next tile. What it counts into the empty `tally` is summed over all tiles for `findings`.
    */
   fitTile(model: M, tile: Tile, points: PointSource, above: Fitted, tally: number[]): Iterable<Block>;
-  field(model: M, blocks: BlockSource): Field;
-  /** What was given or chosen, under the options' names, apart from the cell. */
-  settings(model: M): MethodOptions;
-  findings?(model: M, tally: number[], points: number): Findings;
+}
+
+/** A method that goes over the ground in passes, each of which writes one level of a layer for later ones to read. */
+export interface LayeredMethod<M extends Model = Model> extends AnyMethod<M> {
+  /** `tileCells` is the size of tile to aim for. Given the same outcomes, it asks for the same passes. */
+  passes(model: M, tileCells: number): Passes<M>;
+  /** How many times the passes count each point in their notes. */
+  sweeps(model: M): number;
+  runPass(work: PassWork<M>): Iterable<Block>;
+}
+
+/** Yields passes that can run side by side, takes the outcomes of their tiles, and returns the finished model. */
+export type Passes<M extends Model> = Generator<{ model: M; passes: PlannedPass[] }, M, TileOutcome[][]>;
+
+export interface Pass {
+  step: string;
+  layer: string;
+  isScratch: boolean;
+  level: number;
+  /** The size of its tiles. */
+  cells: number;
+  /** A scratch layer that it reads, and that nothing needs afterwards. */
+  replaces?: string;
+  halo?: number;
+}
+
+export interface PlannedPass extends Pass {
+  tiles: [column: number, row: number][];
+}
+
+/** One tile of one pass. `blocks` has the layers that the model lists. */
+export interface PassWork<M extends Model> {
+  model: M;
+  pass: Pass;
+  tile: Tile;
+  points: PointSource;
+  blocks: BlockSource;
+  notes: TileNotes;
+}
+
+/** What a tile tells the method for planning. */
+export interface TileNotes<Tiles = TileSet> {
+  /** How many points it dealt with. */
+  points: number;
+  figures: number[];
+  /** Tiles for the next pass, and for a later one on the level below. */
+  next: Tiles;
+  below: Tiles;
+}
+
+export interface TileOutcome extends TileNotes<[number, number][]> {
+  tile: [column: number, row: number];
+  blocks: number;
+}
+
+export function newNotes(): TileNotes {
+  return { points: 0, figures: [], next: new TileSet(), below: new TileSet() };
+}
+
+export function outcomeOf({ column, row }: Tile, blocks: number, notes: TileNotes): TileOutcome {
+  return { ...notes, tile: [column, row], blocks, next: notes.next.toArray(), below: notes.below.toArray() };
 }
 
 /** The tiles on the level below that lie under a block: an inclusive range of columns and rows. */

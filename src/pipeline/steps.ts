@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Crs } from '../geometry/crs.js';
 import type { Input } from '../input/input.js';
 import { sentinelWarnings } from '../input/screen.js';
+import { methodNamed } from '../methods/index.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
 import type { FinishedJob, PendingJob, Request, Survey } from '../store/manifest.js';
 import { writeCatalogue } from '../store/spill.js';
@@ -11,6 +12,7 @@ import { removeBlunders } from './clean.js';
 import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
+import { runPasses } from './passes.js';
 import { makePlan, requireRoom, requireSaneCell, takeCensus } from './plan.js';
 import { reframeRuns } from './reframe.js';
 import { requireUnchanged, type JobOptions } from './request.js';
@@ -42,18 +44,22 @@ export async function runSteps(
 
   const census = takeCensus(job.place, options.maxGap);
   if (options.cell) requireSaneCell(census, options.cell, job.place.store);
-  const { model, crossValidation } = await tuneModel(job, census, options);
-  await note({ ...pending, survey, model });
-  const plan = makePlan(census, model, tiling);
+  const { model: chosen, crossValidation } = await tuneModel(job, census, options);
+  await note({ ...pending, survey, model: chosen });
+  const plan = makePlan(census, chosen, tiling);
   // A resumed job already has some of the room that it needs.
   if (!pending.model) requireRoom(plan, job.place.store);
   await binLevels(job, plan);
-  const { blocks, tally } = await fitLevels(job, plan);
-  const { coverage, looks, ...agreement } = await assess(job, census, plan, survey.frame, {
+  const method = methodNamed(chosen.method);
+  const fitted =
+    'passes' in method
+      ? await runPasses(job, method, plan, tiling.cells)
+      : { model: chosen, ...(await fitLevels(job, plan)) };
+  const { coverage, looks, ...agreement } = await assess(job, census, { ...plan, model: fitted.model }, survey.frame, {
     maxGap: options.maxGap ?? 'auto',
     clip,
   });
-  return { ...pending, survey, model, blocks, tally, coverage, looks, quality: { crossValidation, ...agreement } };
+  return { ...pending, survey, ...fitted, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 
 async function readInputs(job: Job, request: Request, { inputs, crs, warnings, options }: Order): Promise<Survey> {

@@ -22,6 +22,7 @@ const Place = z.strictObject({
 const Named = z.object({
   source: z.optional(z.int()),
   tile: z.optional(z.object({ level: z.int(), column: z.int(), row: z.int() })),
+  pass: z.optional(z.object({ layer: z.string(), isScratch: z.boolean() })),
   square: z.optional(z.array(z.int())),
   run: z.optional(z.object({ name: z.string() })),
   runs: z.optional(z.array(z.object({ name: z.string() }))),
@@ -77,13 +78,16 @@ function* pathsIn(value: unknown, keys: string[]): Iterable<string> {
 }
 
 /** These lie in the store by name, but a link among them could lead out. */
-function pathsBuiltFrom(place: layout.JobPlace, { source, tile, run, runs = [] }: z.infer<typeof Named>): string[] {
+function pathsBuiltFrom(
+  place: layout.JobPlace,
+  { source, tile, pass, run, runs = [] }: z.infer<typeof Named>,
+): string[] {
   const spill = layout.spillFolder(place, source);
   return [
     layout.draftFolder(place.store),
     layout.surfaceFolder(place),
     spill,
-    ...(tile ? [layout.levelFolder(place, tile.level), layout.spillFolder(place, tile.level)] : []),
+    ...(tile ? [layout.levelFolder(place, tile.level, pass), layout.spillFolder(place, tile.level)] : []),
     ...(run ? [run, ...runs] : runs).map(({ name }) => join(spill, name)),
   ];
 }

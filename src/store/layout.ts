@@ -23,7 +23,14 @@ export const surfaceFolder = ({ store, id }: JobPlace): string => join(store, `s
 export const pointTreeFolder = (place: JobPlace): string => join(surfaceFolder(place), 'points');
 export const rejectedFolder = (place: JobPlace): string => join(surfaceFolder(place), 'rejected');
 
-export function levelFolder(place: JobPlace, level: number): string {
+/** One of a layered method's runs of levels. */
+export interface LayerPlace {
+  layer: string;
+  isScratch: boolean;
+}
+
+export function levelFolder(place: JobPlace, level: number, within?: LayerPlace): string {
+  if (within) return join(within.isScratch ? scratchFolder(place) : surfaceFolder(place), within.layer, String(level));
   return join(place.pass === 'rough' ? join(scratchFolder(place), 'rough') : surfaceFolder(place), String(level));
 }
 

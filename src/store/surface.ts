@@ -35,7 +35,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     readonly job: Stored,
   ) {
     this.#place = { store, id: job.id };
-    this.#field = methodNamed(job.model.method).field(job.model, storedBlocks(this.#packs, this.#place));
+    this.#field = methodNamed(job.model.method).field(job.model, storedBlocks(this.#packs, this.#place, job.model));
   }
 
   /** As `Field.evaluate`. It is fastest when neighbours in the list are neighbours. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { BLOCK_CELLS, type Tile } from '../geometry/grid.js';
-import type { Block, BlockSource } from '../methods/method.js';
-import { draftFolder, levelFolder, type JobPlace } from './layout.js';
+import type { Block, BlockSource, Model } from '../methods/method.js';
+import { draftFolder, levelFolder, type JobPlace, type LayerPlace } from './layout.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
 
 /*
@@ -21,7 +21,12 @@ export function tileName(column: number, row: number): string {
 }
 
 /** Writes the tile unless it has no blocks, and resolves to the blocks' columns and rows. */
-export async function writeTile(place: JobPlace, tile: Tile, blocks: Iterable<Block>): Promise<[number, number][]> {
+export async function writeTile(
+  place: JobPlace,
+  tile: Tile,
+  blocks: Iterable<Block>,
+  within?: LayerPlace,
+): Promise<[number, number][]> {
   const side = tile.cells / BLOCK_CELLS;
   const parts = new Array<Uint8Array>(side * side).fill(ABSENT);
   const written: [number, number][] = [];
@@ -30,21 +35,34 @@ export async function writeTile(place: JobPlace, tile: Tile, blocks: Iterable<Bl
     written.push([column, row]);
   }
   if (written.length > 0) {
-    const path = join(levelFolder(place, tile.level), tileName(tile.column, tile.row));
+    const path = join(levelFolder(place, tile.level, within), tileName(tile.column, tile.row));
     await writePack(path, draftFolder(place.store), null, parts);
   }
   return written;
 }
 
-export function writeLevelIndex(place: JobPlace, level: number, index: LevelIndex): Promise<void> {
-  return writePack(join(levelFolder(place, level), INDEX), draftFolder(place.store), index);
+export function writeLevelIndex(place: JobPlace, level: number, index: LevelIndex, within?: LayerPlace): Promise<void> {
+  return writePack(join(levelFolder(place, level, within), INDEX), draftFolder(place.store), index);
 }
 
 /** Reads the blocks of any level whose index has been written. */
-export function storedBlocks(packs: PackReader, place: JobPlace): BlockSource {
-  const levels: LevelReader[] = [];
-  return (level, column, row) =>
-    (levels[level] ??= new LevelReader(packs, levelFolder(place, level))).block(column, row);
+export function storedBlocks(packs: PackReader, place: JobPlace, { topLevel, layers }: Model): BlockSource {
+  const readers: Record<string, LevelReader[]> = {};
+  const folderOf = (level: number, layer?: string): string =>
+    levelFolder(place, level, layer ? { layer, isScratch: layers![layer].isScratch } : undefined);
+  return (level, column, row, layer) =>
+    ((readers[layer ?? ''] ??= [])[topLevel - level] ??= new LevelReader(packs, folderOf(level, layer))).block(
+      column,
+      row,
+    );
+}
+
+/** The folders of all the levels of a finished surface. */
+export function levelFolders(place: JobPlace, { topLevel, layers }: Model): string[] {
+  if (!layers) return Array.from({ length: topLevel + 1 }, (_, level) => levelFolder(place, level));
+  return Object.entries(layers).flatMap(([layer, { levels, isScratch }]) =>
+    levels.map((level) => levelFolder(place, level, { layer, isScratch })),
+  );
 }
 
 /** Blocks are read this many of a row at a time, as neighbours are wanted together and each read has a fixed cost. */

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { TilefitError, throwIfInterrupted } from '../errors.js';
-import { levelFolder, rejectedFolder, type JobPlace } from './layout.js';
+import { rejectedFolder, type JobPlace } from './layout.js';
 import type { FinishedJob } from './manifest.js';
 import { PackReader } from './pack.js';
 import { treeFiles } from './point-tree.js';
 import { regionFile, regionsOf } from './regions.js';
 import { CATALOGUE, type Run } from './spill.js';
-import { INDEX, type LevelIndex } from './tiles.js';
+import { INDEX, levelFolders, type LevelIndex } from './tiles.js';
 
 export interface Verification {
   files: number;
@@ -43,8 +43,7 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
   }
 
   try {
-    for (let level = 0; level <= job.model.topLevel; level++) {
-      const folder = levelFolder(place, level);
+    for (const folder of levelFolders(place, job.model)) {
       yield* check<LevelIndex>(join(folder, INDEX), ({ tiles }) => tiles.map((name) => join(folder, name)));
     }
     for (const name of regionsOf(job.coverage)) yield* check(regionFile(place, name));

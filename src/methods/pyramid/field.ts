@@ -17,16 +17,18 @@ interface Sum extends Page {
   children: (Sum | null | undefined)[];
 }
 
+type Stored = Pick<PyramidModel, 'cell' | 'topLevel' | 'plane' | 'zUnit'>;
+
 /** Evaluates a pyramid with one polynomial a place. A block's sum is its parent's, refined, plus its own record. */
-class CubicPyramidField implements Field {
-  readonly #model: PyramidModel;
+export class CubicPyramidField implements Field {
+  readonly #model: Stored;
   readonly #blocks: BlockSource;
   readonly #pool = sharedPool();
   readonly #halvings: Float64Array;
   #roots: Sum[] = [];
   #epoch = -1;
 
-  constructor(model: PyramidModel, blocks: BlockSource) {
+  constructor(model: Stored, blocks: BlockSource) {
     this.#model = model;
     this.#blocks = blocks;
     this.#halvings = Float64Array.from({ length: model.topLevel + 1 }, (_, steps) => 2 ** -steps);

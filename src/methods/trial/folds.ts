@@ -99,6 +99,20 @@ export function withFewerTests(trial: Trial, most: number): Trial {
   return { ...trial, folds, inPatch, isTypical, weights: trial.weights.filter((_, i) => keeps(i)) };
 }
 
+/** The first folds, up to the one that makes enough, for a method that fits all of each. */
+export function withFewerFolds(trial: Trial, areEnough: (folds: number, tests: number) => boolean): Trial {
+  let [count, tests] = [0, 0];
+  while (count < trial.folds.length && !areEnough(count, tests)) tests += countOf(trial.folds[count++].test);
+  const [inPatch, isTypical] = [trial.inPatch, trial.isTypical].map((facts) => facts.subarray(0, tests));
+  return {
+    ...trial,
+    folds: trial.folds.slice(0, count),
+    inPatch,
+    isTypical,
+    weights: trial.weights.subarray(0, tests),
+  };
+}
+
 /** Each test point's error, where `predict` writes the heights at a fold's test points. */
 export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Array) => void): Float64Array {
   const errors = new Float64Array(trial.weights.length);

@@ -23,7 +23,7 @@ let fitted: (Fitted & { key: string }) | undefined;
 export function fittedOf(place: JobPlace, model: Model): Fitted {
   const key = levelFolder(place, 0);
   if (fitted?.key !== key) {
-    const blocks = storedBlocks(packs, place);
+    const blocks = storedBlocks(packs, place, model);
     fitted = { key, blocks, field: methodNamed(model.method).field(model, blocks) };
   }
   return fitted;

@@ -1,6 +1,6 @@
 import { BLOCK_CELLS, TileSet, type Tile } from '../../geometry/grid.js';
 import { methodNamed } from '../../methods/index.js';
-import { tilesUnder, type Model } from '../../methods/method.js';
+import { tilesUnder, type Method, type Model } from '../../methods/method.js';
 import type { JobPlace } from '../../store/layout.js';
 import { writeTile } from '../../store/tiles.js';
 import { fittedOf, spillOf } from './context.js';
@@ -23,7 +23,7 @@ export interface Fit {
 export async function fit(task: FitTask): Promise<Fit & { tiles: [number, number][] }> {
   const { place, source, model, tile, finerCells } = task;
   const tally: number[] = [];
-  const fitted = methodNamed(model.method).fitTile(
+  const fitted = (methodNamed(model.method) as Method).fitTile(
     model,
     tile,
     spillOf(place, source).points,

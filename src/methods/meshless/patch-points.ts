@@ -1,0 +1,87 @@
+import { cellSize } from '../../geometry/grid.js';
+import { withRoom } from '../../linalg/vectors.js';
+import type { Layer } from './layer.js';
+import type { MeshlessModel } from './model.js';
+import { GAP, WEIGHT } from './sites.js';
+
+/** In cells: a patch has every site this near to one of its cells. It has a share only in places much nearer. */
+const MARGIN = 0.8;
+const SECTORS = 8;
+const IN_EACH_SECTOR = 3;
+const ORDER_BITS = 2 ** 20;
+
+/**
+ * Picks the sites of a patch, which serves some of 2 x 2 cells: those it must pass through, then the nearest, and then,
+ * from ever coarser subsets, a few on each side that has none. Those last hold it steady beside a track or a void.
+ */
+export class PatchPoints {
+  count = 0;
+  /** Three for each site, as in a cloud. */
+  at = new Float64Array(0);
+  heights = new Float64Array(0);
+  weights = new Float64Array(0);
+  readonly #sectors = new Int32Array(SECTORS);
+  #order = new Float64Array(0);
+
+  /** The search goes up at most `climbs` levels. */
+  constructor(
+    private readonly model: MeshlessModel,
+    private readonly sites: Layer,
+    private readonly climbs: number,
+  ) {}
+
+  /** (`east`, `north`) is the corner that the cells share, and `quarters` has a bit for each that is served. */
+  pick(level: number, east: number, north: number, quarters: number, finest: number): void {
+    const { model, sites } = this;
+    const { stride } = sites;
+    const sectors = this.#sectors.fill(0);
+    const side = cellSize(model, level);
+    const x = east * side;
+    const y = north * side;
+    const wanted = model.neighbours!;
+    this.count = 0;
+    let radius = side * Math.max(3.5, 0.5 * Math.sqrt(wanted));
+    for (let climb = 0, inner = 0; climb <= this.climbs; climb++, inner = radius * radius, radius *= 2) {
+      const count = sites.gather(x, y, radius, climb > 0 ? Math.min(finest + climb, model.topLevel) : finest);
+      const { found } = sites;
+      // The distance above the number, which lets the native sort do the work.
+      const order = (this.#order = withRoom(this.#order, count)).subarray(0, count);
+      for (let i = 0; i < count; i++) {
+        order[i] = Math.floor((found[(i + 1) * stride - 2] / (radius * radius)) * ORDER_BITS) * ORDER_BITS + i;
+      }
+      order.sort();
+      for (let i = 0; i < count; i++) {
+        const at = stride * (order[i] - Math.floor(order[i] / ORDER_BITS) * ORDER_BITS);
+        if (found[at + stride - 2] < inner || found[at + GAP] < model.twinGap) continue;
+        const u = (found[at] - x) / side;
+        const v = (found[at + 1] - y) / side;
+        const sector = (u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v));
+        if (this.count >= wanted && sectors[sector] >= IN_EACH_SECTOR && !isBeside(quarters, u, v)) continue;
+        if (u * u + v * v > 1) sectors[sector]++;
+        this.#take(found, at);
+      }
+      if (this.count >= wanted && sectors.every((sites) => sites >= IN_EACH_SECTOR)) break;
+    }
+  }
+
+  #take(found: Float64Array, at: number): void {
+    const i = this.count++;
+    if (i === this.heights.length) {
+      this.heights = withRoom(this.heights, i + 64);
+      this.weights = withRoom(this.weights, this.heights.length);
+      this.at = withRoom(this.at, 3 * this.heights.length);
+    }
+    this.at[3 * i] = found[at];
+    this.at[3 * i + 1] = found[at + 1];
+    this.heights[i] = found[at + 2];
+    this.weights[i] = found[at + WEIGHT];
+  }
+}
+
+function isBeside(quarters: number, u: number, v: number): boolean {
+  for (let quarter = 0; quarter < 4; quarter++) {
+    const distance = Math.max(Math.abs(u + 0.5 - (quarter & 1)), Math.abs(v + 0.5 - (quarter >> 1)));
+    if ((quarters >> quarter) & 1 && distance < 0.5 + MARGIN) return true;
+  }
+  return false;
+}

@@ -1,0 +1,158 @@
+// Radial basis functions on overlapping patches, blended by a partition of unity. Sibling leaves share a patch.
+import { BLOCK_CELLS, cellSize } from '../../geometry/grid.js';
+import { hashOfPlace } from '../../geometry/hash.js';
+import { Expansion } from '../../meshless/core/expansion.js';
+import type { Block } from '../method.js';
+import { LocalBasis } from './basis.js';
+import { BLOCK_AREA, BlockBuilder, CROWDED, LEAF, type CellBlock } from './cell-block.js';
+import { Cover } from './cover.js';
+import { Layer, type Layers } from './layer.js';
+import { finestShown } from './model.js';
+import { PatchPoints } from './patch-points.js';
+import { isFitted, sitesOf } from './sites.js';
+import { blocksOf, middleOf, type Term, type Work } from './work.js';
+
+/*
+ * A cell's row is where its patch starts, counted from the end of the rows. There follow:
+ *
+ *     the number of centres that the block uses | their x and y | the patches
+ *
+ * and a patch is:  its centres n | scale | origin x, y | n coefficients | the tail | its centres' numbers, three a double
+ */
+const HEAD = 4;
+const ID_LIMIT = 2 ** 17;
+const OVERLAP = 0.35;
+
+export function* fitPatches(work: Work): Iterable<Block> {
+  const { model, tile, notes } = work;
+  const { level } = tile;
+  const sites = sitesOf(work);
+  const basis = new LocalBasis(model);
+  const scale = basis.scaleFor(cellSize(model, level));
+  // A kernel that grows fast would lose the near sites' digits to the far ones.
+  const near = new PatchPoints(model, sites, basis.kernel.order > 2 ? 2 : 5);
+  const builder = new BlockBuilder(1);
+  const centres = new CentreTable();
+  for (const [{ states, starts }, column, row] of blocksOf(sites, tile)) {
+    const patches: number[] = [];
+    const served: [cell: number, start: number][] = [];
+    for (let first = 0; first < BLOCK_AREA; first += first % BLOCK_CELLS < BLOCK_CELLS - 2 ? 2 : BLOCK_CELLS + 2) {
+      const siblings = [first, first + 1, first + BLOCK_CELLS, first + BLOCK_CELLS + 1];
+      for (const state of [LEAF, CROWDED]) {
+        const quarters = siblings.reduce((bits, cell, k) => bits | (+(states[cell] === state) << k), 0);
+        if (quarters === 0 || !isFitted(state, level)) continue;
+        const [east, north] = middleOf(first, column, row);
+        near.pick(level, east + 0.5, north + 0.5, quarters, state === LEAF ? level - 1 : level);
+        const { count, at, heights, weights } = near;
+        const slack =
+          model.smoothing > 0 ? weights.subarray(0, count).map((weight) => model.smoothing / weight) : undefined;
+        const { origin, coefficients } = basis.solver.solve({ dimension: 2, count, at }, [heights], scale, slack);
+        for (const cell of siblings) if (states[cell] === state) served.push([cell, patches.length]);
+        patches.push(count, scale, origin[0], origin[1]);
+        for (let i = 0; i < coefficients[0].length; i++) patches.push(coefficients[0][i]);
+        for (let i = 0; i < count; i += 3) {
+          let packed = 0;
+          for (let k = Math.min(i + 2, count - 1); k >= i; k--)
+            packed = packed * ID_LIMIT + centres.idOf(at[3 * k], at[3 * k + 1]);
+          patches.push(packed);
+        }
+      }
+    }
+    const places = centres.drain();
+    builder.states.set(states);
+    for (const [cell, start] of served) builder.add(cell, [1 + places.length + start]);
+    notes.points += starts[BLOCK_AREA];
+    yield { column, row, record: builder.finish([places.length / 2].concat(places, patches))! };
+  }
+}
+
+/** Numbers the distinct centres of a block, which its patches share. */
+class CentreTable {
+  /** Open addressing. Each slot has a centre's number, plus 1. */
+  readonly #slots = new Int32Array(ID_LIMIT);
+  #used: number[] = [];
+  #places: number[] = [];
+
+  idOf(x: number, y: number): number {
+    const slots = this.#slots;
+    const places = this.#places;
+    let slot = Math.floor(hashOfPlace(x, y, 0) * ID_LIMIT);
+    for (; slots[slot] > 0; slot = (slot + 1) % ID_LIMIT) {
+      const id = slots[slot] - 1;
+      if (places[2 * id] === x && places[2 * id + 1] === y) return id;
+    }
+    places.push(x, y);
+    return (slots[slot] = this.#used.push(slot)) - 1;
+  }
+
+  /** The x and y of each, after which the table is empty. */
+  drain(): number[] {
+    const places = this.#places;
+    for (const slot of this.#used) this.#slots[slot] = 0;
+    [this.#used, this.#places] = [[], []];
+    return places;
+  }
+}
+
+/** A block's patches take this many times its size once they are unpacked. */
+const UNPACKED_GROWTH = 4;
+
+export class PatchTerm implements Term {
+  readonly #cover: Cover;
+  readonly #basis: LocalBasis;
+  readonly #unpacked = new WeakMap<CellBlock, Map<number, Expansion>>();
+  readonly #patches: Expansion[] = [];
+  readonly #one = new Float64Array(4);
+
+  constructor(layers: Layers) {
+    this.#cover = new Cover(layers.model, new Layer(layers, 'patches', 1, UNPACKED_GROWTH), OVERLAP);
+    this.#basis = new LocalBasis(layers.model);
+  }
+
+  addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
+    const { blocks, rows, shares } = this.#cover;
+    const patches = this.#patches;
+    const one = this.#one;
+    let distinct = 0;
+    for (let i = 0, count = this.#cover.find(x, y, finestShown(level)); i < count; i++) {
+      const patch = this.#patchAt(blocks[i], blocks[i].numbers[rows[i]]);
+      let same = 0;
+      while (same < distinct && patches[same] !== patch) same++;
+      for (let k = 0; k < 3; k++)
+        shares[3 * same + k] = shares[3 * i + k] + (same < distinct ? shares[3 * same + k] : 0);
+      if (same === distinct) patches[distinct++] = patch;
+    }
+    // Heights are taken from the first patch's, so that the shares' rounding is not multiplied by them.
+    for (let i = 0, base = 0; i < distinct; i++) {
+      one[0] = one[1] = one[2] = 0;
+      patches[i].addTo(one, x, y, 0, withSlopes);
+      if (i === 0) out[0] += base = one[0];
+      out[0] += shares[3 * i] * (one[0] - base);
+      for (let k = 1; k < 3; k++) out[k] += shares[3 * i] * one[k] + shares[3 * i + k] * (one[0] - base);
+    }
+  }
+
+  #patchAt(block: CellBlock, start: number): Expansion {
+    let known = this.#unpacked.get(block);
+    if (!known) this.#unpacked.set(block, (known = new Map<number, Expansion>()));
+    let patch = known.get(start);
+    if (!patch) known.set(start, (patch = this.#unpack(block.numbers.subarray(block.starts[BLOCK_AREA]), start)));
+    return patch;
+  }
+
+  #unpack(numbers: Float64Array, start: number): Expansion {
+    const { kernel, monomials } = this.#basis;
+    const [count, scale, x, y] = numbers.subarray(start, start + HEAD);
+    const ids = start + HEAD + count + monomials.count;
+    const centres = new Float64Array(3 * count);
+    for (let i = 0, packed = 0; i < count; i++) {
+      if (i % 3 === 0) packed = numbers[ids + i / 3];
+      const rest = Math.floor(packed / ID_LIMIT);
+      const at = 1 + 2 * (packed - rest * ID_LIMIT);
+      centres[3 * i] = numbers[at];
+      centres[3 * i + 1] = numbers[at + 1];
+      packed = rest;
+    }
+    return new Expansion({ kernel, scale, monomials }, centres, [x, y, 0], [numbers.subarray(start + HEAD, ids)]);
+  }
+}

@@ -1,4 +1,5 @@
 import { mix } from './hash.js';
+import { PointList } from './point-list.js';
 import type { Points } from './points.js';
 
 export const SAMPLE_SIZE = 8192;
@@ -8,28 +9,39 @@ export const SAMPLE_SIZE = 8192;
  * how they were split into batches, and the sample of several samples is the sample of all their points.
  */
 export class PointSample {
-  /** In order of hash. */
-  points: Points = { values: new Float64Array(0), stride: 3 };
+  #kept: Points = { values: new Float64Array(0), stride: 3 };
+  #waiting: PointList | undefined;
   #limit = 2 ** 32 - 1;
 
   add(points: Points): void {
-    const { values, stride } = points;
+    const waiting = (this.#waiting ??= new PointList(points.stride));
     const hashes = hashesOf(points);
-    // Take the lowest hashes first, in slices, so that most points are never copied or sorted.
-    const width = Math.ceil((2 ** 32 * 1.1 * SAMPLE_SIZE) / hashes.length);
-    for (let low = 0; low <= this.#limit && hashes.length > 0; low += width) {
-      const picked = numbersWithin(hashes, low, Math.min(low + width - 1, this.#limit));
-      const merged = new Float64Array(this.points.values.length + stride * picked.length);
-      merged.set(this.points.values);
-      let filled = this.points.values.length;
-      for (const i of picked) for (let k = 0; k < stride; k++) merged[filled++] = values[i * stride + k];
-      this.#keepLowest({ values: merged, stride });
+    for (let i = 0; i < hashes.length; i++) {
+      if (hashes[i] <= this.#limit) waiting.add(points.values, i * points.stride);
+      if (waiting.count === 2 * SAMPLE_SIZE) this.#settle();
     }
+  }
+
+  /** In order of hash. */
+  get points(): Points {
+    this.#settle();
+    return this.#kept;
   }
 
   /** About what share of all the distinct points the sample holds. */
   get share(): number {
+    this.#settle();
     return (this.#limit + 1) / 2 ** 32;
+  }
+
+  #settle(): void {
+    if (!this.#waiting?.count) return;
+    const { values, stride } = this.#waiting.points;
+    const merged = new Float64Array(this.#kept.values.length + values.length);
+    merged.set(values);
+    merged.set(this.#kept.values, values.length);
+    this.#waiting.clear();
+    this.#keepLowest({ values: merged, stride });
   }
 
   #keepLowest({ values, stride }: Points): void {
@@ -56,17 +68,11 @@ export class PointSample {
       }
       if (filled === kept.length) this.#limit = hashes[alike[0]];
     }
-    this.points = { values: kept.subarray(0, filled), stride };
+    this.#kept = { values: kept.subarray(0, filled), stride };
   }
 }
 
-function numbersWithin(hashes: Uint32Array, low: number, high: number): number[] {
-  const picked: number[] = [];
-  const [first, span] = [low | 0, (high - low) >>> 0];
-  for (let i = 0; i < hashes.length; i++) if ((hashes[i] - first) >>> 0 <= span) picked.push(i);
-  return picked;
-}
-
+/** The kernels' `pickByHash` takes the same hash. */
 function hashesOf({ values, stride }: Points): Uint32Array {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
   const hashes = new Uint32Array(values.length / stride);

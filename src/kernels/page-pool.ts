@@ -6,19 +6,18 @@ import { FIRST_FREE_BYTE, instantiate } from './instance.js';
 interface Kernels {
   refineQuarter(coarse: number, east: number, north: number, fine: number): void;
   addHalves(block: number, unit: number, page: number): void;
-  setPlane(x: number, y: number, z: number, slopeX: number, slopeY: number): void;
-  evaluateRun(
-    ...numbers: [
-      page: number,
-      cellsPerUnit: number,
-      squaresPerUnit: number,
-      places: number,
-      count: number,
-      stride: number,
-      heights: number,
-      slopes: number,
-    ]
-  ): number;
+  openSurface(
+    ...numbers: [x: number, y: number, z: number, slopeX: number, slopeY: number, squares: number, room: number]
+  ): void;
+  setPage(column: number, row: number, page: number, cellsPerUnit: number): void;
+  evaluatePlaces(places: number, end: number, stride: number, heights: number, slopes: number): number;
+}
+
+/** A plane plus a spline. `pageOf` gives the page over a square of a grid of `squaresPerUnit`, and always the same. */
+export interface PagedSurface {
+  plane: Plane;
+  squaresPerUnit: number;
+  pageOf(column: number, row: number): Page;
 }
 
 /** A block of a spline, in the pool. */
@@ -38,7 +37,8 @@ const PLACES = RECORD + 4096;
 const HEIGHTS = PLACES + 5 * 8 * PLACES_AT_ONCE;
 const SLOPES = HEIGHTS + 8 * PLACES_AT_ONCE;
 const ZEROS = SLOPES + 16 * PLACES_AT_ONCE;
-const PAGES = ZEROS + PAGE_BYTES;
+const SLOTS = 2 ** 18;
+const PAGES = SLOTS + 2 ** 21;
 
 export const EMPTY_PAGE: Page = { address: ZEROS, cellsPerUnit: 0 };
 
@@ -50,11 +50,13 @@ export class PagePool {
   readonly #bytes = new Uint8Array(this.#kernels.memory.buffer);
   readonly #numbers = new Float64Array(this.#kernels.memory.buffer);
   #used = 0;
+  #open: PagedSurface | undefined;
 
   /** Makes sure of room for a page on every level. */
   makeRoom(): void {
     if (this.#used < MOST_PAGES) return;
     this.#used = 0;
+    this.#open = undefined;
     this.epoch++;
   }
 
@@ -69,43 +71,40 @@ export class PagePool {
     return address;
   }
 
-  /** Writes the plane plus a spline at each place. `pageOf` gives the page over a square of a grid of `squaresPerUnit`. */
-  evaluate(
-    plane: Plane,
-    squaresPerUnit: number,
-    pageOf: (column: number, row: number) => Page,
-    places: Points,
-    heights: Float64Array,
-    slopes?: Float64Array,
-  ): void {
+  /** The kernels remember the last surface's squares, so it is quickest to keep to one. */
+  evaluate(surface: PagedSurface, places: Points, heights: Float64Array, slopes?: Float64Array): void {
     const kernels = this.#kernels;
     const numbers = this.#numbers;
     const { values, stride } = places;
-    kernels.setPlane(plane.x, plane.y, plane.z, plane.slopeX, plane.slopeY);
+    if (this.#open !== surface) this.#start(surface);
     for (let first = 0; first < countOf(places); first += PLACES_AT_ONCE) {
       const count = Math.min(PLACES_AT_ONCE, countOf(places) - first);
+      const end = PLACES + 8 * stride * count;
       numbers.set(values.subarray(stride * first, stride * (first + count)), PLACES / 8);
-      for (let i = 0; i < count;) {
-        const at = stride * (first + i);
-        const { address, cellsPerUnit } = pageOf(
-          Math.floor(values[at] * squaresPerUnit),
-          Math.floor(values[at + 1] * squaresPerUnit),
-        );
-        const slopesAt = slopes ? SLOPES + 16 * i : 0;
-        i += kernels.evaluateRun(
-          address,
-          cellsPerUnit,
-          squaresPerUnit,
-          PLACES + 8 * stride * i,
-          count - i,
-          stride,
-          HEIGHTS + 8 * i,
-          slopesAt,
-        );
+      for (let at = PLACES; ;) {
+        const i = (at - PLACES) / (8 * stride);
+        at = kernels.evaluatePlaces(at, end, stride, HEIGHTS + 8 * i, slopes ? SLOPES + 16 * i : 0);
+        if (at === end) break;
+        this.#findPage(surface, numbers[at / 8], numbers[at / 8 + 1]);
       }
       heights.set(numbers.subarray(HEIGHTS / 8, HEIGHTS / 8 + count), first);
       slopes?.set(numbers.subarray(SLOPES / 8, SLOPES / 8 + 2 * count), 2 * first);
     }
+  }
+
+  #start(surface: PagedSurface): void {
+    const { x, y, z, slopeX, slopeY } = surface.plane;
+    this.#kernels.openSurface(x, y, z, slopeX, slopeY, surface.squaresPerUnit, SLOTS);
+    this.#open = surface;
+  }
+
+  #findPage(surface: PagedSurface, x: number, y: number): void {
+    const column = Math.floor(x * surface.squaresPerUnit);
+    const row = Math.floor(y * surface.squaresPerUnit);
+    if (Number.isNaN(column + row)) throw new RangeError(`The place ${x} ${y} is nowhere.`);
+    const { address, cellsPerUnit } = surface.pageOf(column, row);
+    if (this.#open !== surface) this.#start(surface);
+    this.#kernels.setPage(column, row, address, cellsPerUnit);
   }
 }
 

@@ -1,6 +1,6 @@
 // A few places very far from all the rest, such as a fix of 0, 0, are left out: one would set the size of every export.
 import { contains, longerSide, pad, type Bounds } from '../geometry/bounds.js';
-import type { Points } from '../geometry/points.js';
+import { countOf, type Points } from '../geometry/points.js';
 import { distinctPlaces } from '../geometry/spacing.js';
 import type { Run, SpillReader } from '../store/spill.js';
 
@@ -19,9 +19,9 @@ export interface Strays {
 
 export function findStrays(spill: SpillReader, runs: Run[], { values, stride }: Points): Strays | undefined {
   const places = distinctPlaces({ values, stride });
-  if (places.length < FEWEST_PLACES) return undefined;
-  const most = Math.min(Math.ceil(places.length / PLACES_A_STRAY), MOST_PLACES);
-  const [xs, ys] = [0, 1].map((axis) => Float64Array.from(places, (place) => place[axis]).sort());
+  if (countOf(places) < FEWEST_PLACES) return undefined;
+  const most = Math.min(Math.ceil(countOf(places) / PLACES_A_STRAY), MOST_PLACES);
+  const [xs, ys] = [0, 1].map((axis) => places.values.filter((_, at) => at % 2 === axis).sort());
   const core: Bounds = [xs[most], ys[most], xs[xs.length - 1 - most], ys[ys.length - 1 - most]];
   const fence = pad(core, FAR * longerSide(core));
 

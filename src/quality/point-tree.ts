@@ -4,8 +4,9 @@
 /** x and y as shares of the node's side, the number of points, and their mean residual. */
 export const MARK = 4;
 export const MERGED_SIDE = 16;
+export const MERGER_SUMS = MARK * MERGED_SIDE ** 2;
 const HEADER_WORDS = 5;
-export const STEPS = 65536;
+const STEPS = 65536;
 
 export const NO_CHILD = -1;
 /** The child is the root of a file of its own. */
@@ -28,11 +29,13 @@ export function encodeMerged({ children, marks }: TreeNode): Uint8Array {
   return new Uint8Array(words.buffer);
 }
 
-/** A record for `count` single points, and its words for the caller to fill. */
-export function blankLeaf(count: number): { record: Uint8Array; words: Uint16Array } {
-  const record = new Uint8Array(4 * HEADER_WORDS + 6 * count);
-  new Int32Array(record.buffer, 0, HEADER_WORDS).fill(NO_CHILD)[4] = 1;
-  return { record, words: new Uint16Array(record.buffer, 4 * HEADER_WORDS) };
+const SINGLE_POINTS = new Uint8Array(Int32Array.of(NO_CHILD, NO_CHILD, NO_CHILD, NO_CHILD, 1).buffer);
+
+export function encodeSingles(words: Uint8Array): Uint8Array {
+  const record = new Uint8Array(SINGLE_POINTS.length + words.length);
+  record.set(SINGLE_POINTS);
+  record.set(words, SINGLE_POINTS.length);
+  return record;
 }
 
 export function decodeNode(bytes: Uint8Array): TreeNode {
@@ -54,29 +57,27 @@ export function decodeNode(bytes: Uint8Array): TreeNode {
 
 /** Merges marks on a grid, for the node above them. */
 export class Merger {
-  readonly #sums = new Float64Array(MARK * MERGED_SIDE ** 2);
+  constructor(readonly sums: Float64Array = new Float64Array(MERGER_SUMS)) {}
 
-  /** `x` and `y` are shares of the quarter's side. */
-  add(quarter: number, x: number, y: number, count: number, residual: number): void {
-    const sums = this.#sums;
-    const u = 0.5 * (x + (quarter & 1));
-    const v = 0.5 * (y + (quarter >> 1));
-    const scale = MERGED_SIDE * (1 - 2 ** -20);
-    const at = MARK * (((v * scale) | 0) * MERGED_SIDE + ((u * scale) | 0));
-    sums[at] += count * u;
-    sums[at + 1] += count * v;
-    sums[at + 2] += count;
-    sums[at + 3] += count * residual;
-  }
-
+  /** `marks` lie in a quarter of the node. */
   addAll(quarter: number, marks: Float32Array): void {
-    for (let at = 0; at < marks.length; at += MARK)
-      this.add(quarter, marks[at], marks[at + 1], marks[at + 2], marks[at + 3]);
+    const { sums } = this;
+    const scale = MERGED_SIDE * (1 - 2 ** -20);
+    for (let from = 0; from < marks.length; from += MARK) {
+      const u = 0.5 * (marks[from] + (quarter & 1));
+      const v = 0.5 * (marks[from + 1] + (quarter >> 1));
+      const count = marks[from + 2];
+      const at = MARK * (((v * scale) | 0) * MERGED_SIDE + ((u * scale) | 0));
+      sums[at] += count * u;
+      sums[at + 1] += count * v;
+      sums[at + 2] += count;
+      sums[at + 3] += count * marks[from + 3];
+    }
   }
 
   /** The merged marks. It is then empty again. */
   finish(): Float32Array {
-    const sums = this.#sums;
+    const { sums } = this;
     const merged = new Float32Array(sums.length);
     let filled = 0;
     for (let at = 0; at < sums.length; at += MARK) {

@@ -62,17 +62,17 @@ export class PackReader {
         throw damaged(path, 'its directory fails its checksum');
       pack = { ...(decodeRecord(directory) as Pack<unknown>), path };
       if (pack.offsets.at(-1) !== end - directory.length) throw damaged(path, 'its length has changed');
-      this.#packs.set(path, pack, { size: 1024 + 2 * directory.length });
+      this.#packs.set(path, pack, { size: 1024 + directory.length });
     }
     return pack as Pack<Meta>;
   }
 
-  /** Parts `first` to `last` in one view, aligned for doubles, that lasts until the next read. */
-  read({ path, offsets, checksums }: Pack<unknown>, first: number, last = first): Uint8Array {
+  /** Parts `first` to `last` in one view, aligned for doubles, that lasts until the next read. Or else at the start of `into`. */
+  read({ path, offsets, checksums }: Pack<unknown>, first: number, last = first, into?: Uint8Array): Uint8Array {
     const start = offsets[first];
     const length = offsets[last + 1] - start;
-    if (this.#buffer.length < length) this.#buffer = new Uint8Array(Math.max(length, 2 * this.#buffer.length));
-    const bytes = this.#buffer.subarray(0, length);
+    if (!into && this.#buffer.length < length) this.#buffer = new Uint8Array(Math.max(length, 2 * this.#buffer.length));
+    const bytes = (into ?? this.#buffer).subarray(0, length);
     if (readAt(this.#file(path), bytes, start) < length) throw damaged(path, 'the file is cut short');
     for (let part = first; part <= last; part++) {
       if (crc32(bytes.subarray(offsets[part] - start, offsets[part + 1] - start)) !== checksums[part]) {

@@ -1,20 +1,20 @@
-import { join } from 'node:path';
-import Flatbush from 'flatbush';
+import { basename, join } from 'node:path';
 import { bytesOf } from '../files.js';
 import { intersects, union, type Bounds } from '../geometry/bounds.js';
-import { sortIntoBuckets } from '../geometry/buckets.js';
-import { countOf, slice, rangeOf, type Points, type PointSource } from '../geometry/points.js';
-import { bucketIndex } from '../geometry/point-index.js';
-import { PointSample } from '../geometry/sample.js';
+import { countOf, type Points, type PointSource } from '../geometry/points.js';
+import { PointSample, SAMPLE_SIZE } from '../geometry/sample.js';
+import { BUCKET_NUMBERS, packedRoom, pickByHash, sortRun, unpack, type Codec } from '../kernels/runs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
 
 /*
- * A spill is a folder of runs and a catalogue of them. A run is a pack of points sorted into buckets, one a part, with
- * an R-tree over the buckets. Its last part is a sample of its points.
+ * A spill is a folder of runs and a catalogue of them. A run is a pack of points sorted into buckets, one a part: as
+ * doubles, or in half the room if a codec gives them exactly. Its last part holds those of its points that hash lowest.
  */
 const BUCKET_POINTS = 384;
-const MOST_BYTES_A_READ = 2 ** 18;
-const SAMPLES_MERGED_AT_ONCE = 16;
+const MOST_BYTES_A_READ = 2 ** 16;
+/** A search passes over this many buckets at once if their joint bounds miss. */
+const BUCKETS_A_GROUP = 32;
+const ALL_HASHES = 2 ** 32 - 1;
 export const CATALOGUE = 'catalogue';
 
 export interface Extent {
@@ -40,33 +40,45 @@ export function extentOf(runs: Extent[]): Extent {
 
 interface RunMeta {
   stride: number;
-  tree: Uint8Array;
+  codec: Codec | null;
+  buckets: Float64Array;
+  /** The last part has every point whose hash is at most this. */
+  sampledTo: number;
 }
 
-let spare = new Float64Array(0);
-
-/** This thread's room for sorting. */
-export function spareBuffer(length: number): Float64Array {
-  if (spare.length < length) spare = new Float64Array(Math.ceil(1.25 * length));
-  return spare;
+/** The hash below which `count` points very likely have enough for a sample. */
+function hashLimit(count: number): number {
+  return Math.min(Math.floor((1.1 * SAMPLE_SIZE * ALL_HASHES) / count), ALL_HASHES);
 }
 
-/** Sorts `points` in place and writes them before it returns. The promise is the wait for the disk. */
-export function writeRun(folder: string, drafts: string, name: string, points: Points, sample?: Points): Promise<Run> {
-  const buckets = sortIntoBuckets(points, spareBuffer(points.values.length), BUCKET_POINTS);
-  const parts = buckets.map(({ start, end }) => bytesOf(slice(points, start, end).values));
-  parts.push(bytesOf(sample?.values ?? new Float64Array(0)));
-  const meta: RunMeta = { stride: points.stride, tree: new Uint8Array(bucketIndex(buckets).data) };
-  const bounds = buckets.map((bucket) => bucket.bounds).reduce(union);
-  const mostWeight = points.stride > 4 ? rangeOf(points, 4)[1] : 0;
-  const run = { name, count: countOf(points), bounds, zRange: rangeOf(points, 2), mostWeight };
-  return writePack(join(folder, name), drafts, meta, parts).then(() => run);
+function write(path: string, drafts: string, points: Points, sampledTo: number, known?: Codec): Promise<Run> {
+  const sample = sampledTo < 0 ? undefined : pickByHash(points, sampledTo);
+  const { bounds, zRange, greatestLast, buckets, bytes, codec } = sortRun(points, BUCKET_POINTS, known);
+  const [count, stride] = [countOf(points), points.stride];
+  const parts: Uint8Array[] = [];
+  for (let at = BUCKET_NUMBERS - 1, start = 0; at < buckets.length; at += BUCKET_NUMBERS) {
+    parts.push(bytes.subarray(start, (start = buckets[at] * (bytes.length / count))));
+  }
+  parts.push(bytesOf(sample ?? new Float64Array(0)));
+  const meta: RunMeta = { stride, codec, buckets, sampledTo: sample ? sampledTo : -1 };
+  const run = { name: basename(path), count, bounds, zRange, mostWeight: stride > 4 ? greatestLast : 0 };
+  return writePack(path, drafts, meta, parts).then(() => run);
 }
 
-export function writeSampledRun(folder: string, drafts: string, name: string, points: Points): Promise<Run> {
-  const sample = new PointSample();
-  sample.add(points);
-  return writeRun(folder, drafts, name, points, sample.points);
+/** Writes `points` before it returns, and uses them up if they are in the kernels' room. The promise is the wait for the disk. */
+export function writeRun(folder: string, drafts: string, name: string, points: Points): Promise<Run> {
+  return write(join(folder, name), drafts, points, -1);
+}
+
+/** `known` is how the points' file held them, if as whole numbers. */
+export function writeSampledRun(
+  folder: string,
+  drafts: string,
+  name: string,
+  points: Points,
+  known?: Codec,
+): Promise<Run> {
+  return write(join(folder, name), drafts, points, hashLimit(countOf(points)), known);
 }
 
 export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Promise<void> {
@@ -83,7 +95,24 @@ export function withSpill<Result>(folder: string, use: (spill: SpillReader) => R
   }
 }
 
-const trees = new WeakMap<RunMeta, Flatbush>();
+const groupsOfRun = new WeakMap<RunMeta, Bounds[]>();
+
+const boundsOfBucket = (buckets: Float64Array, i: number): Bounds => {
+  const at = BUCKET_NUMBERS * i;
+  return [buckets[at], buckets[at + 1], buckets[at + 2], buckets[at + 3]];
+};
+
+/** The joint bounds of each group of buckets. */
+function groupsOf(meta: RunMeta): Bounds[] {
+  let groups = groupsOfRun.get(meta);
+  if (groups) return groups;
+  groupsOfRun.set(meta, (groups = []));
+  for (let i = 0; BUCKET_NUMBERS * i < meta.buckets.length; i++) {
+    const bounds = boundsOfBucket(meta.buckets, i);
+    groups.push(i % BUCKETS_A_GROUP === 0 ? bounds : union(groups.pop()!, bounds));
+  }
+  return groups;
+}
 
 export class SpillReader {
   constructor(
@@ -105,32 +134,41 @@ export class SpillReader {
   /** Visits the run's buckets that touch `bounds` and that `wanted` accepts, in the order of the file. */
   readRun(run: Run, bounds: Bounds, visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean): void {
     const pack = this.#open(run);
-    let tree = trees.get(pack.meta);
-    if (!tree) trees.set(pack.meta, (tree = Flatbush.from(new Uint8Array(pack.meta.tree).buffer)));
-    const buckets = Int32Array.from(tree.search(...bounds, wanted && ((_, ...bucket) => wanted(bucket)))).sort();
-    for (let i = 0; i < buckets.length;) {
-      const first = buckets[i++];
-      let last = first;
-      while (buckets[i] === last + 1 && pack.offsets[last + 2] - pack.offsets[first] <= MOST_BYTES_A_READ) {
-        last = buckets[i++];
+    const { offsets, meta } = pack;
+    const count = meta.buckets.length / BUCKET_NUMBERS;
+    const groups = groupsOf(meta);
+    // The stretch of buckets that is yet to be read.
+    let first = 0;
+    let end = 0;
+    for (let i = 0; i < count; i++) {
+      if (i % BUCKETS_A_GROUP === 0 && !intersects(groups[i / BUCKETS_A_GROUP], bounds)) {
+        i += BUCKETS_A_GROUP - 1;
+        continue;
       }
-      visit(this.#read(pack, first, last));
+      const bucket = boundsOfBucket(meta.buckets, i);
+      if (!intersects(bucket, bounds) || wanted?.(bucket) === false) continue;
+      if (i > end || offsets[i + 1] - offsets[first] > MOST_BYTES_A_READ) {
+        if (end > first) visit(this.#read(pack, first, end - 1));
+        first = i;
+      }
+      end = i + 1;
     }
+    if (end > first) visit(this.#read(pack, first, end - 1));
   }
 
   /** A sample of all the runs' points. */
   sampleOf(runs: Run[]): PointSample {
+    const count = extentOf(runs).count;
+    const limit = runs.reduce((least, run) => Math.min(least, this.#open(run).meta.sampledTo), hashLimit(count));
     const sample = new PointSample();
-    for (let first = 0; first < runs.length; first += SAMPLES_MERGED_AT_ONCE) {
-      const parts = runs.slice(first, first + SAMPLES_MERGED_AT_ONCE).map((run) => {
-        const pack = this.#open(run);
-        const { values, stride } = this.#read(pack, pack.checksums.length - 1, pack.checksums.length - 1);
-        return { values: values.slice(), stride };
-      });
-      const values = new Float64Array(parts.reduce((length, part) => length + part.values.length, 0));
-      for (let i = 0, at = 0; i < parts.length; at += parts[i++].values.length) values.set(parts[i].values, at);
-      sample.add({ values, stride: parts[0].stride });
+    for (const run of limit < 0 ? [] : runs) {
+      const pack = this.#open(run);
+      const points = this.#readDoubles(pack, pack.checksums.length - 1, pack.checksums.length - 1);
+      sample.add({ ...points, values: pickByHash(points, limit)! });
     }
+    if (limit === ALL_HASHES || countOf(sample.points) === SAMPLE_SIZE) return sample;
+    // Repeated points have left too few distinct ones.
+    for (const run of runs) this.readRun(run, run.bounds, (batch) => sample.add(batch));
     return sample;
   }
 
@@ -139,6 +177,12 @@ export class SpillReader {
   }
 
   #read(pack: Pack<RunMeta>, first: number, last: number): Points {
+    const { codec } = pack.meta;
+    if (!codec) return this.#readDoubles(pack, first, last);
+    return unpack(this.packs.read(pack, first, last, packedRoom()).length, codec);
+  }
+
+  #readDoubles(pack: Pack<RunMeta>, first: number, last: number): Points {
     const bytes = this.packs.read(pack, first, last);
     return { values: new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), stride: pack.meta.stride };
   }

@@ -15,7 +15,12 @@ export function pageOf(block, unit = 1) {
 /** The value and the two derivatives. */
 export function evaluate(page, x, y) {
   const [heights, slopes] = [new Float64Array(1), new Float64Array(2)];
-  pool.evaluate(LEVEL_PLANE, 1, () => page, { values: Float64Array.of(x, y), stride: 2 }, heights, slopes);
+  pool.evaluate(
+    { plane: LEVEL_PLANE, squaresPerUnit: 1, pageOf: () => page },
+    { values: Float64Array.of(x, y), stride: 2 },
+    heights,
+    slopes,
+  );
   return [...heights, ...slopes];
 }
 

@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
 import { clearOutside, edgesOfRing, Region } from '../../dist/geometry/region.js';
 import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
-import { probeSpacing, sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
+import { sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
+import { probeSpacing } from '../../dist/methods/probes.js';
 import { fitPlane } from '../../dist/linalg/plane.js';
 import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
 

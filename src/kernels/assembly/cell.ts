@@ -22,13 +22,8 @@ export const NORTH: usize = 17 * EAST;
  *
  * Triangle t (south, east, north, west) has the outer row from 3t, the middle row from 12 + 2t, the inner from 20 + t.
  */
-const MIDDLE = 12;
-const INNER = 20;
 export const CENTRE = 24;
 const COEFFICIENTS = memory.data(8 * 25, 16);
-/** The turn from a triangle's own frame, with its outer edge running along the first axis, to the cell's. */
-const COS = memory.data<f64>([1, 0, -1, 0]);
-const SIN = memory.data<f64>([0, 1, 0, -1]);
 
 export function c(i: i32): f64 {
   return load<f64>(8 * i, COEFFICIENTS);
@@ -72,45 +67,4 @@ export function loadCell(sw: usize): void {
   set(22, 0.5 * (c(15) + c(17)));
   set(23, 0.5 * (c(17) + c(19)));
   set(CENTRE, 0.5 * (c(20) + c(22)));
-}
-
-/** The value at (u, v), the offset from the cell's centre in cells. Unless `slopes` is 0, the two derivatives go there. */
-export function evaluateCell(u: f64, v: f64, slopes: usize): f64 {
-  const aboveRising = i32(v > u);
-  const triangle = 2 * aboveRising + (aboveRising ^ i32(v > -u));
-  const next = (triangle + 1) & 3;
-  const cos = load<f64>(8 * triangle, COS);
-  const sin = load<f64>(8 * triangle, SIN);
-  const along = cos * u + sin * v;
-  const inward = cos * v - sin * u;
-  // Barycentric weights of the outer edge's two ends and of the centre.
-  const a = -inward - along;
-  const b = along - inward;
-  const m = 1 + 2 * inward;
-  const outer = 3 * triangle;
-  const middle = MIDDLE + 2 * triangle;
-  const c210 = c(outer + 1);
-  const c120 = c(outer + 2);
-  const c201 = c(middle);
-  const c111 = c(middle + 1);
-  const c021 = c(MIDDLE + 2 * next);
-  const c102 = c(INNER + triangle);
-  const c012 = c(INNER + next);
-  // Two of de Casteljau's steps leave the tangent plane.
-  const aa = a * a;
-  const bb = b * b;
-  const mm = m * m;
-  const ab = 2 * a * b;
-  const am = 2 * a * m;
-  const bm = 2 * b * m;
-  const atA = aa * c(outer) + ab * c210 + bb * c120 + am * c201 + bm * c111 + mm * c102;
-  const atB = aa * c210 + ab * c120 + bb * c(3 * next) + am * c111 + bm * c021 + mm * c012;
-  const atM = aa * c201 + ab * c111 + bb * c021 + am * c102 + bm * c012 + mm * c(CENTRE);
-  if (slopes != 0) {
-    const slopeAlong = 3 * (atB - atA);
-    const slopeInward = 3 * (2 * atM - atA - atB);
-    store<f64>(slopes, cos * slopeAlong - sin * slopeInward);
-    store<f64>(slopes, sin * slopeAlong + cos * slopeInward, 8);
-  }
-  return a * atA + b * atB + m * atM;
 }

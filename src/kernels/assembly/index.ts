@@ -1,8 +1,12 @@
 export { addPoints, collectRow, openBins } from './bins';
 export { fitRow, openCubics, pointsAround } from './cubics';
+export { evaluatePlaces, openSurface, setPage } from './evaluate';
 export { extendBlock, openBlocks } from './extend';
 export { addGrain, openGrain } from './grain';
-export { addHalves, evaluateRun, setPlane } from './pages';
+export { encodeLeaf, gatherSquare, sortMorton, takeResiduals } from './leaves';
+export { nthNearest } from './nearest';
+export { addHalves } from './pages';
 export { refineQuarter } from './refine';
-export { placeWindow } from './window';
 export { openRows, parseRows } from './rows';
+export { measurePoints, packPoints, pickByHash, sortRun, unpackPoints } from './runs';
+export { placeWindow } from './window';

@@ -1,6 +1,6 @@
 import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
 import type { Points } from '../../geometry/points.js';
-import { EMPTY_PAGE, sharedPool, type Page } from '../../kernels/page-pool.js';
+import { EMPTY_PAGE, sharedPool, type Page, type PagedSurface } from '../../kernels/page-pool.js';
 import type { BlockSource, Field } from '../method.js';
 import type { PyramidModel } from './model.js';
 import { SexticPyramidField } from './sextic-field.js';
@@ -25,6 +25,7 @@ export class CubicPyramidField implements Field {
   readonly #blocks: BlockSource;
   readonly #pool = sharedPool();
   readonly #halvings: Float64Array;
+  readonly #surfaces: PagedSurface[] = [];
   #roots: Sum[] = [];
   #epoch = -1;
 
@@ -36,9 +37,12 @@ export class CubicPyramidField implements Field {
 
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
     const model = this.#model;
-    const pageOf = (column: number, row: number): Page =>
-      level > model.topLevel ? EMPTY_PAGE : this.#covering(level, column, row);
-    this.#pool.evaluate(model.plane, cellsPerUnit(model, level) / BLOCK_CELLS, pageOf, places, heights, slopes);
+    this.#surfaces[level] ??= {
+      plane: model.plane,
+      squaresPerUnit: cellsPerUnit(model, level) / BLOCK_CELLS,
+      pageOf: (column, row) => (level > model.topLevel ? EMPTY_PAGE : this.#covering(level, column, row)),
+    };
+    this.#pool.evaluate(this.#surfaces[level], places, heights, slopes);
   }
 
   /** The finest sum, down to `level`, that covers that level's block. */

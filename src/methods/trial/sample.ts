@@ -1,11 +1,11 @@
 // Picks the points that settings are tried out on: all of a small survey, or square windows of a large one.
 import { contains, longerSide, pad, type Bounds } from '../../geometry/bounds.js';
 import { hashOfPlace } from '../../geometry/hash.js';
-import { neighbourIndex } from '../../geometry/point-index.js';
 import { PointList } from '../../geometry/point-list.js';
 import { countOf, filter, type Points, type PointSource } from '../../geometry/points.js';
 import { typicalSpacing, type Probe } from '../../geometry/spacing.js';
 import { quantile } from '../../geometry/statistics.js';
+import { distancesAmong } from '../../kernels/nearest.js';
 import type { Census } from '../method.js';
 
 export interface TrialWindow {
@@ -100,12 +100,7 @@ function windowAround({ x, y, spacing }: Probe, size: number, census: Census, so
 /** Nine in ten places scattered among the points are this near to one. Between tracks it is far above the spacing. */
 function usualGap(points: Points, centres: { x: number; y: number }[]): number {
   if (countOf(points) === 0 || centres.length === 0) return 0;
-  const { values, stride } = points;
-  const index = neighbourIndex(points);
-  const distanceTo = (x: number, y: number, nth: number): number => {
-    const i = index.neighbors(x, y, nth).at(-1)!;
-    return Math.sqrt((values[i * stride] - x) ** 2 + (values[i * stride + 1] - y) ** 2);
-  };
+  const distanceTo = distancesAmong(points);
   const neighbours = Math.min(GAP_NEIGHBOURS, Math.ceil(countOf(points) / 8));
   const gaps = centres.flatMap(({ x, y }) => {
     const reach = distanceTo(x, y, neighbours);

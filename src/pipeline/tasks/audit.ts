@@ -1,13 +1,14 @@
-import { countOf } from '../../geometry/points.js';
-import { boundsOfSquare } from '../../geometry/squares.js';
+import type { Bounds } from '../../geometry/bounds.js';
+import type { Points } from '../../geometry/points.js';
+import { boundsOfSquare, DEEPEST_SQUARE, searchBounds } from '../../geometry/squares.js';
+import { gatherSquare, leafHeights, takeResiduals } from '../../kernels/leaves.js';
 import type { Model } from '../../methods/method.js';
 import { bestLeads, type Lead } from '../../quality/extremes.js';
-import { LEAF_POINTS, TreeBuilder } from '../../quality/tree-builder.js';
+import { TreeBuilder } from '../../quality/tree-builder.js';
 import type { LargestResidual } from '../../store/manifest.js';
 import { writeSubtree } from '../../store/point-tree.js';
-import { spareBuffer } from '../../store/spill.js';
-import { fittedOf } from './context.js';
-import { CROWDED, loadSquare, type SquareTask } from './squares.js';
+import { fittedOf, pointBuffer, spillOf } from './context.js';
+import { CROWDED, MOST_POINTS, type SquareTask } from './squares.js';
 
 export interface Audit {
   count: number;
@@ -18,16 +19,29 @@ export interface Audit {
   leads: Lead[];
 }
 
-const heights = new Float64Array(LEAF_POINTS);
+/** The square's points, in the kernels' room, and how many more there are than it takes. */
+function loadPoints({ place, root, square }: SquareTask): { values: Float64Array; overflowing: number } {
+  let [filled, overflowing] = [0, 0];
+  const add = (batch: Points): void => {
+    const reached = gatherSquare(batch, root, square, filled);
+    filled = Math.min(reached, 3 * MOST_POINTS);
+    overflowing += (reached - filled) / 3;
+  };
+  spillOf(place, undefined).points(
+    searchBounds(root, square, 0),
+    add,
+    () => overflowing > 0 && square[0] < DEEPEST_SQUARE,
+  );
+  return { values: pointBuffer(filled), overflowing };
+}
 
 /** Compares a square's points with the finished surface, and writes its part of the point tree. */
 export async function audit(task: SquareTask & { model: Model }): Promise<Audit | typeof CROWDED> {
   const { place, root, square, model } = task;
-  let overflowing = 0;
-  const points = loadSquare(task, 3, 0, () => overflowing++);
-  if (!points) return CROWDED;
+  const { values, overflowing } = loadPoints(task);
+  if (overflowing > 0 && square[0] < DEEPEST_SQUARE) return CROWDED;
   const result: Audit = {
-    count: countOf(points),
+    count: values.length / 3,
     sum: 0,
     sumOfSquares: 0,
     largest: { x: NaN, y: NaN, residual: 0 },
@@ -35,32 +49,21 @@ export async function audit(task: SquareTask & { model: Model }): Promise<Audit 
   };
   if (result.count === 0) return result;
 
-  const { values } = points;
   const { field } = fittedOf(place, model);
   const leads: Lead[] = [];
-  const builder = new TreeBuilder(spareBuffer(values.length), (leaf, { west, south, side }) => {
-    const count = leaf.length / 3;
+  const heights = leafHeights();
+  const builder = new TreeBuilder((leaf, { west, south, side }) => {
     field.evaluate({ values: leaf, stride: 3 }, 0, heights);
-    let low = Infinity;
-    let high = -Infinity;
-    let sum = 0;
-    let sumOfSquares = 0;
-    let largest = 0;
-    for (let i = 0; i < count; i++) {
-      if (heights[i] < low) low = heights[i];
-      if (heights[i] > high) high = heights[i];
-      const residual = (heights[i] = leaf[3 * i + 2] - heights[i]);
-      sum += residual;
-      sumOfSquares += residual * residual;
-      if (Math.abs(residual) > Math.abs(heights[largest])) largest = i;
-    }
+    const figures = takeResiduals(leaf);
+    const [low, high, sum, largest] = [figures[0], figures[1], figures[2], figures[4]];
     result.sum += sum;
-    result.sumOfSquares += sumOfSquares;
+    result.sumOfSquares += figures[3];
     if (leads.length === 0 || Math.abs(heights[largest]) > Math.abs(result.largest.residual)) {
       result.largest = { x: leaf[3 * largest], y: leaf[3 * largest + 1], residual: heights[largest] };
     }
-    for (const z of [low, high]) leads.push({ box: [west, south, west + side, south + side], z });
-    return heights.subarray(0, count);
+    const box: Bounds = [west, south, west + side, south + side];
+    leads.push({ box, z: low }, { box, z: high });
+    return sum;
   });
   const [west, south] = boundsOfSquare(root, square);
   builder.build(

@@ -1,3 +1,4 @@
+import { doublesIn } from '../../kernels/room.js';
 import { methodNamed } from '../../methods/index.js';
 import type { Fitted, Model } from '../../methods/method.js';
 import { draftFolder, levelFolder, spillFolder, type JobPlace } from '../../store/layout.js';
@@ -29,10 +30,7 @@ export function fittedOf(place: JobPlace, model: Model): Fitted {
   return fitted;
 }
 
-let buffer = new Float64Array(0);
-
 /** This thread's room for points on their way to a run. A task must not wait while it holds any there. */
 export function pointBuffer(length: number): Float64Array {
-  if (buffer.length < length) buffer = new Float64Array(length);
-  return buffer.subarray(0, length);
+  return doublesIn('points', length);
 }

@@ -1,6 +1,8 @@
 import type { Piece, PointSink } from '../../input/input.js';
 import { readerFor } from '../../input/read-piece.js';
 import { Screen, type ValueOptions } from '../../input/screen.js';
+import { ROOM_NUMBERS } from '../../kernels/room.js';
+import type { Codec } from '../../kernels/runs.js';
 import type { JobPlace } from '../../store/layout.js';
 import { writeSampledRun, type Run } from '../../store/spill.js';
 import type { PieceCounts } from '../survey.js';
@@ -17,8 +19,6 @@ export interface ReadTask {
 export interface ReadResult extends PieceCounts {
   runs: Run[];
 }
-
-const RUN_NUMBERS = 1_800_000;
 
 /** Reads one piece of an input and spills its points. */
 export async function read(task: ReadTask): Promise<ReadResult> {
@@ -39,7 +39,7 @@ export async function read(task: ReadTask): Promise<ReadResult> {
 class RunSink implements PointSink {
   readonly writes: Promise<Run>[] = [];
   forgotten = 0;
-  private readonly values = pointBuffer(RUN_NUMBERS);
+  private readonly values = pointBuffer(ROOM_NUMBERS);
   private filled = 0;
 
   constructor(private readonly task: ReadTask) {}
@@ -64,9 +64,11 @@ class RunSink implements PointSink {
 
   flush(): void {
     if (this.filled === 0) return;
-    const { place, name, isWeighted } = this.task;
+    const { place, name, piece, isWeighted } = this.task;
     const points = { values: this.values.subarray(0, this.filled), stride: isWeighted ? 5 : 3 };
-    this.writes.push(writeSampledRun(...spillTarget(place), `${name}-${this.writes.length}`, points));
+    const codec: Codec | undefined =
+      piece.format === 'las' ? piece.scale.map((step, axis) => [step, piece.offset[axis], 1]) : undefined;
+    this.writes.push(writeSampledRun(...spillTarget(place), `${name}-${this.writes.length}`, points, codec));
     this.filled = 0;
   }
 }

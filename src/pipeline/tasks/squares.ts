@@ -14,7 +14,7 @@ export interface SquareTask {
 /** The answer for a square with too many points. Its quarters are then tried. */
 export const CROWDED = { isCrowded: true } as const;
 
-const MOST_POINTS = 330_000;
+export const MOST_POINTS = 330_000;
 const MOST_IN_MARGIN = 30_000;
 
 /**
@@ -42,7 +42,7 @@ export function loadSquare(
           overflow(values, at);
           continue;
         }
-      } else if (margin === 0 || !contains(bounds, values[at], values[at + 1]) || ++inMargin > MOST_IN_MARGIN) continue;
+      } else if (!contains(bounds, values[at], values[at + 1]) || ++inMargin > MOST_IN_MARGIN) continue;
       held[filled++] = values[at];
       held[filled++] = values[at + 1];
       held[filled++] = values[at + 2];

@@ -1,0 +1,141 @@
+/*
+ * Evaluates pages. In the coordinates a = u + v and b = u - v, a cell's diagonals are the axes, and its four cubics are
+ *
+ *     c + h a b + the sum over (w, w') = (a, b) and (b, a) of  w (g + w (k0 + k1 w + k2 w') + |w| (l0 + l1 w + l2 w')).
+ *
+ * That is 16 numbers and no branch, with one term of the sum in each lane.
+ */
+import { c, CENTRE, EAST, loadCell, NORTH } from './cell';
+
+const CELL_BYTES: usize = 128;
+const ROW_BYTES: usize = 16 * CELL_BYTES;
+/** A slot serves one square of the grid: its column and row, its page's cells a unit, twice, the page, and its ready rows. */
+const SLOT_BYTES: usize = 64;
+const SLOTS = 64;
+const SLOT_HEADS = memory.data(i32(SLOT_BYTES) * SLOTS, 64);
+/** Adding 1.5 x 2⁵² leaves a whole number in the low bits. */
+const TO_WHOLE: f64 = 6755399441055744;
+
+let slotCells: usize = 0;
+let planeCentre = f64x2.splat(0);
+let planeSlopes = f64x2.splat(0);
+let planeZ: f64 = 0;
+let squaresPerUnit: f64 = 0;
+
+/** Forgets all squares. `room` takes 32 KB a slot. */
+export function openSurface(x: f64, y: f64, z: f64, eastward: f64, northward: f64, squares: f64, room: usize): void {
+  planeCentre = f64x2(x, y);
+  planeSlopes = f64x2(eastward, northward);
+  planeZ = z;
+  squaresPerUnit = squares;
+  slotCells = room;
+  for (let i = 0; i < SLOTS; i++) store<f64>(SLOT_HEADS + SLOT_BYTES * i, NaN);
+}
+
+function slotOf(square: v128): usize {
+  const whole = f64x2.add(square, f64x2.splat(TO_WHOLE));
+  return usize((i32x4.extract_lane(whole, 0) + 11 * i32x4.extract_lane(whole, 2)) & (SLOTS - 1));
+}
+
+export function setPage(column: f64, row: f64, page: usize, cellsPerUnit: f64): void {
+  const head = SLOT_HEADS + SLOT_BYTES * slotOf(f64x2(column, row));
+  v128.store(head, f64x2(column, row));
+  v128.store(head, f64x2.splat(cellsPerUnit), 16);
+  store<usize>(head, page, 32);
+  store<u32>(head, 0, 36);
+}
+
+function pair(first: i32, second: i32): v128 {
+  return f64x2(c(first), c(second));
+}
+
+function expandRow(nodes: usize, out: usize): void {
+  const three = f64x2.splat(3);
+  const half = f64x2.splat(0.5);
+  const oneAndHalf = f64x2.splat(1.5);
+  for (let i = 0; i < 16; i++, out += CELL_BYTES) {
+    loadCell(nodes + EAST * i);
+    // Differences from the centre, along the diagonals to the NE and SE, and back along them to the SW and NW.
+    const centre = f64x2.splat(c(CENTRE));
+    const inner = f64x2.sub(pair(22, 21), centre);
+    const middle = f64x2.sub(pair(16, 14), centre);
+    const middleBack = f64x2.sub(pair(12, 18), centre);
+    const across = f64x2.sub(pair(21, 22), centre);
+    const twice = f64x2.add(inner, inner);
+    const square = f64x2.sub(middle, twice);
+    const squareBack = f64x2.add(middleBack, twice);
+    const cube = f64x2.sub(f64x2.sub(pair(6, 3), centre), f64x2.mul(three, f64x2.sub(middle, inner)));
+    const cubeBack = f64x2.sub(f64x2.mul(three, f64x2.add(middleBack, inner)), f64x2.sub(pair(0, 9), centre));
+    const edge = f64x2.sub(pair(15, 15), centre);
+    const edgeBack = f64x2.sub(pair(13, 17), centre);
+    const mixed = f64x2.sub(f64x2.sub(f64x2.sub(pair(5, 4), centre), f64x2.add(edge, edge)), square);
+    const mixedBack = f64x2.sub(f64x2.sub(f64x2.sub(pair(1, 8), centre), f64x2.add(edgeBack, edgeBack)), squareBack);
+    store<f64>(out, c(CENTRE));
+    store<f64>(out, 6 * f64x2.extract_lane(f64x2.sub(f64x2.sub(edge, inner), across), 0), 8);
+    v128.store(out, f64x2.mul(three, inner), 16);
+    v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(square, squareBack)), 32);
+    v128.store(out, f64x2.mul(half, f64x2.add(cube, cubeBack)), 48);
+    v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(f64x2.add(mixed, mixedBack), f64x2.add(across, across))), 64);
+    v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(square, squareBack)), 80);
+    v128.store(out, f64x2.mul(half, f64x2.sub(cube, cubeBack)), 96);
+    v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(mixed, mixedBack)), 112);
+  }
+}
+
+function swapped(lanes: v128): v128 {
+  return v128.shuffle<f64>(lanes, lanes, 1, 0);
+}
+
+/** The sum of the lanes, and then their difference. */
+function turned(lanes: v128): v128 {
+  return f64x2.add(swapped(lanes), f64x2.mul(lanes, f64x2(1, -1)));
+}
+
+/**
+ * Writes the plane plus the spline at each place, and unless `slopes` is 0, the gradient. It stops at a place whose square
+ * has no page yet, and returns its address.
+ */
+export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: usize, slopes: usize): usize {
+  const toSquares = f64x2.splat(squaresPerUnit);
+  const toWhole = f64x2.splat(TO_WHOLE);
+  const half = f64x2.splat(0.5);
+  const origin = planeCentre;
+  const tilt = planeSlopes;
+  const level = planeZ;
+  const room = slotCells;
+  for (; places < end; places += 8 * stride, heights += 8) {
+    const place = v128.load(places);
+    const square = f64x2.floor(f64x2.mul(place, toSquares));
+    const slot = slotOf(square);
+    const head = SLOT_HEADS + SLOT_BYTES * slot;
+    if (i64x2.bitmask(f64x2.eq(square, v128.load(head))) != 3) break;
+    const cells = f64x2.mul(place, v128.load(head, 16));
+    const corner = f64x2.floor(cells);
+    const index = f64x2.add(corner, toWhole);
+    const row = i32x4.extract_lane(index, 2) & 15;
+    const rowAt = room + ROW_BYTES * (16 * slot + row);
+    if (!((load<u32>(head, 36) >> row) & 1)) {
+      store<u32>(head, load<u32>(head, 36) | (1 << row), 36);
+      expandRow(load<usize>(head, 32) + NORTH * row, rowAt);
+    }
+    const cell = rowAt + CELL_BYTES * (i32x4.extract_lane(index, 0) & 15);
+    const w = turned(f64x2.sub(f64x2.sub(cells, corner), half));
+    const other = swapped(w);
+    const size = f64x2.abs(w);
+    const cubic = f64x2.add(f64x2.mul(w, v128.load(cell, 48)), f64x2.mul(size, v128.load(cell, 96)));
+    const mixed = f64x2.add(f64x2.mul(w, v128.load(cell, 64)), f64x2.mul(size, v128.load(cell, 112)));
+    const bend = f64x2.add(f64x2.mul(w, v128.load(cell, 32)), f64x2.mul(size, v128.load(cell, 80)));
+    const quadratic = f64x2.add(bend, f64x2.mul(other, mixed));
+    const inner = f64x2.add(f64x2.add(v128.load(cell, 16), quadratic), f64x2.mul(w, cubic));
+    const terms = f64x2.add(f64x2.mul(w, inner), f64x2.mul(tilt, f64x2.sub(place, origin)));
+    const twist = load<f64>(cell, 8) * f64x2.extract_lane(f64x2.mul(w, other), 0);
+    store<f64>(heights, level + load<f64>(cell) + twist + f64x2.extract_lane(f64x2.add(terms, swapped(terms)), 0));
+    if (slopes == 0) continue;
+    const steep = f64x2.mul(w, cubic);
+    const own = f64x2.add(f64x2.add(inner, quadratic), f64x2.add(steep, steep));
+    const shared = f64x2.add(f64x2.mul(v128.load64_splat(cell, 8), other), swapped(f64x2.mul(w, mixed)));
+    v128.store(slopes, f64x2.add(tilt, f64x2.mul(turned(f64x2.add(own, shared)), v128.load(head, 16))));
+    slopes += 16;
+  }
+  return places;
+}

@@ -1,0 +1,58 @@
+import type { Points } from '../geometry/points.js';
+import type { Root, Square } from '../geometry/squares.js';
+import { addressOf, AT, doublesIn, roomKernels } from './room.js';
+
+type Kernel = (...numbers: number[]) => number;
+type Kernels = Record<'gatherSquare' | 'sortMorton' | 'takeResiduals' | 'encodeLeaf', Kernel>;
+
+export const LEAF_POINTS = 1024;
+/** In the small area: a leaf's figures, its heights and its words. */
+const HEIGHTS = AT.small + 256;
+const WORDS = HEIGHTS + 8 * LEAF_POINTS;
+
+/** Adds x, y and z of the batch's points in a square to the `filled` numbers in the room, and returns their new length. */
+export function gatherSquare({ values, stride }: Points, root: Root, [depth, column, row]: Square, filled: number) {
+  const start = addressOf(values, 'batch');
+  const square = [root.west, root.south, 2 ** depth / root.side, column, row];
+  const end = roomKernels<Kernels>().gatherSquare(
+    start,
+    start + values.byteLength,
+    stride,
+    ...square,
+    AT.points + 8 * filled,
+  );
+  return (end - AT.points) / 8;
+}
+
+/** Sorts points in the room into squares in Morton order. Returns the number of each one's first point, and the count. */
+export function sortMorton({ byteOffset, byteLength }: Float64Array, { west, south, side }: Root, columns: number) {
+  const kernels = roomKernels<Kernels>();
+  kernels.sortMorton(byteOffset, byteOffset + byteLength, west, south, side, columns, AT.spare, AT.keys, AT.counts);
+  return new Int32Array(kernels.memory.buffer, AT.counts, columns * columns + 1).slice();
+}
+
+/** Room for the surface's heights at a leaf's points, which `takeResiduals` turns into residuals. */
+export function leafHeights(): Float64Array {
+  return new Float64Array(roomKernels().memory.buffer, HEIGHTS, LEAF_POINTS);
+}
+
+/** The lowest and highest height, the residuals' sum and sum of squares, and the number of the largest. */
+export function takeResiduals(points: Float64Array): Float64Array {
+  roomKernels<Kernels>().takeResiduals(points.byteOffset, points.length / 3, HEIGHTS, AT.small);
+  return doublesIn('small', 5);
+}
+
+/** Empty room for the sums of a merger at a depth. */
+export function mergerSums(depth: number, length: number): Float64Array {
+  return doublesIn('sample')
+    .subarray(depth * length, (depth + 1) * length)
+    .fill(0);
+}
+
+/** A leaf's words, from its points and the residuals just taken. It adds them to a quarter of `sums`. */
+export function encodeLeaf(points: Float64Array, { west, south, side }: Root, sums: Float64Array, quarter: number) {
+  const kernels = roomKernels<Kernels>();
+  const count = points.length / 3;
+  kernels.encodeLeaf(points.byteOffset, count, HEIGHTS, west, south, side, WORDS, sums.byteOffset, quarter);
+  return new Uint8Array(kernels.memory.buffer, WORDS, 6 * count);
+}

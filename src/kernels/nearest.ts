@@ -1,0 +1,18 @@
+import { countOf, type Points } from '../geometry/points.js';
+import { AT, doublesIn, roomKernels } from './room.js';
+
+interface Kernels {
+  nthNearest(start: number, end: number, x: number, y: number, nth: number, room: number): number;
+}
+
+/** What gives the distance from a place to the `nth` nearest of the points, from 1. It lasts until the room is next used. */
+export function distancesAmong(points: Points): (x: number, y: number, nth: number) => number {
+  const { values, stride } = points;
+  const places = doublesIn('spare', 2 * countOf(points));
+  for (let from = 0, to = 0; from < values.length; from += stride) {
+    places[to++] = values[from];
+    places[to++] = values[from + 1];
+  }
+  const end = AT.spare + places.byteLength;
+  return (x, y, nth) => Math.sqrt(roomKernels<Kernels>().nthNearest(AT.spare, end, x, y, nth, AT.small));
+}

@@ -1,0 +1,45 @@
+// A thread's room for many points at once, inside the kernels' memory, so that they work on them where they lie. A task
+// must not wait while it holds any there. The system backs only the pages that are touched.
+import { FIRST_FREE_BYTE, instantiate } from './instance.js';
+
+export const ROOM_NUMBERS = 1_800_000;
+
+/** The areas, by their bytes. Each has a few to spare, as kernels may run on to a whole vector. */
+const SIZES = {
+  small: 2 ** 18,
+  /** Points as they were read from a run, and unpacked. */
+  packed: 2 ** 16,
+  batch: 2 ** 18,
+  sample: 2 ** 20,
+  buckets: 2 ** 21,
+  counts: 2 ** 20,
+  keys: 2 ** 21,
+  points: 8 * ROOM_NUMBERS,
+  spare: 8 * ROOM_NUMBERS,
+  /** For points that were handed over from outside the room. */
+  copy: 8 * ROOM_NUMBERS,
+};
+type Area = keyof typeof SIZES;
+
+let end = FIRST_FREE_BYTE;
+export const AT = Object.fromEntries(
+  Object.entries(SIZES).map(([area, bytes]) => [area, (end += bytes + 64) - bytes - 64]),
+) as Record<Area, number>;
+
+let instance: { memory: WebAssembly.Memory } | undefined;
+
+export function roomKernels<Kernels>(): Kernels & { memory: WebAssembly.Memory } {
+  return (instance ??= instantiate(end)) as Kernels & { memory: WebAssembly.Memory };
+}
+
+export function doublesIn(area: Area, length = SIZES[area] / 8): Float64Array {
+  if (8 * length > SIZES[area]) throw new RangeError(`${length} numbers do not fit in the area "${area}".`);
+  return new Float64Array(roomKernels().memory.buffer, AT[area], length);
+}
+
+/** Where the numbers are in the room, after copying them to `area` if they were not in it. */
+export function addressOf(values: Float64Array, area: Area): number {
+  if (values.buffer === roomKernels().memory.buffer) return values.byteOffset;
+  doublesIn(area, values.length).set(values);
+  return AT[area];
+}

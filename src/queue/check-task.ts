@@ -71,9 +71,10 @@ function* pathsIn(value: unknown, keys: string[]): Iterable<string> {
   } else if (typeof value === 'string') {
     if (keys[1] !== 'piece' && /[/\\\0]|^\.\.?$/.test(value)) throw wrong('is not a plain name');
   } else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
-    const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+    const items = value instanceof Map || value instanceof Set ? [...value] : value;
+    const isPlain = Array.isArray(items) || Object.getPrototypeOf(value) === Object.prototype;
     if (!isPlain || keys.length > DEEPEST) throw wrong('is not plain data');
-    for (const [key, inner] of Object.entries(value)) yield* pathsIn(inner, [...keys, key]);
+    for (const [key, inner] of Object.entries(items)) yield* pathsIn(inner, [...keys, key]);
   }
 }
 

@@ -10,6 +10,9 @@ import { asText, filesUnder, fileWith, freshPath, snapshot, write } from '../sup
 import { fingerprint } from '../support/surface.js';
 
 const KILLED_FIT = fileURLToPath(new URL('../support/killed-fit.js', import.meta.url));
+const LOG_COMMITS = new URL('../support/log-commits.js', import.meta.url);
+/** A second thread costs a small job more than it saves. */
+const QUICKLY = { workers: 1 };
 const small = () => fileWith(asText(surveyPoints({ count: 90 })));
 
 /** Aborts a fit at the given report of a phase. */
@@ -22,7 +25,7 @@ async function interrupt(input, store, options, phase, report = 1) {
 }
 
 describe('a job that is stopped', () => {
-  const options = { tileCells: 16, workers: 2, clean: true, cell: 1.5, smoothing: 0.1 };
+  const options = { tileCells: 32, workers: 2, clean: true, cell: 1.5, smoothing: 0.1 };
   const input = freshPath('points');
   const clean = { reports: { read: 0, rough: 0, clean: 0, tune: 0, bin: 0, fit: 0, assess: 0 } };
 
@@ -39,28 +42,49 @@ describe('a job that is stopped', () => {
     clean.files = filesUnder(store).length;
   });
 
+  // One job is killed in each of its phases in turn, so that every run but the first is a resumption too.
   const random = seededRandom(20);
-  const kills = Array.from({ length: 21 }, (_, i) => ({
-    phase: Object.keys(clean.reports)[i % 7],
-    // Each phase is killed at its very start, at its very end, and once between.
-    share: [0, 1][Math.floor(i / 7)] ?? Number(random().toFixed(2)),
-    delay: Math.floor(25 * random()),
-  }));
+  const series = Object.entries({ 'the very start': 0, 'the very end': 1, 'the midst': undefined }).map(
+    ([when, share], i) => ({
+      when,
+      kills: Object.keys(clean.reports).map((phase, j) => ({
+        phase,
+        share: share ?? random(),
+        delay: Math.floor(25 * random()),
+        // Each phase is killed both with one worker and with two.
+        workers: (i + j) % 3 ? 1 : 2,
+      })),
+    }),
+  );
 
-  test.each(kills)('by SIGKILL at $share of $phase resumes to the same bits', async ({ phase, share, delay }) => {
+  test.concurrent.each(series)('by SIGKILL at $when of each phase resumes to the same bits', async ({ kills }) => {
     const store = freshPath();
-    const report = Math.round(share * (clean.reports[phase] - 1));
-    const killed = await startNode([KILLED_FIT, JSON.stringify({ input, store, options, phase, report, delay })]).ended;
-    expect(killed.signal).toBe('SIGKILL');
-    expect((await readInfo(store)).complete).toBe(false);
-    await expect(openSurface(store)).rejects.toThrow(/not finished/);
+    const finished = [];
+    let reports;
+    for (const { phase, share, delay, workers } of kills) {
+      const report = Math.round(share * (clean.reports[phase] - 1));
+      const job = JSON.stringify({ input, store, options: { ...options, workers }, phase, report, delay });
+      const killed = await startNode([`--import=${LOG_COMMITS}`, KILLED_FIT, job]).ended;
+      expect(killed.signal, phase).toBe('SIGKILL');
+      expect((await readInfo(store)).complete, phase).toBe(false);
+      await expect(openSurface(store), phase).rejects.toThrow(/not finished/);
 
-    const { tasks, ...info } = await fit(input, store, { ...options, workers: 1 });
+      const tasks = killed.stderr.split('\n').slice(0, -1);
+      expect(
+        tasks.filter((task) => finished.includes(task)),
+        `tasks run again before ${phase}`,
+      ).toEqual([]);
+      finished.push(...tasks);
+      reports = killed.stdout.trim().split('\n').length;
+    }
+
+    const { tasks, ...info } = await fit(input, store, { ...options, ...QUICKLY });
     expect(await fingerprint(store)).toBe(clean.bits);
     expect({ ...info, tasks: clean.result.tasks }).toEqual(clean.result);
     expect(filesUnder(store)).toHaveLength(clean.files);
+    expect(finished.length).toBeGreaterThan(clean.result.tasks.run / 2);
     // Each report follows a finished task, apart from those that open the seven phases and close two of them.
-    expect(tasks.reused).toBeGreaterThanOrEqual(killed.stdout.trim().split('\n').length - 9);
+    expect(tasks.reused).toBeGreaterThanOrEqual(Math.max(finished.length, reports - 9));
     expect(tasks.run + tasks.reused).toBe(clean.result.tasks.run);
   });
 
@@ -71,17 +95,17 @@ describe('a job that is stopped', () => {
     const tiles = filesUnder(store).filter((path) => /surface-.*\d_\d+$/.test(path));
     const stamps = () => tiles.map((path) => [statSync(path).ino, statSync(path).mtimeMs]);
     const before = stamps();
-    await fit(input, store, { ...options, overwrite: true });
+    await fit(input, store, { ...options, ...QUICKLY, overwrite: true });
     expect(tiles.length).toBeGreaterThan(5);
     expect(stamps()).toEqual(before);
     expect(await fingerprint(store)).toBe(clean.bits);
   });
 
   test('refuses other options until it is overwritten', async () => {
-    const store = freshPath();
-    await interrupt(input, store, options, 'fit');
+    const [input, store] = [small(), freshPath()];
+    await interrupt(input, store, { ...options, ...QUICKLY }, 'fit');
     await expect(fit(input, store, { ...options, cell: 3 })).rejects.toThrow(/--cell was 1.5 and is now 3/);
-    expect(await fit(input, store, { cell: 3, smoothing: 1, overwrite: true })).toMatchObject({
+    expect(await fit(input, store, { cell: 3, smoothing: 1, ...QUICKLY, overwrite: true })).toMatchObject({
       cell: 3,
       tasks: { reused: 0 },
     });
@@ -89,22 +113,23 @@ describe('a job that is stopped', () => {
 
   test('keeps the surface that it was to replace', async () => {
     const store = freshPath();
-    await fit(small(), store);
+    await fit(small(), store, QUICKLY);
     const before = await fingerprint(store);
-    await interrupt(input, store, { ...options, overwrite: true }, 'fit');
+    await interrupt(input, store, { ...options, ...QUICKLY, overwrite: true }, 'fit');
     expect(await fingerprint(store)).toBe(before);
-    expect((await fit(input, store, options)).tasks.reused).toBeGreaterThan(8);
+    expect((await fit(input, store, { ...options, ...QUICKLY })).tasks.reused).toBeGreaterThan(8);
     expect(await fingerprint(store)).toBe(clean.bits);
     expect(filesUnder(store)).toHaveLength(clean.files);
   });
 });
 
 describe('standard input', () => {
-  const text = asText(surveyPoints({ count: 350_000 }));
+  // Few points on long lines, as it is bytes that make a piece.
+  const text = asText(surveyPoints({ count: 10_000 })).replaceAll('\n', `${' '.repeat(1000)}\n`);
 
   test('stops on Ctrl-C, resumes when piped again, and must be the same', async () => {
     const store = freshPath();
-    const args = ['fit', '-', '-o', store, '--cell', 4, '--smoothing', 1];
+    const args = ['fit', '-', '-o', store, '--cell', 4, '--smoothing', 1, '--workers', 1];
     const running = start(args);
     running.child.stdin.write(text.slice(0, 9e6));
     const runs = () => (existsSync(store) ? filesUnder(store).filter((path) => /points.0-\d/.test(path)) : []);
@@ -115,14 +140,14 @@ describe('standard input', () => {
       stderr: expect.stringMatching(/Run the same command again/),
     });
 
-    const other = text.replace(/\d\n/, '77\n');
+    const other = text.replace(/\d +\n/, '77\n');
     expect(await tilefit(args, other)).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/input is not the same/),
     });
     expect((await tilefit(args, text)).stderr).toMatch(/resuming after 2 finished tasks/);
     const fromFile = freshPath();
-    await fit(fileWith(text), fromFile, { cell: 4, smoothing: 1 });
+    await fit(fileWith(text), fromFile, { cell: 4, smoothing: 1, ...QUICKLY });
     expect(await fingerprint(store)).toBe(await fingerprint(fromFile));
     expect((await tilefit(args, text)).stderr).toMatch(/already fitted/);
     expect((await tilefit(args, other)).code).toBe(1);
@@ -141,7 +166,7 @@ describe('a finished job', () => {
 
   test('can be moved together with its input', async () => {
     const input = small();
-    await fit(input, join(dirname(input), 'site'));
+    await fit(input, join(dirname(input), 'site'), QUICKLY);
     const moved = freshPath('moved');
     cpSync(dirname(input), moved, { recursive: true });
     utimesSync(join(moved, 'points.xyz'), 0, statSync(input).mtimeMs / 1000);
@@ -150,8 +175,8 @@ describe('a finished job', () => {
 
   test('says what changed, and is replaced only by --overwrite, which spares other files', async () => {
     const [input, store] = [small(), freshPath()];
-    await fit(input, store, { smoothing: 1 });
-    await exportSurface(store, join(store, 'dem.tif'));
+    await fit(input, store, { smoothing: 1, ...QUICKLY });
+    await exportSurface(store, join(store, 'dem.tif'), QUICKLY);
     const before = snapshot(store);
     const refuses = (inputs, options, message) =>
       expect(fit(inputs, store, options)).rejects.toMatchObject({
@@ -164,9 +189,9 @@ describe('a finished job', () => {
     await refuses(input, { smoothing: 1 }, /points\.xyz was modified/);
     appendFileSync(input, '400001 5500001 300\n');
     await refuses(input, { smoothing: 1 }, /points\.xyz changed in size.*--overwrite/);
-    await expect(fit(fileWith('x y z\n'), store, { overwrite: true })).rejects.toThrow(/no points/);
+    await expect(fit(fileWith('x y z\n'), store, { overwrite: true, ...QUICKLY })).rejects.toThrow(/no points/);
     expect(snapshot(store)).toEqual(before);
-    expect((await fit(input, store, { overwrite: true })).points.used).toBe(91);
+    expect((await fit(input, store, { overwrite: true, ...QUICKLY })).points.used).toBe(91);
     expect(readdirSync(store)).toEqual(['dem.tif', expect.stringMatching(/^surface-/), 'tilefit.json']);
   });
 });

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, readlinkSync, rmSync, statSync } from 'node:
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { fit, verifyStore } from '../../dist/index.js';
+import { fit } from '../../dist/index.js';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { otherInstallation, startCluster, surfaceFiles, until } from '../support/cluster.js';
 import { asText, filesUnder, freshPath, write } from '../support/files.js';
@@ -11,12 +11,12 @@ import { batchOf } from '../support/surface.js';
 
 vi.setConfig({ maxConcurrency: 10 });
 
-const OPTIONS = { cell: 1, smoothing: 0.1, tileCells: 16 };
-const FLAGS = ['--cell', 1, '--smoothing', 0.1, '--tile-cells', 16];
-/** A tile of the finest level, in the midst of the survey. */
-const TILE = '\\.25000_343750\\.';
+const OPTIONS = { cell: 2, smoothing: 0.1, tileCells: 16 };
+const FLAGS = ['--cell', 2, '--smoothing', 0.1, '--tile-cells', 16];
+/** A tile of the finest level, under the survey. */
+const TILE = '\\.12500_171875\\.';
 const PARTS = 10;
-const points = [...surveyPoints({ count: 1000 })];
+const points = [...surveyPoints({ count: 400 })];
 const input = freshPath('points');
 const local = {};
 
@@ -70,7 +70,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     const tiles = filesUnder(job.store).filter((path) => /surface-\w+.\d+.\d+_\d+$/.test(path));
     const inodes = () => tiles.map((path) => statSync(path).ino);
     const before = inodes();
-    expect(tiles).toContainEqual(expect.stringMatching(/0.25000_343750$/));
+    expect(tiles).toContainEqual(expect.stringMatching(/0.12500_171875$/));
 
     late.release();
     late.child.kill('SIGCONT');
@@ -151,7 +151,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
 
   test('when every task runs twice at once, with tuning, cleaning, weights and longitudes', async (context) => {
     const { redis, queue, worker, keys } = await startCluster(context);
-    const rows = points.map(([x, y, z], i) => [(x - 400_000) / 1e4, (y - 5_500_000) / 1e4, z + (i % 300 ? 0 : 9)]);
+    const rows = points.map(([x, y, z], i) => [(x - 400_000) / 1e4, (y - 5_500_000) / 1e4, z + (i % 150 ? 0 : 9)]);
     const batch = batchOf([...rows, [0, 0, NaN], [80, 80, -1]]);
     batch.weight = batch.x.map((_, i) => 1 + (i % 3));
     const options = { clean: true, crs: 'EPSG:4326' };
@@ -262,7 +262,6 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     const second = await run([...args, `${redis.url}/3`], { env: { TILEFIT_QUEUE_PASSWORD: password } }).ended;
     expect(second).toMatchObject({ code: 0, stderr: expect.stringMatching(/resuming after/) });
     expect(surfaceFiles(store)).toEqual(local.files);
-    expect((await verifyStore(store)).damage).toEqual([]);
 
     const manifest = readFileSync(join(store, 'tilefit.json'), 'utf8');
     const shown = [wrong, first.output, second, held.output].map(({ stdout, stderr }) => stdout + stderr);

@@ -13,7 +13,7 @@ import { startRedis } from './redis.js';
 export const SHARED = dirname(dirname(freshPath()));
 
 /** Unlike `expect.poll`, this works in tests that run side by side. */
-export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 10 });
+export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 50 });
 
 /** Every file of a store's surface, without the id that differs between fits. */
 export function surfaceFiles(store) {
@@ -29,7 +29,7 @@ export function otherInstallation({ version, absent = [] }) {
   const root = freshPath('tilefit');
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   write(join(root, 'package.json'), JSON.stringify({ ...manifest, version: version ?? manifest.version }));
-  cpSync(join(ROOT, 'dist'), join(root, 'dist'), { recursive: true });
+  cpSync(join(ROOT, 'dist'), join(root, 'dist'), { recursive: true, filter: (path) => !/viewer$|\.d\.ts$/.test(path) });
   mkdirSync(join(root, 'node_modules'));
   for (const name of readdirSync(join(ROOT, 'node_modules'))) {
     if (!absent.includes(name)) symlinkSync(join(ROOT, 'node_modules', name), join(root, 'node_modules', name));

@@ -4,9 +4,10 @@ import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
+import { bundle } from './bundle.mjs';
 import { fitQuadSource } from './fit-quad.mjs';
-import { stencilSource } from './stencils.mjs';
 import { BUILD_STAMP, ROOT, sourceDigest } from './stamps.mjs';
+import { stencilSource } from './stencils.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -53,5 +54,6 @@ rmSync('dist', { recursive: true, force: true });
 compileTypeScript('.');
 compileTypeScript('tiles');
 copyViewerFiles();
+await bundle();
 chmodSync('dist/cli/main.js', 0o755);
 write(BUILD_STAMP, sourceDigest());

@@ -1,7 +1,7 @@
 import { Tinypool } from 'tinypool';
 import { TilefitError } from '../errors.js';
 import type { ResultOf, TaskKind, TaskOf } from './tasks/index.js';
-import type { Outcome } from './worker.js';
+import type { Outcome } from '../pipeline/worker.js';
 
 /** Somewhere to run tasks. */
 export interface Executor {
@@ -18,7 +18,7 @@ export const TASKS_A_WORKER = 2;
 
 function startPool(workers: number): Tinypool {
   const pool = new Tinypool({
-    filename: new URL('./worker.js', import.meta.url).href,
+    filename: new URL('../pipeline/worker.js', import.meta.url).href,
     minThreads: workers,
     maxThreads: workers,
     concurrentTasksPerWorker: TASKS_A_WORKER,

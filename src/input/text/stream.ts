@@ -1,16 +1,8 @@
 // Turns bytes that can only be read in order into pieces of whole lines.
-import { pipeline, Readable, type Duplex } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { objectTransform, transform } from 'through2';
 import { explain, systemCode, TilefitError } from '../../errors.js';
 import { HEAD_BYTES } from './dialect.js';
-import { FOLDED_BREAK } from './fields.js';
-import { lineTooLong, LONGEST_LINE, wholeLinesIn } from './lines.js';
-import { CR, LF } from './rows.js';
-
-type Bytes = AsyncIterable<Buffer>;
-
-const ONE_AT_A_TIME = { highWaterMark: 1 };
+import type { Bytes } from './stages.js';
 
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
@@ -72,64 +64,10 @@ async function peek(source: Bytes): Promise<{ head: Buffer; bytes: Bytes }> {
   return { head: Buffer.concat(taken).subarray(0, HEAD_BYTES), bytes: again() };
 }
 
-function through(bytes: Bytes, stage: unknown): Bytes {
-  // A failure reaches the reader through the last stream, which the pipeline destroys with it.
-  return pipeline(Readable.from(bytes, ONE_AT_A_TIME), stage as Duplex, () => {});
-}
-
-function toUtf8(encoding: string): unknown {
-  const decoder = new TextDecoder(encoding);
-  return transform((chunk: Buffer, _: unknown, done: (error: null, bytes: Buffer) => void) => {
-    done(null, Buffer.from(decoder.decode(chunk, { stream: true })));
-  });
-}
-
-/** Swaps line breaks inside quotes for `FOLDED_BREAK`. A quote opens only at the start of a field. */
-function foldQuotedBreaks(): unknown {
-  const fieldStarts = new Set(Buffer.from('\r\n,;|\t \ufeff'));
-  const [quote, folded, space] = Buffer.from(`"${FOLDED_BREAK} `);
-  let inQuotes = false;
-  let justClosed = false;
-  let previous = LF;
-  return transform((chunk: Buffer, _: unknown, done: (error: null, bytes: Buffer) => void) => {
-    const bytes = Buffer.from(chunk);
-    chunk.forEach((byte, at) => {
-      const closes = inQuotes && byte === quote;
-      if (byte === quote) inQuotes = !inQuotes && (justClosed || fieldStarts.has(previous));
-      else if (inQuotes && (byte === LF || byte === CR)) bytes[at] = byte === LF && previous === CR ? space : folded;
-      justClosed = closes;
-      previous = byte;
-    });
-    done(null, bytes);
-  });
-}
-
-/** Regroups bytes as whole lines, `size` bytes at most, at places that do not depend on how the bytes arrived. */
-function cutLines(name: string, size: number): unknown {
-  let held: Buffer[] = [];
-  let length = 0;
-  let position = 0;
-  async function* cut(source: Bytes): AsyncGenerator<Buffer, void, void> {
-    for await (const chunk of source) {
-      held.push(chunk);
-      length += chunk.length;
-      while (length > size) {
-        const all = Buffer.concat(held);
-        const end = wholeLinesIn(all.subarray(0, size));
-        if (size - end >= LONGEST_LINE) throw lineTooLong(name, position + end);
-        held = [Buffer.from(all.subarray(end))];
-        length -= end;
-        position += end;
-        yield all.subarray(0, end);
-      }
-    }
-    if (length > 0) yield Buffer.concat(held.at(-1)!.at(-1) === LF ? held : [...held, Buffer.of(LF)]);
-  }
-  return objectTransform(ONE_AT_A_TIME, cut);
-}
-
 /** The text in a stream, unzipped, as UTF-8 or a code page, a row a line, in pieces that each end with a line break. */
 export async function* textPieces(name: string, source: Bytes, size: number): Bytes {
+  // Plain files never need the stream library.
+  const { cutLines, foldQuotedBreaks, through, toUtf8 } = await import('./stages.js');
   try {
     let { head, bytes } = await peek(source);
     if (isGzip(head)) ({ head, bytes } = await peek(through(bytes, createGunzip({ chunkSize: 2 ** 18 }))));

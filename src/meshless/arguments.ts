@@ -23,6 +23,7 @@ export const whole = (least: number, most: number): Rule =>
   numberThat(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
 export const oneOf = (...words: unknown[]): Rule => [words.join(' or '), (value) => words.includes(value)];
 export const POSITIVE = numberThat('a positive number', (value) => value > 0);
+export const FRACTION = numberThat('between 0 and 1', (value) => value > 0 && value < 1);
 export const SWITCH = oneOf(true, false);
 export const NAME: Rule = ['a name', (value) => typeof value === 'string'];
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);

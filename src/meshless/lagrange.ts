@@ -1,6 +1,18 @@
-import { checkOptions, dataOf, NAME, POSITIVE, refuse, SWITCH, whole, type Place, type Value } from './arguments.js';
+import {
+  checkOptions,
+  dataOf,
+  FRACTION,
+  NAME,
+  POSITIVE,
+  refuse,
+  SWITCH,
+  whole,
+  type Place,
+  type Value,
+} from './arguments.js';
 import { Cardinal } from './core/cardinal.js';
 import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Cloud, type Summand } from './core/cloud.js';
+import { CutOff } from './core/cut-off.js';
 import { DenseSolver } from './core/dense.js';
 import { KdTree, usualSpacing } from './core/kd-tree.js';
 import { Monomials } from './core/monomials.js';
@@ -15,11 +27,13 @@ export interface LagrangeOptions {
   /** Each function's disc, as one radius for all or as the number of points in it. The default is 49 points. */
   radius?: number;
   neighbours?: number;
+  /** The share of the radius over which a function is cut off. The default is the paper's 0.1. */
+  rim?: number;
   /** False applies the functions to the values themselves, and not to what moving least squares leaves of them. */
   trend?: boolean;
 }
 
-const RULES = { kernel: NAME, radius: POSITIVE, neighbours: whole(1, 1000), trend: SWITCH };
+const RULES = { kernel: NAME, radius: POSITIVE, neighbours: whole(1, 1000), rim: FRACTION, trend: SWITCH };
 
 /** Interpolates with one local Lagrange function for each point, cut off at the rim of its disc. */
 export function lagrange<V extends Value>(
@@ -27,7 +41,7 @@ export function lagrange<V extends Value>(
   values: ArrayLike<V>,
   options: LagrangeOptions = {},
 ): Fitted<V> {
-  const { kernel: name = 'thin-plate', radius, neighbours, trend = true } = checkOptions(options, RULES);
+  const { kernel: name = 'thin-plate', radius, neighbours, rim = 0.1, trend = true } = checkOptions(options, RULES);
   if (radius && neighbours) refuse('The options radius and neighbours both size the discs. Give one.');
   const data = dataOf(points, values);
   const { dimension, count, at } = data;
@@ -35,13 +49,14 @@ export function lagrange<V extends Value>(
   const solver = new DenseSolver(kernel, new Monomials(dimension, tailDegree(kernel, undefined)));
   const tree = new KdTree(data);
   const scale = usualScale(kernel, usualSpacing(tree), dimension);
+  const cutOff = new CutOff(rim);
   const nth = (neighbours ?? 49) + 1;
   const cardinals = Array.from({ length: count }, (_, i) => {
     const [x, y, z] = at.subarray(3 * i, 3 * i + 3);
     const reach = radius ?? (nth > count ? 2 * spanOf(data) : tree.distanceTo(x, y, z, nth));
     const found = tree.within(x, y, z, reach);
     const near = tree.ids.subarray(0, found);
-    return new Cardinal(solver, subsetOf(data, near), near.indexOf(i), reach, scale);
+    return new Cardinal(solver, subsetOf(data, near), near.indexOf(i), reach, scale, cutOff);
   });
   const base = sumOf(trend ? [new MovingSurface(data, { degree: 2, power: 0 })] : []);
   const residuals = residualsOf(data, countingTo(count), base);

@@ -1,5 +1,5 @@
 // Floater and Iske, "Multistep Scattered Data Interpolation using Compactly Supported Radial Basis Functions".
-import { checkOptions, dataOf, LIST, NAME, numberThat, oneOf, POSITIVE, refuse, SWITCH } from './arguments.js';
+import { checkOptions, dataOf, FRACTION, LIST, NAME, oneOf, POSITIVE, refuse, SWITCH } from './arguments.js';
 import type { Place, Value } from './arguments.js';
 import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Data } from './core/cloud.js';
 import type { Expansion } from './core/expansion.js';
@@ -42,7 +42,7 @@ const RULES = {
   scaleRule: oneOf('fill', 'separation', 'blend'),
   gamma: POSITIVE,
   delta: POSITIVE,
-  lambda: numberThat('between 0 and 1', (value) => value > 0 && value < 1),
+  lambda: FRACTION,
   trend: SWITCH,
 };
 

@@ -1,11 +1,9 @@
 // Local Lagrange functions: sections 5 and 8 of Schaback, "Remarks on Meshless Local Construction of Surfaces".
 import type { Cloud, Summand } from './cloud.js';
-import { CutOff } from './cut-off.js';
+import type { CutOff } from './cut-off.js';
 import type { DenseSolver } from './dense.js';
 import type { Expansion } from './expansion.js';
 
-/** The δ of weight 7 that the paper recommends. */
-const CUT_OFF = new CutOff(0.1);
 const local = new Float64Array(4);
 
 /** The function that is 1 at one point and 0 at every other (4). */
@@ -20,6 +18,7 @@ export class Cardinal implements Summand {
     private readonly own: number,
     readonly radius: number,
     scale: number,
+    private readonly cutOff: CutOff,
   ) {
     const values = new Float64Array(near.count);
     values[own] = 1;
@@ -35,10 +34,10 @@ export class Cardinal implements Summand {
     const squared = (dx * dx + dy * dy + dz * dz) * shrink;
     local[0] = local[1] = local[2] = local[3] = 0;
     this.uncut.addTo(local, x, y, z, withSlopes);
-    const weight = factor * CUT_OFF.value(squared);
+    const weight = factor * this.cutOff.value(squared);
     out[0] += weight * local[0];
     if (!withSlopes) return;
-    const falling = factor * CUT_OFF.slope(squared) * shrink * local[0];
+    const falling = factor * this.cutOff.slope(squared) * shrink * local[0];
     out[1] += weight * local[1] + falling * dx;
     out[2] += weight * local[2] + falling * dy;
     out[3] += weight * local[3] + falling * dz;

@@ -1,12 +1,12 @@
 import { cellsPerUnit } from '../../geometry/grid.js';
-import { ABSENT, cellInBlock, CROWDED, LEAF, type CellBlock } from './cell-block.js';
+import { cellInBlock, CROWDED, LEAF, type CellBlock } from './cell-block.js';
 import type { Layer } from './layer.js';
 import type { MeshlessModel } from './model.js';
 
 /** Neighbouring leaves differ by at most one level, and four of each level can meet. */
 const MOST = 12;
 
-/** A C² partition of unity over the leaves, for a layer that has one row for each. */
+/** A C² partition of unity over the leaves, for a layer that has one row for each. A leaf reaches half a cell beyond itself. */
 export class Cover {
   readonly blocks = new Array<CellBlock>(MOST);
   /** Where each leaf's row starts in its block's numbers. */
@@ -15,42 +15,28 @@ export class Cover {
   readonly shares = new Float64Array(3 * MOST);
   /** Indexed by the levels below the top. */
   readonly #perUnit: Float64Array;
-  #level: number;
 
-  /** A leaf's share falls to 0 at `overlap` cells beyond it, which is at most a half. */
   constructor(
     private readonly model: MeshlessModel,
     private readonly layer: Layer,
-    private readonly overlap: number,
   ) {
     const { topLevel, bottomLevel } = model;
-    this.#level = topLevel;
     this.#perUnit = new Float64Array(topLevel - bottomLevel + 2).map((_, down) => cellsPerUnit(model, topLevel - down));
-  }
-
-  /** The level of the leaf at a place. Crowded cells on `finest` count as leaves. */
-  levelAt(x: number, y: number, finest: number): number {
-    const { topLevel } = this.model;
-    // The last answer is only a place to start.
-    let level = Math.max(this.#level, finest);
-    while (level < topLevel && this.#stateAt(x, y, level) === ABSENT) level++;
-    while (level > finest && this.#stateAt(x, y, level) === CROWDED) level--;
-    return (this.#level = level);
   }
 
   /** Finds the leaves that have a share in a place, and returns how many. */
   find(x: number, y: number, finest: number): number {
-    const { layer, shares, overlap } = this;
+    const { layer, shares } = this;
     const { topLevel } = this.model;
-    const own = this.levelAt(x, y, finest);
+    const own = layer.leafLevel(x, y, finest);
     let count = 0;
     for (let level = Math.min(own + 1, topLevel); level >= Math.max(own - 1, finest); level--) {
       const perUnit = this.#perUnit[topLevel - level];
       // The corner of cells that is nearest, and how far through the blend across it the place is.
       const column = Math.round(x * perUnit);
       const row = Math.round(y * perUnit);
-      const u = Math.min(Math.max(0.5 + (x * perUnit - column) / (2 * overlap), 0), 1);
-      const v = Math.min(Math.max(0.5 + (y * perUnit - row) / (2 * overlap), 0), 1);
+      const u = 0.5 + (x * perUnit - column);
+      const v = 0.5 + (y * perUnit - row);
       for (let quarter = 0; quarter < 4; quarter++) {
         const across = quarter & 1 ? u : 1 - u;
         const up = quarter & 2 ? v : 1 - v;
@@ -61,10 +47,9 @@ export class Cover {
         if (block === null) continue;
         const cell = cellInBlock(east, north);
         if (block.states[cell] !== LEAF && !(level === finest && block.states[cell] === CROWDED)) continue;
-        const stretch = perUnit / (2 * overlap);
         shares[3 * count] = rise(across) * rise(up);
-        shares[3 * count + 1] = (quarter & 1 ? stretch : -stretch) * steepness(across) * rise(up);
-        shares[3 * count + 2] = (quarter & 2 ? stretch : -stretch) * rise(across) * steepness(up);
+        shares[3 * count + 1] = (quarter & 1 ? perUnit : -perUnit) * steepness(across) * rise(up);
+        shares[3 * count + 2] = (quarter & 2 ? perUnit : -perUnit) * rise(across) * steepness(up);
         this.blocks[count] = block;
         this.rows[count++] = layer.width * block.starts[cell];
       }
@@ -88,11 +73,6 @@ export class Cover {
       shares[i + 1] = (shares[i + 1] - shares[i] * eastward) / total;
       shares[i + 2] = (shares[i + 2] - shares[i] * northward) / total;
     }
-  }
-
-  #stateAt(x: number, y: number, level: number): number {
-    const perUnit = this.#perUnit[this.model.topLevel - level];
-    return this.layer.stateOf(level, Math.floor(x * perUnit), Math.floor(y * perUnit));
   }
 }
 

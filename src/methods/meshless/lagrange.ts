@@ -4,6 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { cellSize } from '../../geometry/grid.js';
 import { hashOfPlace } from '../../geometry/hash.js';
 import { Cardinal } from '../../meshless/core/cardinal.js';
+import { CutOff } from '../../meshless/core/cut-off.js';
 import type { Block } from '../method.js';
 import { LocalBasis } from './basis.js';
 import { Layer, type Layers } from './layer.js';
@@ -16,6 +17,8 @@ import { mapRows, type Term, type Work } from './work.js';
 const DISC = SITE;
 const RESIDUAL = SITE + 1;
 const WIDTH = SITE + 2;
+/** The paper's rim of 0.1 shows as a ring wherever the points are uneven. */
+const CUT_OFF = new CutOff(0.7);
 const CACHED_CENTRES = 250_000;
 
 /** In the cells of its leaf. A disc that would be wider lies beside a void, and makes do with fewer points. */
@@ -38,7 +41,7 @@ export function fitDiscs(work: Work): Iterable<Block> {
       x,
       y,
       model.neighbours!,
-      widestDisc(model) * cellSize(model, trend.cover.levelAt(x, y, -Infinity)),
+      widestDisc(model) * cellSize(model, sites.leafLevel(x, y, -Infinity)),
     );
     return true;
   });
@@ -79,7 +82,7 @@ export class LagrangeTerm implements Term {
   addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
     this.#trend.addTo(out, x, y, level, withSlopes);
     // The residuals belong to the whole trend, which a coarse level of detail has only where its cells are absent.
-    if (level > 0 && this.#trend.cover.levelAt(x, y, level) === level) return;
+    if (level > 0 && this.#trend.radii.layer.leafLevel(x, y, level) === level) return;
     const reaching = this.#reaching;
     for (let i = 0, end = this.#findReaching(x, y, finestShown(level)); i < end; i += 4) {
       this.#cardinalAt(reaching[i], reaching[i + 1], reaching[i + 2]).addTo(out, x, y, 0, withSlopes, reaching[i + 3]);
@@ -124,7 +127,7 @@ export class LagrangeTerm implements Term {
       at[3 * count++ + 1] = found[row + 1];
     }
     const scale = this.#basis.scaleFor(radius / (0.6 * widestDisc(this.#model)));
-    const cardinal = new Cardinal(this.#basis.solver, { dimension: 2, count, at }, own, radius, scale);
+    const cardinal = new Cardinal(this.#basis.solver, { dimension: 2, count, at }, own, radius, scale, CUT_OFF);
     this.#cardinals.set(key, { x, y, cardinal });
     return cardinal;
   }

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { BLOCK_CELLS, cellSize, cellsPerUnit } from '../../geometry/grid.js';
 import { withRoom } from '../../linalg/vectors.js';
 import type { BlockSource } from '../method.js';
-import { ABSENT, cellInBlock, decodeBlock, type CellBlock } from './cell-block.js';
+import { ABSENT, cellInBlock, CROWDED, decodeBlock, type CellBlock } from './cell-block.js';
 import type { MeshlessModel } from './model.js';
 
 /** A model and the layers that it has so far. */
@@ -42,6 +42,7 @@ export class Layer {
   readonly #topLevel: number;
   readonly #blocks: BlockSource;
   readonly #cache = new LRUCache<string, { block: CellBlock | null }>({ maxSize: CACHED_BYTES });
+  #lastLeaf = 0;
 
   /** A reader that builds more from a block says how many times its size that is, as `growth`. */
   constructor(
@@ -70,6 +71,16 @@ export class Layer {
 
   stateOf(level: number, column: number, row: number): number {
     return this.blockOfCell(level, column, row)?.states[cellInBlock(column, row)] ?? ABSENT;
+  }
+
+  /** The level of the leaf at a place, in a layer that has the cells' states. Crowded cells on `finest` count as leaves. */
+  leafLevel(x: number, y: number, finest: number): number {
+    const { levels } = this;
+    // The last answer is only a place to start.
+    let k = this.#lastLeaf;
+    while (k > 0 && (levels[k].level < finest || this.#stateAt(levels[k], x, y) === ABSENT)) k--;
+    while (levels[k].level > finest && this.#stateAt(levels[k], x, y) === CROWDED) k++;
+    return levels[(this.#lastLeaf = k)].level;
   }
 
   /** Finds the rows of the cells that come within `reach` of a place along both axes. Returns the number of runs. */
@@ -150,6 +161,10 @@ export class Layer {
         }
       }
     }
+  }
+
+  #stateAt({ level, perUnit }: Level, x: number, y: number): number {
+    return this.stateOf(level, Math.floor(x * perUnit), Math.floor(y * perUnit));
   }
 
   #blockOn(on: Level, column: number, row: number): CellBlock | null {

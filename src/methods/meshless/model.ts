@@ -40,6 +40,9 @@ const DENSE_SHARE = 0.02;
 /** Cells beyond the points on the top level. */
 const TOP_MARGIN = 2;
 
+/** A coarse level of detail has about one site a cell, and its fits take this many. */
+export const NEIGHBOURS_IN_OVERVIEW = 24;
+
 /** What all the methods share. */
 export function baseModel(method: string, census: Census, { composite, cell: asked }: MethodOptions): MeshlessModel {
   const { bounds, zRange, sample, spacings } = census;

@@ -4,11 +4,10 @@ import { CutOff } from '../../meshless/core/cut-off.js';
 import { Monomials } from '../../meshless/core/monomials.js';
 import type { MovingWeights } from '../../meshless/core/moving-weights.js';
 import type { Block } from '../method.js';
-import { Cover } from './cover.js';
 import { Layer, type Layers } from './layer.js';
 import { finestShown } from './model.js';
 import { FIRM_RIDGE, Neighbourhood } from './neighbourhood.js';
-import { RADIUS_OVERLAP, RADIUS_ROW } from './radii.js';
+import { RadiusField } from './radii.js';
 import { SITE, sitesOf } from './sites.js';
 import { mapRows, type Term, type Work } from './work.js';
 
@@ -18,12 +17,12 @@ const SINGULAR_POWER = 2;
 /** The approximant G (2.3). */
 export class MovingTerm implements Term {
   readonly around: Neighbourhood;
-  readonly cover: Cover;
+  readonly radii: RadiusField;
 
   constructor(layers: Layers, sites = sitesOf(layers)) {
     const { model } = layers;
     this.around = new Neighbourhood(model, sites, model.interpolate ? SINGULAR_POWER : 0);
-    this.cover = new Cover(model, new Layer(layers, 'radii', RADIUS_ROW), RADIUS_OVERLAP);
+    this.radii = new RadiusField(layers);
   }
 
   addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
@@ -33,21 +32,13 @@ export class MovingTerm implements Term {
 
   /** Blends the leaves' radii and ridges, and weighs the sites. */
   weigh(x: number, y: number, level: number): MovingWeights {
-    const { cover, around } = this;
+    const { around } = this;
     const { ridge, points } = around.fit;
     const { radius } = points;
     const finest = finestShown(level);
-    const count = cover.find(x, y, finest);
-    for (let k = 0; k < 3; k++) {
-      // A coarse level of detail lacks some of the sites that a leaf counted on.
-      ridge[k] = k === 0 && level > 0 ? FIRM_RIDGE : 0;
-      radius[k] = 0;
-      for (let i = 0; i < count; i++) {
-        const { numbers } = cover.blocks[i];
-        radius[k] += cover.shares[3 * i + k] * numbers[cover.rows[i]];
-        ridge[k] += cover.shares[3 * i + k] * numbers[cover.rows[i] + 1];
-      }
-    }
+    this.radii.find(x, y, finest, radius, ridge);
+    // A coarse level of detail lacks some of the sites that a leaf counted on.
+    if (level > 0) ridge[0] += FIRM_RIDGE;
     // The radii are chosen to hold a site, unless a long chain of close sites has put it out of reach.
     for (let tries = 0; around.weigh(x, y, finest).count === 0 && tries < 64; tries++) radius[0] *= 2;
     return points;

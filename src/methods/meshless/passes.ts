@@ -16,8 +16,8 @@ type Some<Result = void> = Generator<{ model: MeshlessModel; passes: PlannedPass
 /** Thinning holds eight places for each cell of a tile. */
 const LARGEST_SITE_TILE = 128;
 /** With more in a support, one sparse system costs more than patches do. */
-const MOST_IN_SUPPORT = 400;
-const HALO_IN_SUPPORTS = 2.4;
+const MOST_IN_SUPPORT = 200;
+const HALO_IN_SUPPORTS = 4;
 const MOST_ROUNDS = 40;
 
 /** The layers that a finished surface reads. */

@@ -1,18 +1,18 @@
 import { cellSize } from '../../geometry/grid.js';
 import { withRoom } from '../../linalg/vectors.js';
 import type { Layer } from './layer.js';
-import type { MeshlessModel } from './model.js';
-import { GAP, WEIGHT } from './sites.js';
+import { NEIGHBOURS_IN_OVERVIEW, type MeshlessModel } from './model.js';
+import { FULL_GAP, GAP, WEIGHT } from './sites.js';
 
 /** In cells: a patch has every site this near to one of its cells. It has a share only in places much nearer. */
-const MARGIN = 0.8;
+const MARGIN = 0.85;
 const SECTORS = 8;
-const IN_EACH_SECTOR = 3;
+const IN_EACH_SECTOR = 2;
 const ORDER_BITS = 2 ** 20;
 
 /**
  * Picks the sites of a patch, which serves some of 2 x 2 cells: those it must pass through, then the nearest, and then,
- * from ever coarser subsets, a few on each side that has none. Those last hold it steady beside a track or a void.
+ * until it has some on every side, rings of ever coarser subsets. Those hold it steady beside a track or a void.
  */
 export class PatchPoints {
   count = 0;
@@ -38,11 +38,15 @@ export class PatchPoints {
     const side = cellSize(model, level);
     const x = east * side;
     const y = north * side;
-    const wanted = model.neighbours!;
+    const wanted = finest < level ? model.neighbours! : NEIGHBOURS_IN_OVERVIEW;
+    let open = SECTORS;
+    let isInVoid = true;
     this.count = 0;
     let radius = side * Math.max(3.5, 0.5 * Math.sqrt(wanted));
     for (let climb = 0, inner = 0; climb <= this.climbs; climb++, inner = radius * radius, radius *= 2) {
-      const count = sites.gather(x, y, radius, climb > 0 ? Math.min(finest + climb, model.topLevel) : finest);
+      const subset = Math.min(level + climb, model.topLevel);
+      const cell = cellSize(model, subset);
+      const count = sites.gather(x, y, radius, climb > 0 ? subset : finest);
       const { found } = sites;
       // The distance above the number, which lets the native sort do the work.
       const order = (this.#order = withRoom(this.#order, count)).subarray(0, count);
@@ -55,12 +59,13 @@ export class PatchPoints {
         if (found[at + stride - 2] < inner || found[at + GAP] < model.twinGap) continue;
         const u = (found[at] - x) / side;
         const v = (found[at + 1] - y) / side;
-        const sector = (u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v));
-        if (this.count >= wanted && sectors[sector] >= IN_EACH_SECTOR && !isBeside(quarters, u, v)) continue;
-        if (u * u + v * v > 1) sectors[sector]++;
+        const isInSubset = found[at + stride - 1] * found[at + GAP] >= FULL_GAP * cell;
+        if (this.count >= wanted && !(isInSubset && (climb > 0 || open > 0)) && !isBeside(quarters, u, v)) continue;
+        if (++sectors[(u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v))] === IN_EACH_SECTOR) open--;
+        if (Math.abs(u) < 1 && Math.abs(v) < 1) isInVoid = false;
         this.#take(found, at);
       }
-      if (this.count >= wanted && sectors.every((sites) => sites >= IN_EACH_SECTOR)) break;
+      if (open === 0 && this.count >= wanted && (climb > 0 || !isInVoid)) break;
     }
   }
 

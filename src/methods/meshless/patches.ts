@@ -21,7 +21,6 @@ import { blocksOf, middleOf, type Term, type Work } from './work.js';
  */
 const HEAD = 4;
 const ID_LIMIT = 2 ** 17;
-const OVERLAP = 0.35;
 
 export function* fitPatches(work: Work): Iterable<Block> {
   const { model, tile, notes } = work;
@@ -105,7 +104,7 @@ export class PatchTerm implements Term {
   readonly #one = new Float64Array(4);
 
   constructor(layers: Layers) {
-    this.#cover = new Cover(layers.model, new Layer(layers, 'patches', 1, UNPACKED_GROWTH), OVERLAP);
+    this.#cover = new Cover(layers.model, new Layer(layers, 'patches', 1, UNPACKED_GROWTH));
     this.#basis = new LocalBasis(layers.model);
   }
 

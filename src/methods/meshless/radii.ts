@@ -5,38 +5,99 @@ import { withRoom } from '../../linalg/vectors.js';
 import { usualNeighbours } from '../../meshless/core/moving-surface.js';
 import type { Block } from '../method.js';
 import { BLOCK_AREA, BlockBuilder, LEAF } from './cell-block.js';
-import type { MeshlessModel } from './model.js';
+import { Layer, type Layers } from './layer.js';
+import { NEIGHBOURS_IN_OVERVIEW, type MeshlessModel } from './model.js';
 import { FIRM_RIDGE, LEAST_RIDGE, Neighbourhood } from './neighbourhood.js';
 import { GAP, isFitted, sitesOf } from './sites.js';
 import { blocksOf, middleOf, type Work } from './work.js';
 
-/** A row is the radius and the ridge. */
-export const RADIUS_ROW = 2;
-export const RADIUS_OVERLAP = 0.5;
-/** In cells: just over the distance from a leaf's middle to the farthest place that it has a share in. */
+/** A row is a cell's middle, the logarithm of its radius, and its ridge, which is negative if the cell is crowded. */
+const RADIUS_ROW = 4;
+/** In cells: how far a cell's radius has a say, and a little over the mean distance of that say. */
+const SAY_CELLS = 3;
 const SHARED_REACH = 1.45;
-/** The leverage at a leaf's corners that is good enough, and that is too much to use, by degree. */
+/** The leverage at a leaf's corners that is good enough, by degree. A radius that has grown settles for more. */
 const SOUND = [Infinity, 4, 8, 16];
-const HOPELESS = 3000;
+const DOUBTFUL = 3000;
+const HOPELESS = 1e7;
+/** A radius that had to grow does so by this much more, as the points that it waited for are still at its rim. */
+const MARGIN = 1.5;
+const NODAL_REACH = 0.3;
 const MOST_DOUBLINGS = 7;
 const BISECTIONS = 2;
-/** A coarse level of detail has about one site a cell. */
-const NEIGHBOURS_IN_OVERVIEW = 24;
 
 export function* chooseRadii(work: Work): Iterable<Block> {
   const { model, tile, notes } = work;
   const sites = sitesOf(work);
+  const side = cellSize(model, tile.level);
   const chooser = new RadiusChooser(model, new Neighbourhood(model, sites, 0), tile.level);
   const builder = new BlockBuilder(RADIUS_ROW);
   for (const [{ states, starts }, column, row] of blocksOf(sites, tile)) {
     builder.states.set(states);
     for (let cell = 0; cell < BLOCK_AREA; cell++) {
-      if (isFitted(states[cell], tile.level))
-        builder.add(cell, chooser.choose(middleOf(cell, column, row), states[cell] === LEAF));
+      if (!isFitted(states[cell], tile.level)) continue;
+      const [east, north] = middleOf(cell, column, row);
+      const [radius, ridge] = chooser.choose(east * side, north * side, states[cell] === LEAF);
+      builder.add(cell, [east * side, north * side, Math.log(radius), states[cell] === LEAF ? ridge : -ridge]);
     }
     notes.points += starts[BLOCK_AREA];
     yield { column, row, record: builder.finish()! };
   }
+}
+
+/** The moving average of the leaves' radii and ridges. Small leaves count for more, so a lake does not blur its shore. */
+export class RadiusField {
+  readonly layer: Layer;
+
+  constructor(layers: Layers) {
+    this.layer = new Layer(layers, 'radii', RADIUS_ROW);
+  }
+
+  /** Writes each with its two derivatives. Crowded cells on `finest` count as leaves. */
+  find(x: number, y: number, finest: number, radius: Float64Array, ridge: Float64Array): void {
+    const { layer } = this;
+    const { levels } = layer;
+    let [total, totalX, totalY] = [0, 0, 0];
+    for (let k = 0; k < 3; k++) radius[k] = ridge[k] = 0;
+    for (let k = 0; k < levels.length && levels[k].level >= finest; k++) {
+      const { level, side, perUnit } = levels[k];
+      const shrink = (perUnit * perUnit) / (SAY_CELLS * SAY_CELLS);
+      for (let run = 0, runs = layer.findRuns(levels[k], x, y, (SAY_CELLS - 0.5) * side); run < runs; run++) {
+        const numbers = layer.runNumbers[run];
+        for (let at = layer.runEnds[2 * run], end = layer.runEnds[2 * run + 1]; at < end; at += RADIUS_ROW) {
+          if (numbers[at + 3] < 0 && level !== finest) continue;
+          const dx = x - numbers[at];
+          const dy = y - numbers[at + 1];
+          const rest = 1 - (dx * dx + dy * dy) * shrink;
+          if (rest <= 0) continue;
+          const weight = perUnit * rest * rest * rest;
+          const slope = -6 * perUnit * rest * rest * shrink;
+          const own = numbers[at + 2];
+          const firmness = Math.abs(numbers[at + 3]);
+          total += weight;
+          totalX += slope * dx;
+          totalY += slope * dy;
+          radius[0] += weight * own;
+          radius[1] += slope * dx * own;
+          radius[2] += slope * dy * own;
+          ridge[0] += weight * firmness;
+          ridge[1] += slope * dx * firmness;
+          ridge[2] += slope * dy * firmness;
+        }
+      }
+    }
+    divide(radius, total, totalX, totalY);
+    divide(ridge, total, totalX, totalY);
+    radius[0] = Math.exp(radius[0]);
+    radius[1] *= radius[0];
+    radius[2] *= radius[0];
+  }
+}
+
+function divide(sum: Float64Array, total: number, totalX: number, totalY: number): void {
+  sum[0] /= total;
+  sum[1] = (sum[1] - sum[0] * totalX) / total;
+  sum[2] = (sum[2] - sum[0] * totalY) / total;
 }
 
 class RadiusChooser {
@@ -53,10 +114,9 @@ class RadiusChooser {
   }
 
   /** The radius starts from enough points, and grows until they pin the polynomial down all over the cell. */
-  choose([east, north]: number[], isLeaf: boolean): [radius: number, ridge: number] {
+  choose(x: number, y: number, isLeaf: boolean): [radius: number, ridge: number] {
     const { model } = this;
     const { monomials } = this.around.fit;
-    const [x, y] = [east * this.#side, north * this.#side];
     const finest = isLeaf ? -Infinity : this.level;
     const asked = (model.method !== 'lagrange' && model.neighbours) || usualNeighbours(monomials);
     const wanted = model.radius ? 1 : isLeaf ? asked : Math.min(asked, NEIGHBOURS_IN_OVERVIEW);
@@ -67,16 +127,17 @@ class RadiusChooser {
     const widest = Math.min(first * 2 ** MOST_DOUBLINGS, 4 * cellSize(model, model.topLevel));
     for (let radius = first; radius === first || radius <= widest; radius *= 2) {
       const leverage = this.#leverage(x, y, finest, radius);
-      if (leverage <= sound) {
+      if (leverage <= (sound * radius) / first) {
         for (let k = 1; k <= BISECTIONS && radius > first; k++) {
           const narrower = radius / 2 ** (2 ** -k);
-          if (this.#leverage(x, y, finest, narrower) <= sound) radius = narrower;
+          if (this.#leverage(x, y, finest, narrower) <= (sound * narrower) / first) radius = narrower;
         }
-        return [radius, LEAST_RIDGE];
+        return [first + (radius - first) * MARGIN, LEAST_RIDGE];
       }
       if (leverage * radius < best.cost) best = { radius, leverage, cost: leverage * radius };
     }
-    return best.leverage < HOPELESS ? [best.radius, LEAST_RIDGE] : [first, FIRM_RIDGE];
+    if (!(best.leverage < HOPELESS)) return [first, FIRM_RIDGE];
+    return [best.radius, LEAST_RIDGE + FIRM_RIDGE * Math.max(1 - DOUBTFUL / best.leverage, 0)];
   }
 
   /** The radius that holds `wanted` sites, and with which every place that the cell has a share in has one. */
@@ -98,7 +159,7 @@ class RadiusChooser {
       }
       if ((count < wanted || nearest === Infinity) && radius < widest) continue;
       const holding = Math.sqrt(squares.subarray(0, count).sort()[Math.min(wanted, count) - 1]);
-      return Math.max(count < wanted ? 2 * holding : holding, Math.sqrt(nearest) + SHARED_REACH * side);
+      return Math.max(count < wanted ? 2 * holding : holding, 1.3 * Math.sqrt(nearest) + SHARED_REACH * side);
     }
   }
 
@@ -107,7 +168,8 @@ class RadiusChooser {
     fit.points.radius[0] = radius;
     this.around.weigh(x, y, finest);
     fit.factor();
-    const half = this.#side / (2 * radius);
+    // Shepard's polynomials are used well beyond the cells of their sites.
+    const half = Math.max(this.#side / (2 * radius), this.model.method === 'shepard' ? NODAL_REACH : 0);
     return Math.max(
       fit.leverage(half, half),
       fit.leverage(half, -half),

@@ -16,8 +16,8 @@ import { planeAt, type MeshlessModel } from './model.js';
 import { FULL_GAP, GAP, sitesOf, WEIGHT } from './sites.js';
 import { mapRows, type Term, type Work } from './work.js';
 
-export const SQUARE_CELLS = 64;
-export const WIDEST_HALO = 36;
+export const SQUARE_CELLS = 128;
+export const WIDEST_HALO = 48;
 /** The support of a step's kernels, and the most that one of `rbf` may be, in the cells of its level. */
 export const STEP_CELLS = 5;
 export const RBF_CELLS = 6;
@@ -27,11 +27,11 @@ const LAST_STEP_BELOW = 2;
 const TARGET = KERNEL_ROW;
 const DRAFT_ROW = KERNEL_ROW + 1;
 /** The halo leaves more than this share of a residual, so a square need not be solved any closer. */
-const REDUCTION = 1e-5;
+const REDUCTION = 1e-7;
 
 /** The largest residual that is left on a level. */
 export function toleranceOf({ zRange: [low, high] }: MeshlessModel): number {
-  return Math.max(2e-8 * (high - low), 1e-15 * Math.max(-low, high), 1e-150);
+  return Math.max(4e-8 * (high - low), 1e-15 * Math.max(-low, high), 1e-150);
 }
 
 export const rbfLevel = ({ radius, cell }: MeshlessModel): number => ceilLog2(radius! / (RBF_CELLS * cell));

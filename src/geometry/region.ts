@@ -1,19 +1,5 @@
-import Flatbush from 'flatbush';
-import { pad, type Bounds } from './bounds.js';
-import { boundsOf, countOf, slice, type Points } from './points.js';
-
-/** Says whether all of a box is in (true), all of it is out (false), or it cannot tell. For a single place it can. */
-export type BoxTest = (box: Bounds) => boolean | undefined;
-
-/** Clears the flag of each place that is out. Runs of neighbouring places are settled together. */
-export function clearOutside(places: Points, test: BoxTest, flags: Uint8Array): void {
-  const count = countOf(places);
-  const verdict = count === 0 || test(boundsOf(places));
-  if (verdict === false) flags.fill(0, 0, count);
-  if (verdict !== undefined) return;
-  clearOutside(slice(places, 0, count >> 1), test, flags);
-  clearOutside(slice(places, count >> 1, count), test, flags.subarray(count >> 1));
-}
+import { longerSide, pad, type Bounds } from './bounds.js';
+import { boundsOf, type Points } from './points.js';
 
 /**
  * The places that directed edges wind counter-clockwise around, and those within `radius` of an edge. Shapes that
@@ -25,74 +11,122 @@ export interface RegionShape {
   radius: number;
 }
 
-/** Few, as most searches are for a handful of edges. */
-const INDEX_BRANCHES = 6;
+/** A square of a quadtree, with the edges that come near it, and how often all the edges wind around one place in it. */
+interface Patch {
+  bounds: Bounds;
+  near: Int32Array;
+  x: number;
+  y: number;
+  winding: number;
+  /** Made when first needed. Absent for a leaf. */
+  quarters?: (Patch | undefined)[];
+}
+
+const LEAF_EDGES = 6;
+const DEEPEST = 24;
+/** Where in a patch its place is, as shares of its side that no survey's edges will run through. */
+const [ACROSS, UP] = [Math.SQRT2 - 1, Math.E - 2];
 
 export class Region {
-  readonly #shape: RegionShape;
-  readonly #index: Flatbush;
+  readonly #edges: Float64Array;
+  readonly #radius: number;
+  readonly #root: Patch;
+  readonly #leastSide: number;
 
-  constructor(shape: RegionShape) {
-    const { edges } = (this.#shape = shape);
-    this.#index = new Flatbush(edges.length / 4, INDEX_BRANCHES);
-    for (let at = 0; at < edges.length; at += 4) {
-      this.#index.add(
-        Math.min(edges[at], edges[at + 2]),
-        Math.min(edges[at + 1], edges[at + 3]),
-        Math.max(edges[at], edges[at + 2]),
-        Math.max(edges[at + 1], edges[at + 3]),
-      );
+  constructor({ edges, radius }: RegionShape) {
+    this.#edges = edges;
+    this.#radius = radius;
+    const box = boundsOf({ values: edges, stride: 2 });
+    const [west, south] = pad(box, radius + 0.01 * longerSide(box));
+    const side = 1.03 * longerSide(box) + 2.1 * radius;
+    this.#leastSide = Math.max(2 * radius, side * 2 ** -DEEPEST);
+    const near = new Int32Array(edges.length / 4).map((_, edge) => 4 * edge);
+    const outside = { bounds: box, near, x: west - ACROSS * side, y: south - UP * side, winding: 0 };
+    this.#root = this.#patchIn(outside, [west, south, west + side, south + side]);
+  }
+
+  /** Clears the flag of each place that is out. It is fastest when neighbours in the list are neighbours. */
+  clearOutside({ values, stride }: Points, flags: Uint8Array): void {
+    let leaf: Patch | undefined;
+    for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+      const x = values[at];
+      const y = values[at + 1];
+      if (!leaf || !holds(leaf, x, y)) leaf = this.#leafAt(x, y);
+      if (!leaf || !(this.#windingAt(leaf, x, y) > 0 || this.#isNearEdge(leaf, x, y))) flags[i] = 0;
     }
-    this.#index.finish();
   }
 
-  readonly test: BoxTest = (box) => {
-    const { radius } = this.#shape;
-    const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-    const reach = Math.sqrt((box[2] - x) ** 2 + (box[3] - y) ** 2);
-    let nearest = Infinity;
-    this.#index.search(...pad(box, radius), (edge) => {
-      if (nearest + reach > radius) nearest = Math.min(nearest, this.#distanceTo(edge, x, y));
-      return false;
-    });
-    if (nearest + reach <= radius) return true;
-    // From a middle that is inside, a place can be no further past an edge than this.
-    if (reach - nearest > radius) return undefined;
-    return this.#winding(x, y) > 0 || (nearest > reach + radius || reach === 0 ? false : undefined);
-  };
-
-  #distanceTo(edge: number, x: number, y: number): number {
-    const { edges } = this.#shape;
-    const fromX = x - edges[4 * edge];
-    const fromY = y - edges[4 * edge + 1];
-    const alongX = edges[4 * edge + 2] - edges[4 * edge];
-    const alongY = edges[4 * edge + 3] - edges[4 * edge + 1];
-    const share = Math.min(Math.max((fromX * alongX + fromY * alongY) / (alongX ** 2 + alongY ** 2) || 0, 0), 1);
-    return Math.sqrt((fromX - share * alongX) ** 2 + (fromY - share * alongY) ** 2);
-  }
-
-  /** Counts crossings of a ray toward the nearest side of the region's box, which meets the fewest edges. */
-  #winding(x: number, y: number): number {
-    const { edges } = this.#shape;
-    const { minX, minY, maxX, maxY } = this.#index;
-    const gaps = [x - minX, y - minY, maxX - x, maxY - y];
-    const side = gaps.indexOf(Math.min(...gaps));
-    const ray: Bounds = [x, y, x, y];
-    const [along, across, sign] = [side % 2, 1 - (side % 2), side < 2 ? -1 : 1];
-    const [position, level] = [ray[along], ray[across]];
-    ray[side] = sign * Infinity;
-    let winding = 0;
-    for (const edge of this.#index.search(...ray)) {
-      const start = edges[4 * edge + across];
-      const end = edges[4 * edge + 2 + across];
-      if (start <= level === end <= level) continue;
-      const crossing =
-        edges[4 * edge + along] +
-        ((level - start) / (end - start)) * (edges[4 * edge + 2 + along] - edges[4 * edge + along]);
-      if (sign * (crossing - position) > 0) winding += end > start ? 1 : -1;
+  #leafAt(x: number, y: number): Patch | undefined {
+    let patch = this.#root;
+    if (!holds(patch, x, y)) return undefined;
+    while (patch.quarters) {
+      const { bounds } = patch;
+      const east = x < (bounds[0] + bounds[2]) / 2 ? 0 : 1;
+      const north = y < (bounds[1] + bounds[3]) / 2 ? 0 : 1;
+      patch = patch.quarters[2 * north + east] ??= this.#patchIn(patch, quarterOf(bounds, east, north));
     }
-    return (along === 0 ? sign : -sign) * winding;
+    return patch;
   }
+
+  #patchIn(parent: Patch, bounds: Bounds): Patch {
+    const edges = this.#edges;
+    const side = bounds[2] - bounds[0];
+    const [x, y] = [bounds[0] + ACROSS * side, bounds[1] + UP * side];
+    const [middleX, middleY] = [bounds[0] + side / 2, bounds[1] + side / 2];
+    const reach = 0.71 * side + 1.001 * this.#radius;
+    const near = parent.near.filter((at) => squaredDistance(edges, at, middleX, middleY) <= reach * reach);
+    const quarters =
+      near.length > LEAF_EDGES && side > this.#leastSide ? [undefined, undefined, undefined, undefined] : undefined;
+    return { bounds, near, x, y, winding: this.#windingAt(parent, x, y), quarters };
+  }
+
+  /** From the patch's own place, by the edges that cross the way there. */
+  #windingAt(patch: Patch, x: number, y: number): number {
+    const edges = this.#edges;
+    let { winding } = patch;
+    for (let i = 0; i < patch.near.length; i++) {
+      const at = patch.near[i];
+      const startX = edges[at] - patch.x;
+      const startY = edges[at + 1] - patch.y;
+      const endX = edges[at + 2] - patch.x;
+      const endY = edges[at + 3] - patch.y;
+      const toX = x - patch.x;
+      const toY = y - patch.y;
+      // A corner on the way counts as to its right for both of its edges.
+      if (toX * startY > toY * startX === toX * endY > toY * endX) continue;
+      const wasLeft = startX * endY > startY * endX;
+      const isLeft = (startX - toX) * (endY - toY) > (startY - toY) * (endX - toX);
+      winding += +isLeft - +wasLeft;
+    }
+    return winding;
+  }
+
+  #isNearEdge({ near }: Patch, x: number, y: number): boolean {
+    for (let i = 0; i < near.length; i++) {
+      if (squaredDistance(this.#edges, near[i], x, y) <= this.#radius * this.#radius) return true;
+    }
+    return false;
+  }
+}
+
+function holds({ bounds }: Patch, x: number, y: number): boolean {
+  return x >= bounds[0] && x < bounds[2] && y >= bounds[1] && y < bounds[3];
+}
+
+function quarterOf(bounds: Bounds, east: number, north: number): Bounds {
+  const xs = [bounds[0], (bounds[0] + bounds[2]) / 2, bounds[2]];
+  const ys = [bounds[1], (bounds[1] + bounds[3]) / 2, bounds[3]];
+  return [xs[east], ys[north], xs[east + 1], ys[north + 1]];
+}
+
+function squaredDistance(edges: Float64Array, at: number, x: number, y: number): number {
+  const fromX = x - edges[at];
+  const fromY = y - edges[at + 1];
+  const alongX = edges[at + 2] - edges[at];
+  const alongY = edges[at + 3] - edges[at + 1];
+  const along = (fromX * alongX + fromY * alongY) / (alongX * alongX + alongY * alongY);
+  const share = along > 1 ? 1 : along > 0 ? along : 0;
+  return (fromX - share * alongX) * (fromX - share * alongX) + (fromY - share * alongY) * (fromY - share * alongY);
 }
 
 export type Place = [x: number, y: number];

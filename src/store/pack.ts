@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { explain, systemCode, TilefitError } from '../errors.js';
-import { AtomicFile, readAt, readRange } from '../files.js';
+import { AtomicFile, openToRead, readAt, readRange } from '../files.js';
 import { decodeRecord, encodeRecord } from './records.js';
 
 /*
@@ -19,6 +19,8 @@ export interface Pack<Meta> {
   /** Where each part starts, and where the last ends. */
   offsets: Float64Array;
   checksums: Uint32Array;
+  /** If a reader sets this, each part is checked only the first time that it is read, and flagged here. */
+  isChecked?: Uint8Array;
 }
 
 /** The parts are written before this returns, so the caller may reuse them. The promise is the wait for the disk. */
@@ -44,7 +46,7 @@ export function damaged(path: string, fault: string): TilefitError {
 
 /** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */
 export class PackReader {
-  readonly #files = new LRUCache<string, { file: number }>({ max: 32, dispose: ({ file }) => closeSync(file) });
+  readonly #files = new LRUCache<string, { file: number }>({ max: 64, dispose: ({ file }) => closeSync(file) });
   readonly #packs = new LRUCache<string, Pack<unknown>>({ maxSize: 16 * 2 ** 20 });
   #buffer = new Uint8Array(0);
 
@@ -68,16 +70,23 @@ export class PackReader {
   }
 
   /** Parts `first` to `last` in one view, aligned for doubles, that lasts until the next read. Or else at the start of `into`. */
-  read({ path, offsets, checksums }: Pack<unknown>, first: number, last = first, into?: Uint8Array): Uint8Array {
+  read(
+    { path, offsets, checksums, isChecked }: Pack<unknown>,
+    first: number,
+    last = first,
+    into?: Uint8Array,
+  ): Uint8Array {
     const start = offsets[first];
     const length = offsets[last + 1] - start;
     if (!into && this.#buffer.length < length) this.#buffer = new Uint8Array(Math.max(length, 2 * this.#buffer.length));
     const bytes = (into ?? this.#buffer).subarray(0, length);
     if (readAt(this.#file(path), bytes, start) < length) throw damaged(path, 'the file is cut short');
     for (let part = first; part <= last; part++) {
+      if (isChecked?.[part]) continue;
       if (crc32(bytes.subarray(offsets[part] - start, offsets[part + 1] - start)) !== checksums[part]) {
         throw damaged(path, `the record at byte ${offsets[part]} fails its checksum`);
       }
+      if (isChecked) isChecked[part] = 1;
     }
     return bytes;
   }
@@ -91,7 +100,7 @@ export class PackReader {
     let open = this.#files.get(path);
     if (!open) {
       try {
-        open = { file: openSync(path, 'r') };
+        open = { file: openToRead(path) };
       } catch (error) {
         throw systemCode(error) === 'ENOENT' ? damaged(path, 'the file is missing') : explain(error);
       }

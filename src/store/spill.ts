@@ -1,4 +1,4 @@
-import { basename, join } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import { bytesOf } from '../files.js';
 import { intersects, union, type Bounds } from '../geometry/bounds.js';
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
@@ -12,8 +12,6 @@ import { PackReader, writePack, type Pack } from './pack.js';
  */
 const BUCKET_POINTS = 384;
 const MOST_BYTES_A_READ = 2 ** 16;
-/** A search passes over this many buckets at once if their joint bounds miss. */
-const BUCKETS_A_GROUP = 32;
 const ALL_HASHES = 2 ** 32 - 1;
 export const CATALOGUE = 'catalogue';
 
@@ -95,23 +93,13 @@ export function withSpill<Result>(folder: string, use: (spill: SpillReader) => R
   }
 }
 
-const groupsOfRun = new WeakMap<RunMeta, Bounds[]>();
-
-const boundsOfBucket = (buckets: Float64Array, i: number): Bounds => {
-  const at = BUCKET_NUMBERS * i;
-  return [buckets[at], buckets[at + 1], buckets[at + 2], buckets[at + 3]];
-};
-
-/** The joint bounds of each group of buckets. */
-function groupsOf(meta: RunMeta): Bounds[] {
-  let groups = groupsOfRun.get(meta);
-  if (groups) return groups;
-  groupsOfRun.set(meta, (groups = []));
-  for (let i = 0; BUCKET_NUMBERS * i < meta.buckets.length; i++) {
-    const bounds = boundsOfBucket(meta.buckets, i);
-    groups.push(i % BUCKETS_A_GROUP === 0 ? bounds : union(groups.pop()!, bounds));
+function bucketsMeeting(buckets: Float64Array, [west, south, east, north]: Bounds): number[] {
+  const found: number[] = [];
+  for (let i = 0, at = 0; at < buckets.length; i++, at += BUCKET_NUMBERS) {
+    if (buckets[at + 1] <= north && buckets[at + 3] >= south && buckets[at] <= east && buckets[at + 2] >= west)
+      found.push(i);
   }
-  return groups;
+  return found;
 }
 
 export class SpillReader {
@@ -121,7 +109,7 @@ export class SpillReader {
   ) {}
 
   get runs(): Run[] {
-    return this.packs.open<Run[]>(join(this.folder, CATALOGUE)).meta;
+    return this.packs.open<Run[]>(this.folder + sep + CATALOGUE).meta;
   }
 
   readonly points: PointSource = (bounds, visit, isDone) => {
@@ -134,19 +122,13 @@ export class SpillReader {
   /** Visits the run's buckets that touch `bounds` and that `wanted` accepts, in the order of the file. */
   readRun(run: Run, bounds: Bounds, visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean): void {
     const pack = this.#open(run);
-    const { offsets, meta } = pack;
-    const count = meta.buckets.length / BUCKET_NUMBERS;
-    const groups = groupsOf(meta);
+    const { offsets } = pack;
+    const { buckets } = pack.meta;
     // The stretch of buckets that is yet to be read.
     let first = 0;
     let end = 0;
-    for (let i = 0; i < count; i++) {
-      if (i % BUCKETS_A_GROUP === 0 && !intersects(groups[i / BUCKETS_A_GROUP], bounds)) {
-        i += BUCKETS_A_GROUP - 1;
-        continue;
-      }
-      const bucket = boundsOfBucket(meta.buckets, i);
-      if (!intersects(bucket, bounds) || wanted?.(bucket) === false) continue;
+    for (const i of bucketsMeeting(buckets, bounds)) {
+      if (wanted?.([...buckets.subarray(BUCKET_NUMBERS * i, BUCKET_NUMBERS * i + 4)] as Bounds) === false) continue;
       if (i > end || offsets[i + 1] - offsets[first] > MOST_BYTES_A_READ) {
         if (end > first) visit(this.#read(pack, first, end - 1));
         first = i;
@@ -173,7 +155,10 @@ export class SpillReader {
   }
 
   #open(run: Run): Pack<RunMeta> {
-    return this.packs.open(join(this.folder, run.name));
+    const pack = this.packs.open<RunMeta>(this.folder + sep + run.name);
+    // A job reads each run several times within moments.
+    pack.isChecked ??= new Uint8Array(pack.checksums.length);
+    return pack;
   }
 
   #read(pack: Pack<RunMeta>, first: number, last: number): Points {

@@ -1,8 +1,8 @@
-import { contains } from '../geometry/bounds.js';
+import { clearOutside, type BoxTest } from '../geometry/box-test.js';
 import { eastStretch, northStretch, northStretchRate, toPlane } from '../geometry/frame.js';
 import { cellSize } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
-import { clearOutside, type BoxTest } from '../geometry/region.js';
+import type { Region } from '../geometry/region.js';
 import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/method.js';
 import { secondDerivativesOf } from '../methods/second-derivatives.js';
@@ -25,7 +25,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
   readonly #packs = new PackReader();
   readonly #place: JobPlace;
   readonly #field: Field;
-  #regions: BoxTest[] | undefined;
+  #regions: Region[] | undefined;
   #tree: PointTree | undefined;
   #copy = new Float64Array(0);
   #flags = new Uint8Array(0);
@@ -131,15 +131,15 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     const all = this.#inPlane(places);
     const { values } = all;
     const flags = this.#flags;
-    for (let i = 0; 3 * i < values.length; i++) flags[i] = +contains(bounds, values[3 * i], values[3 * i + 1]);
-    const inBox = keepFlagged(all, flags);
-    this.#regions ??= regionsOf(this.job.coverage).map((name) => readRegion(this.#packs, this.#place, name).test);
-    flags.fill(1, 0, countOf(inBox));
-    for (const test of typeof maxGap === 'number'
-      ? [...this.#regions, this.#isNearPoints(maxGap, detail)]
-      : this.#regions) {
-      clearOutside(inBox, test, flags);
+    const [west, south, east, north] = bounds;
+    for (let i = 0, at = 0; at < values.length; i++, at += 3) {
+      flags[i] = values[at] >= west && values[at] <= east && values[at + 1] >= south && values[at + 1] <= north ? 1 : 0;
     }
+    const inBox = keepFlagged(all, flags);
+    this.#regions ??= regionsOf(this.job.coverage).map((name) => readRegion(this.#packs, this.#place, name));
+    flags.fill(1, 0, countOf(inBox));
+    for (const region of this.#regions) region.clearOutside(inBox, flags);
+    if (typeof maxGap === 'number') clearOutside(inBox, this.#isNearPoints(maxGap, detail), flags);
     return keepFlagged(inBox, flags);
   }
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
-import { clearOutside, edgesOfRing, Region } from '../../dist/geometry/region.js';
+import { edgesOfRing, Region } from '../../dist/geometry/region.js';
 import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
 import { sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
 import { probeSpacing } from '../../dist/methods/probes.js';
@@ -73,19 +73,24 @@ describe('the least-squares plane', () => {
   });
 });
 
-test.each([0, 0.7, 5])('a region with radius %d settles runs of places as geometry does each one', (radius) => {
+test.each([0, 0.7, 5])('a region with radius %d holds the places that plain geometry says', (radius) => {
   // Two rectangles that overlap in an L, whose distances are plain to write down.
   const boxes = [
     [0, 0, 40, 10],
     [0, 0, 10, 30],
   ];
   const edges = boxes.flatMap(([w, s, e, n]) =>
-    edgesOfRing([
-      [w, s],
-      [e, s],
-      [e, n],
-      [w, n],
-    ]),
+    // Many short edges, so that the region is cut into patches.
+    edgesOfRing(
+      [
+        [w, s, 1, 0],
+        [e, s, 0, 1],
+        [e, n, -1, 0],
+        [w, n, 0, -1],
+      ].flatMap(([x, y, east, north]) =>
+        Array.from({ length: east ? e - w : n - s }, (_, i) => [x + i * east, y + i * north]),
+      ),
+    ),
   );
   const region = new Region({ edges: Float64Array.from(edges), radius });
   const isIn = ([x, y]) =>
@@ -93,9 +98,11 @@ test.each([0, 0.7, 5])('a region with radius %d settles runs of places as geomet
   const random = seededRandom(3);
   for (let run = 0; run < 500; run++) {
     const [west, south, side] = [60 * random() - 15, 50 * random() - 15, 20 * random() ** 2];
-    const places = Array.from({ length: 40 }, () => [west + side * random(), south + side * random(), 0]);
+    // Some lie exactly on edges and corners.
+    const snap = run % 2 ? Math.round : Number;
+    const places = Array.from({ length: 40 }, () => [snap(west + side * random()), snap(south + side * random()), 0]);
     const flags = new Uint8Array(places.length).fill(1);
-    clearOutside(pointsOf(places), region.test, flags);
+    region.clearOutside(pointsOf(places), flags);
     expect([...flags].map(Boolean)).toEqual(places.map(isIn));
   }
 });

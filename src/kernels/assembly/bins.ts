@@ -10,10 +10,13 @@ import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './wind
  * bin's place in its row. With weights, the first three are weighted, and the sum of the weights follows.
  */
 let entryBytes: usize = 32;
+/** A lone point with no weight needs half that: x and y in 24 bits each and its place, and then z. */
+const LONE_BYTES: usize = 16;
 const CHUNK_BYTES: usize = 2048;
 const OFFSET_STEPS: f64 = 268435456; // 2²⁸
-// Adding these leaves a number, rounded to 2⁻²⁸ or to 1, in the low bits of the double.
+// Adding these leaves a number, rounded to 2⁻²⁸, 2⁻²³ or 1, in the low bits of the double.
 const ROUND_OFFSET: f64 = 25165824; // 1.5 x 2²⁴
+const ROUND_LONE_OFFSET: f64 = 805306368; // 1.5 x 2²⁹
 const ROUND_WHOLE: f64 = 6755399441055744; // 1.5 x 2⁵²
 
 const WEIGHT_STEPS: f64 = 16777216; // 2²⁴
@@ -25,6 +28,7 @@ let zCentre: f64 = 0;
 let zStep: f64 = 0;
 /** For each row, where its next entry goes. That is in the first chunk of its list, and the others are full. */
 let rowEnds: usize = 0;
+let loneEnds: usize = 0;
 let pool: usize = 0;
 let poolUsed: usize = 0;
 let poolEnd: usize = 0;
@@ -32,7 +36,7 @@ let freeChunks: usize = 0;
 /** For each chunk, the next in its list, or 0. */
 let links: usize = 0;
 let rowSums: usize = 0;
-/** For each cell of the row being summed, one bit for each bin in use. The others hold rubbish. */
+/** For each cell of the row being summed, one bit for each bin in use. The others hold 0. */
 export let rowMasks: usize = 0;
 /** The row last collected, as mean x, y and z, count, and maybe mean weight, in doubles. */
 export let means: usize = 0;
@@ -45,16 +49,18 @@ export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
   zStep = step;
   const rowBytes = 16 * entryBytes * side;
   // Room for every bin and a quarter more, so that summing early always frees some.
-  const poolBytes = (side * (rowBytes + rowBytes / 4 + 2 * CHUNK_BYTES)) & ~(CHUNK_BYTES - 1);
-  rowEnds = reserve(4 * side);
+  const poolBytes = (side * (rowBytes + rowBytes / 4 + 3 * CHUNK_BYTES)) & ~(CHUNK_BYTES - 1);
+  rowEnds = reserve(8 * side);
+  loneEnds = rowEnds + 4 * side;
   rowMasks = reserve(2 * side);
   rowSums = reserve(rowBytes);
+  memory.fill(rowSums, 0, rowBytes);
   means = reserve(rowBytes);
   links = reserve((4 * poolBytes) / CHUNK_BYTES);
   pool = poolUsed = reserve(poolBytes);
   poolEnd = pool + poolBytes;
   freeChunks = 0;
-  memory.fill(rowEnds, 0, 4 * side);
+  memory.fill(rowEnds, 0, 8 * side);
   return means;
 }
 
@@ -76,12 +82,46 @@ function newChunk(end: usize): usize {
 
 export function addPoints(points: usize, count: i32, stride: i32): void {
   const end = points + 8 * stride * count;
-  while ((points = dealOut(points, end, stride)) < end) {
+  while ((points = stride == 3 ? dealLone(points, end) : dealOut(points, end, stride)) < end) {
     for (let row = 0; row < side; row++) shortenRow(row);
   }
 }
 
 /** Returns where it stopped, which is before `end` if the pool ran out. */
+function dealLone(points: usize, end: usize): usize {
+  const binsPerUnit = f64x2(4 * cellsPerX, 4 * cellsPerY);
+  const origin = f64x2(4 * westCell - ROUND_WHOLE, 4 * southCell - ROUND_WHOLE);
+  const first = f64x2.splat(ROUND_WHOLE);
+  const limit = i64x2.splat(4 * side - 1);
+  const roundOffset = f64x2.splat(ROUND_LONE_OFFSET);
+  const stepsPerZ = 1 / zStep;
+  const centre = zCentre;
+  const ends = loneEnds;
+  for (; points < end; points += 24) {
+    const place = f64x2.mul(v128.load(points), binsPerUnit);
+    const corner = f64x2.floor(place);
+    const whole = i64x2.sub(f64x2.sub(corner, origin), first);
+    // A sign bit shows a bin before the first or past the last.
+    if (i64x2.bitmask(v128.or(whole, i64x2.sub(limit, whole))) != 0) continue;
+    const x = i32x4.extract_lane(whole, 0);
+    const y = i32x4.extract_lane(whole, 2);
+    const rowEnd = ends + (y & ~3);
+    let entry = load<usize>(rowEnd);
+    if (entry % CHUNK_BYTES == 0) {
+      if (freeChunks == 0 && poolUsed == poolEnd) break;
+      entry = newChunk(entry);
+    }
+    store<usize>(rowEnd, entry + LONE_BYTES);
+    const offsets = f64x2.add(f64x2.sub(place, corner), roundOffset);
+    v128.store64_lane(entry, i8x16.shuffle(offsets, offsets, 0, 1, 2, 8, 9, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), 0);
+    store<u16>(entry, ((x & ~3) << 2) | ((y & 3) << 2) | (x & 3), 6);
+    const height = (load<f64>(points, 16) - centre) * stepsPerZ;
+    store<i64>(entry, reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE), 8);
+  }
+  return points;
+}
+
+/** The same for points that stand for several, or have weights. */
 function dealOut(points: usize, end: usize, stride: i32): usize {
   const binsPerUnit = f64x2(4 * cellsPerX, 4 * cellsPerY);
   const origin = f64x2(4 * westCell, 4 * southCell);
@@ -106,19 +146,15 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
     store<usize>(rowEnd, entry + entryBytes);
     let within = f64x2.sub(place, corner);
     let height = (load<f64>(points, 16) - zCentre) * stepsPerZ;
-    const count = stride > 3 ? i64(load<f64>(points, 24)) : 1;
+    const count = i64(load<f64>(points, 24));
     if (stride > 4) {
       const steps = max(nearest((load<f64>(points, 32) / mostWeight) * WEIGHT_STEPS), 1);
       within = f64x2.mul(within, f64x2.splat(steps / WEIGHT_STEPS));
       height *= steps / WEIGHT_STEPS;
       store<i64>(entry, i64(steps) * count, 32);
     }
-    let offsets = i64x2.sub(f64x2.add(within, roundOffset), roundOffset);
-    let z = reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE);
-    if (stride > 3) {
-      offsets = i64x2.mul(offsets, i64x2.splat(count));
-      z *= count;
-    }
+    const offsets = i64x2.mul(i64x2.sub(f64x2.add(within, roundOffset), roundOffset), i64x2.splat(count));
+    const z = count * (reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE));
     v128.store(entry, offsets);
     store<i64>(entry, z, 16);
     store<i64>(entry, (count << 16) | (((x & ~3) << 2) | ((y & 3) << 2) | (x & 3)), 24);
@@ -126,29 +162,55 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
   return points;
 }
 
-/** Empties a row's list into `rowSums` and `rowMasks`. */
+function markBin(masks: usize, place: i32): i32 {
+  const at = masks + 2 * (place >> 4);
+  store<u16>(at, i32(load<u16>(at)) | (1 << (place & 15)));
+  return place;
+}
+
+/** Returns the end of the next chunk in its list. */
+function freeChunk(chunk: usize): usize {
+  const next = load<usize>(linkOf(chunk));
+  store<usize>(linkOf(chunk), freeChunks);
+  freeChunks = chunk;
+  return next;
+}
+
+/** Empties a row's lists into `rowSums` and `rowMasks`. */
 function sumRow(row: i32): void {
   const withoutPlace = i64x2(-1, ~0xffff);
-  memory.fill(rowMasks, 0, 2 * side);
-  let end = load<usize>(rowEnds + 4 * row);
-  store<usize>(rowEnds + 4 * row, 0);
-  while (end != 0) {
-    const chunk = (end - 1) & ~(CHUNK_BYTES - 1);
+  const sums = rowSums;
+  const masks = rowMasks;
+  memory.fill(masks, 0, 2 * side);
+  for (let end = load<usize>(rowEnds + 4 * row), chunk = end; end != 0; end = freeChunk(chunk)) {
+    chunk = (end - 1) & ~(CHUNK_BYTES - 1);
     for (let entry = chunk; entry < end; entry += entryBytes) {
-      const place = i32(load<u16>(entry, 24));
-      const maskAt = rowMasks + 2 * (place >> 4);
-      const mask = i32(load<u16>(maskAt));
-      const inUse = i32x4.splat(-((mask >> (place & 15)) & 1));
-      const bin = rowSums + entryBytes * place;
-      store<u16>(maskAt, mask | (1 << (place & 15)));
-      v128.store(bin, i64x2.add(v128.and(v128.load(bin), inUse), v128.load(entry)));
-      v128.store(bin, i64x2.add(v128.and(v128.load(bin, 16), v128.and(inUse, withoutPlace)), v128.load(entry, 16)), 16);
-      if (entryBytes > 32) v128.store(bin, i64x2.add(v128.and(v128.load(bin, 32), inUse), v128.load(entry, 32)), 32);
+      const bin = sums + entryBytes * markBin(masks, load<u16>(entry, 24));
+      v128.store(bin, i64x2.add(v128.load(bin), v128.load(entry)));
+      v128.store(bin, i64x2.add(v128.load(bin, 16), v128.and(v128.load(entry, 16), withoutPlace)), 16);
+      if (entryBytes > 32) v128.store(bin, i64x2.add(v128.load(bin, 32), v128.load(entry, 32)), 32);
     }
-    end = load<usize>(linkOf(chunk));
-    store<usize>(linkOf(chunk), freeChunks);
-    freeChunks = chunk;
   }
+  const zeros = i64x2.splat(0);
+  const one = i64x2.splat(1 << 16);
+  for (let end = load<usize>(loneEnds + 4 * row), chunk = end; end != 0; end = freeChunk(chunk)) {
+    chunk = (end - 1) & ~(CHUNK_BYTES - 1);
+    for (let entry = chunk; entry < end; entry += LONE_BYTES) {
+      const lone = v128.load(entry);
+      const bin = sums + 32 * markBin(masks, load<u16>(entry, 6));
+      const offsets = i8x16.shuffle(lone, zeros, 0, 1, 2, 16, 16, 16, 16, 16, 3, 4, 5, 16, 16, 16, 16, 16);
+      v128.store(bin, i64x2.add(v128.load(bin), i64x2.shl(offsets, 5)));
+      v128.store(bin, i64x2.add(v128.load(bin, 16), v128.shuffle<i64>(lone, one, 1, 2)), 16);
+    }
+  }
+  store<usize>(rowEnds + 4 * row, 0);
+  store<usize>(loneEnds + 4 * row, 0);
+}
+
+function clearBin(bin: usize): void {
+  v128.store(bin, i64x2.splat(0));
+  v128.store(bin, i64x2.splat(0), 16);
+  if (entryBytes > 32) v128.store(bin, i64x2.splat(0), 32);
 }
 
 /** Leaves one entry for each of the row's bins. */
@@ -160,6 +222,8 @@ function shortenRow(row: i32): void {
       const bin = rowSums + entryBytes * (16 * column + ctz(mask));
       if (entry % CHUNK_BYTES == 0) entry = newChunk(entry);
       for (let at: usize = 0; at < entryBytes; at += 16) v128.store(entry + at, v128.load(bin + at));
+      store<u16>(entry, 16 * column + ctz(mask), 24);
+      clearBin(bin);
       entry += entryBytes;
     }
   }
@@ -194,6 +258,7 @@ export function collectRow(row: i32): i32 {
       store<f64>(mean, y * binHeight, 8);
       store<f64>(mean, zCentre + f64(load<i64>(bin, 16)) * share * zStep, 16);
       store<f64>(mean, count, 24);
+      clearBin(bin);
     }
   }
   return i32((mean - means) / meanBytes);

@@ -6,6 +6,7 @@ export { addGrain, openGrain } from './grain';
 export { encodeLeaf, gatherSquare, sortMorton, takeResiduals } from './leaves';
 export { nthNearest } from './nearest';
 export { addHalves } from './pages';
+export { predictRows } from './predictor';
 export { refineQuarter } from './refine';
 export { openRows, parseRows } from './rows';
 export { measurePoints, packPoints, pickByHash, sortRun, unpackPoints } from './runs';

@@ -7,6 +7,7 @@ import type { PyramidModel } from './model.js';
 export interface LevelOutcome {
   errors: Float64Array;
   crowds: Uint16Array;
+  sortedCrowds: Uint16Array;
 }
 
 interface JudgedLevel extends LevelOutcome {
@@ -26,9 +27,17 @@ const CROWDED = 64;
 
 const middleOf = (sorted: Uint16Array): number => sorted[sorted.length >> 1];
 
+function countBelow(sorted: Uint16Array, limit: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    if (sorted[(low + high) >> 1] < limit) low = ((low + high) >> 1) + 1;
+    else high = (low + high) >> 1;
+  }
+  return low;
+}
+
 function between(sorted: Uint16Array, from: number, to: number): Uint16Array {
-  const [start, end] = [from, to].map((limit) => sorted.findLastIndex((crowd) => crowd < limit) + 1);
-  return sorted.subarray(start, end);
+  return sorted.subarray(countBelow(sorted, from), countBelow(sorted, to));
 }
 
 export class DepthJudge {
@@ -47,7 +56,7 @@ export class DepthJudge {
   /** A higher `minPoints` for a level, if it does nothing for ground that is clearly sparser than the rest. */
   stricterMinimum(level: number, outcome: LevelOutcome): number | undefined {
     const least = this.candidate.minPoints[level];
-    const sorted = outcome.crowds.toSorted();
+    const sorted = outcome.sortedCrowds;
     return THRESHOLDS.find((threshold) => {
       const [sparse, dense] = [between(sorted, least, threshold), between(sorted, threshold, Infinity)];
       if (Math.min(sparse.length, dense.length) < FEWEST_TESTS) return false;
@@ -59,7 +68,7 @@ export class DepthJudge {
   /** Takes the outcome of the next level, and says whether to try another. */
   wantsFinerThan(level: number, outcome: LevelOutcome): boolean {
     const least = this.candidate.minPoints[level];
-    const fitted = between(outcome.crowds.toSorted(), least, Infinity);
+    const fitted = between(outcome.sortedCrowds, least, Infinity);
     const isJudged = fitted.length > 0 && fitted.length >= Math.min(FEWEST_TESTS, outcome.crowds.length / 2);
     const gain = isJudged ? this.#gain(outcome, least, Infinity) : 0;
     this.#levels.push({ ...outcome, level, gain });
@@ -92,8 +101,9 @@ export class DepthJudge {
 
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */
   #gain({ errors, crowds }: LevelOutcome, from: number, to: number): number {
-    const score = (each: Float64Array): number =>
-      scoreOf(this.trial, each, this.floor, (i) => crowds[i] >= from && crowds[i] < to);
+    const isCounted = new Uint8Array(crowds.length);
+    for (let i = 0; i < crowds.length; i++) isCounted[i] = crowds[i] >= from && crowds[i] < to ? 1 : 0;
+    const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, (i) => isCounted[i] === 1);
     return Math.min(...this.#levels.slice(-4).map((above) => score(above.errors))) - score(errors);
   }
 }

@@ -20,7 +20,7 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
     const tests = trial.weights.length;
     const outcome = { errors: new Float64Array(tests), crowds: new Uint16Array(tests) };
     rehearsals.reduce((first, rehearsal) => first + rehearsal.fitLevel(level, outcome, first), 0);
-    return outcome;
+    return { ...outcome, sortedCrowds: outcome.crowds.toSorted() };
   };
   for (let level = tried.topLevel; level >= 0; level--) {
     let outcome = fitLevel(level);
@@ -55,7 +55,7 @@ class Rehearsal {
   }
 
   /** Fits a level, or fits it again. Writes this fold's part of `outcome` from `first`, and returns its length. */
-  fitLevel(level: number, outcome: LevelOutcome, first: number): number {
+  fitLevel(level: number, outcome: Omit<LevelOutcome, 'sortedCrowds'>, first: number): number {
     const { model, fold } = this;
     const { values, stride } = fold.test;
     const testsByTile = this.#testsByTile(level);

@@ -1,4 +1,5 @@
 export { checkSurface, type CheckOptions, type CheckResult } from './api/check.js';
+export { compareMethods, type CompareOptions, type Comparison } from './api/compare.js';
 export { exportSurface, type ExportOptions, type ExportResult } from './api/export.js';
 export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { readInfo, type StoreInfo, type SurfaceInfo } from './api/info.js';

@@ -7,6 +7,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   info: async () => (await import('./info.js')).infoCommand,
   sample: async () => (await import('./sample.js')).sampleCommand,
   check: async () => (await import('./check.js')).checkCommand,
+  compare: async () => (await import('./compare.js')).compareCommand,
   export: async () => (await import('./export.js')).exportCommand,
   serve: async () => (await import('./serve.js')).serveCommand,
   verify: async () => (await import('./verify.js')).verifyCommand,

@@ -62,7 +62,11 @@ export async function runSteps(
   return { ...pending, survey, ...fitted, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 
-async function readInputs(job: Job, request: Request, { inputs, crs, warnings, options }: Order): Promise<Survey> {
+export async function readInputs(
+  job: Job,
+  request: Request,
+  { inputs, crs, warnings, options }: Order,
+): Promise<Survey> {
   const { place, ledger } = job;
   const known = await ledger.result<Survey>('plan', 'survey');
   if (known) {

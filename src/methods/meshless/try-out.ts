@@ -8,13 +8,9 @@ import { toleranceOf } from './sparse.js';
 import { runStep } from './steps.js';
 
 const TILE_CELLS = 64;
-/** Each fold is a whole fit. Once there are this many tests, or folds, more would only refine the estimate. */
-const ENOUGH_TESTS = 1000;
-const FEWEST_TESTS = 200;
-const ENOUGH_FOLDS = 3;
 
 export function tryOut(model: MeshlessModel, whole: Trial): Verdict<MeshlessModel> {
-  const trial = withFewerFolds(whole, (folds, tests) => tests >= (folds < ENOUGH_FOLDS ? ENOUGH_TESTS : FEWEST_TESTS));
+  const trial = withFewerFolds(whole);
   const errors = errorsOf(trial, ({ train, test }, heights) => fitInMemory(model, train).evaluate(test, 0, heights));
   return {
     model,

@@ -40,6 +40,10 @@ const POINTS_FITTED = 120_000;
 /** Near a window's edge the fit lacks the points beyond, so nothing is tested there. */
 const RIM = 0.08;
 const TESTS_A_STRETCH = 128;
+const ENOUGH_FOLDS = 3;
+const ENOUGH_TESTS = 1000;
+const FEWEST_TESTS = 200;
+const SHARED_TESTS = 10_000;
 
 export function splitIntoFolds(sample: TrialSample): Trial {
   const { points, windows, patchSide } = sample;
@@ -99,10 +103,11 @@ export function withFewerTests(trial: Trial, most: number): Trial {
   return { ...trial, folds, inPatch, isTypical, weights: trial.weights.filter((_, i) => keeps(i)) };
 }
 
-/** The first folds, up to the one that makes enough, for a method that fits all of each. */
-export function withFewerFolds(trial: Trial, areEnough: (folds: number, tests: number) => boolean): Trial {
+/** The first folds, up to the one that makes enough tests, for a method that fits all of each. */
+export function withFewerFolds(trial: Trial): Trial {
   let [count, tests] = [0, 0];
-  while (count < trial.folds.length && !areEnough(count, tests)) tests += countOf(trial.folds[count++].test);
+  while (count < trial.folds.length && tests < (count < ENOUGH_FOLDS ? ENOUGH_TESTS : FEWEST_TESTS))
+    tests += countOf(trial.folds[count++].test);
   const [inPatch, isTypical] = [trial.inPatch, trial.isTypical].map((facts) => facts.subarray(0, tests));
   return {
     ...trial,
@@ -111,6 +116,11 @@ export function withFewerFolds(trial: Trial, areEnough: (folds: number, tests: n
     isTypical,
     weights: trial.weights.subarray(0, tests),
   };
+}
+
+/** As much of a trial as every method takes whole. */
+export function sharedPart(trial: Trial): Trial {
+  return withFewerTests(withFewerFolds(trial), SHARED_TESTS);
 }
 
 /** Each test point's error, where `predict` writes the heights at a fold's test points. */

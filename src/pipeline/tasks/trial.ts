@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { bytesOf } from '../../files.js';
 import { methodNamed } from '../../methods/index.js';
 import type { Census, Model, Verdict } from '../../methods/method.js';
-import { splitIntoFolds, type Trial } from '../../methods/trial/folds.js';
+import { sharedPart, splitIntoFolds, type Trial } from '../../methods/trial/folds.js';
 import { drawTrialSample, type TrialSample } from '../../methods/trial/sample.js';
 import { draftFolder, scratchFolder, type JobPlace } from '../../store/layout.js';
 import { writePack } from '../../store/pack.js';
@@ -23,7 +23,16 @@ export async function drawSample(task: { place: JobPlace; census: Census; cell?:
 /** Weak, so that the folds go once tuning is over. */
 let last: { path: string; trial: WeakRef<Trial> } | undefined;
 
-export function tryOut({ place, candidate }: { place: JobPlace; candidate: Model }): Verdict {
+/** With `isShared`, every method is tested at the same points. */
+export function tryOut({
+  place,
+  candidate,
+  isShared,
+}: {
+  place: JobPlace;
+  candidate: Model;
+  isShared?: boolean;
+}): Verdict {
   const path = sampleFile(place);
   let trial = last?.path === path ? last.trial.deref() : undefined;
   if (!trial) {
@@ -33,5 +42,5 @@ export function tryOut({ place, candidate }: { place: JobPlace; candidate: Model
     trial = splitIntoFolds({ ...pack.meta, points: { values, stride: pack.meta.stride } });
     last = { path, trial: new WeakRef(trial) };
   }
-  return methodNamed(candidate.method).tryOut(candidate, trial);
+  return methodNamed(candidate.method).tryOut(candidate, isShared ? sharedPart(trial) : trial);
 }

@@ -1,4 +1,10 @@
 import { execFileSync } from 'node:child_process';
+import { sourceOver } from '../../dist/geometry/point-index.js';
+import { boundsOf, rangeOf } from '../../dist/geometry/points.js';
+import { probeSpacing } from '../../dist/methods/probes.js';
+import { sortedSpacings } from '../../dist/geometry/spacing.js';
+import { methodNamed } from '../../dist/methods/index.js';
+import { fitInMemory } from '../../dist/methods/meshless/try-out.js';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { scipyPython } from './needs.js';
 
@@ -30,6 +36,26 @@ export const worst = (items, errorOf) => items.reduce((most, item, i) => Math.ma
 export function differences(f, place, step = 1e-6) {
   const moved = (axis, by) => f(place.with(axis, place[axis] + by));
   return place.map((_, axis) => (moved(axis, step) - moved(axis, -step)) / (2 * step));
+}
+
+/** A method's passes on rows of points, with no store, threads or trials. */
+export async function surfaceInMemory(rows, options) {
+  const sample = { values: Float64Array.from(rows.flat()), stride: rows[0].length };
+  const probes = probeSpacing(sample, 1);
+  const extent = {
+    bounds: boundsOf(sample),
+    zRange: rangeOf(sample, 2),
+    mostWeight: sample.stride > 4 ? rangeOf(sample, 4)[1] : 0,
+  };
+  const census = { ...extent, count: rows.length, sample, probes, spacings: sortedSpacings(probes) };
+  const { model } = await methodNamed(options.method).tune(census, options, async (model) => ({ model, score: 0 }));
+  const field = fitInMemory(model, sourceOver(sample).source);
+  const [height, slopes] = [new Float64Array(1), new Float64Array(2)];
+  const at = (place, level = 0) => {
+    field.evaluate({ values: Float64Array.from(place), stride: 2 }, level, height, slopes);
+    return height[0];
+  };
+  return { model, at, gradient: (place) => (at(place), [...slopes]) };
 }
 
 /** Runs Python with `given` defined, and returns what it leaves in `answer`. */

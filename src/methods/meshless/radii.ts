@@ -11,17 +11,19 @@ import { FIRM_RIDGE, LEAST_RIDGE, Neighbourhood } from './neighbourhood.js';
 import { GAP, isFitted, sitesOf } from './sites.js';
 import { blocksOf, middleOf, type Work } from './work.js';
 
-/** A row is a cell's middle, the logarithm of its radius, and its ridge, which is negative if the cell is crowded. */
+/** A row is a cell's middle, the logarithm of its radius, and its firmness plus 1, negated if the cell is crowded. */
 const RADIUS_ROW = 4;
 /** In cells: how far a cell's radius has a say, and a little over the mean distance of that say. */
 const SAY_CELLS = 3;
 const SHARED_REACH = 1.45;
 /** The leverage at a leaf's corners that is good enough, by degree. A radius that has grown settles for more. */
 const SOUND = [Infinity, 4, 8, 16];
+/** Beyond the first, the cell is firm: its fit gets a ridge. Beyond the second, a wider radius is no use either. */
 const DOUBTFUL = 3000;
 const HOPELESS = 1e7;
 /** A radius that had to grow does so by this much more, as the points that it waited for are still at its rim. */
 const MARGIN = 1.5;
+/** In radii. */
 const NODAL_REACH = 0.3;
 const MOST_DOUBLINGS = 7;
 const BISECTIONS = 2;
@@ -37,15 +39,20 @@ export function* chooseRadii(work: Work): Iterable<Block> {
     for (let cell = 0; cell < BLOCK_AREA; cell++) {
       if (!isFitted(states[cell], tile.level)) continue;
       const [east, north] = middleOf(cell, column, row);
-      const [radius, ridge] = chooser.choose(east * side, north * side, states[cell] === LEAF);
-      builder.add(cell, [east * side, north * side, Math.log(radius), states[cell] === LEAF ? ridge : -ridge]);
+      const [radius, firmness] = chooser.choose(east * side, north * side, states[cell] === LEAF);
+      builder.add(cell, [
+        east * side,
+        north * side,
+        Math.log(radius),
+        states[cell] === LEAF ? firmness + 1 : -firmness - 1,
+      ]);
     }
     notes.points += starts[BLOCK_AREA];
     yield { column, row, record: builder.finish()! };
   }
 }
 
-/** The moving average of the leaves' radii and ridges. Small leaves count for more, so a lake does not blur its shore. */
+/** The moving average of the leaves' radii and firmness. Small leaves count for more, so a lake does not blur its shore. */
 export class RadiusField {
   readonly layer: Layer;
 
@@ -53,7 +60,7 @@ export class RadiusField {
     this.layer = new Layer(layers, 'radii', RADIUS_ROW);
   }
 
-  /** Writes each with its two derivatives. Crowded cells on `finest` count as leaves. */
+  /** Writes the radius and the ridge, each with its derivatives. Crowded cells on `finest` count as leaves. */
   find(x: number, y: number, finest: number, radius: Float64Array, ridge: Float64Array): void {
     const { layer } = this;
     const { levels } = layer;
@@ -73,7 +80,7 @@ export class RadiusField {
           const weight = perUnit * rest * rest * rest;
           const slope = -6 * perUnit * rest * rest * shrink;
           const own = numbers[at + 2];
-          const firmness = Math.abs(numbers[at + 3]);
+          const firmness = Math.abs(numbers[at + 3]) - 1;
           total += weight;
           totalX += slope * dx;
           totalY += slope * dy;
@@ -91,6 +98,11 @@ export class RadiusField {
     radius[0] = Math.exp(radius[0]);
     radius[1] *= radius[0];
     radius[2] *= radius[0];
+    // A high power, so that the leaves beyond a survey's edge do not stiffen the ground within it.
+    const rising = ridge[0] > 0 ? FIRM_RIDGE * ridge[0] ** 7 : 0;
+    ridge[0] = LEAST_RIDGE + rising * ridge[0];
+    ridge[1] *= 8 * rising;
+    ridge[2] *= 8 * rising;
   }
 }
 
@@ -110,11 +122,12 @@ class RadiusChooser {
     private readonly level: number,
   ) {
     this.#side = cellSize(model, level);
-    around.fit.ridge[0] = LEAST_RIDGE;
+    // Far below rounding, which then shows what the points leave open.
+    around.fit.ridge[0] = 1e-20;
   }
 
   /** The radius starts from enough points, and grows until they pin the polynomial down all over the cell. */
-  choose(x: number, y: number, isLeaf: boolean): [radius: number, ridge: number] {
+  choose(x: number, y: number, isLeaf: boolean): [radius: number, firmness: number] {
     const { model } = this;
     const { monomials } = this.around.fit;
     const finest = isLeaf ? -Infinity : this.level;
@@ -122,7 +135,7 @@ class RadiusChooser {
     const wanted = model.radius ? 1 : isLeaf ? asked : Math.min(asked, NEIGHBOURS_IN_OVERVIEW);
     const first = Math.max(this.#holding(x, y, finest, wanted), model.radius ?? 0);
     const sound = SOUND[monomials.degree];
-    if (sound === Infinity) return [first, LEAST_RIDGE];
+    if (sound === Infinity) return [first, 0];
     let best = { radius: first, leverage: Infinity, cost: Infinity };
     const widest = Math.min(first * 2 ** MOST_DOUBLINGS, 4 * cellSize(model, model.topLevel));
     for (let radius = first; radius === first || radius <= widest; radius *= 2) {
@@ -132,12 +145,12 @@ class RadiusChooser {
           const narrower = radius / 2 ** (2 ** -k);
           if (this.#leverage(x, y, finest, narrower) <= (sound * narrower) / first) radius = narrower;
         }
-        return [first + (radius - first) * MARGIN, LEAST_RIDGE];
+        return [first + (radius - first) * MARGIN, 0];
       }
       if (leverage * radius < best.cost) best = { radius, leverage, cost: leverage * radius };
     }
-    if (!(best.leverage < HOPELESS)) return [first, FIRM_RIDGE];
-    return [best.radius, LEAST_RIDGE + FIRM_RIDGE * Math.max(1 - DOUBTFUL / best.leverage, 0)];
+    if (!(best.leverage < HOPELESS)) return [first, 1];
+    return [best.radius, Math.max(1 - DOUBTFUL / best.leverage, 0)];
   }
 
   /** The radius that holds `wanted` sites, and with which every place that the cell has a share in has one. */
@@ -169,7 +182,10 @@ class RadiusChooser {
     this.around.weigh(x, y, finest);
     fit.factor();
     // Shepard's polynomials are used well beyond the cells of their sites.
-    const half = Math.max(this.#side / (2 * radius), this.model.method === 'shepard' ? NODAL_REACH : 0);
+    const half = Math.max(
+      this.#side / (2 * radius),
+      this.model.method === 'shepard' && !this.model.radius ? NODAL_REACH : 0,
+    );
     return Math.max(
       fit.leverage(half, half),
       fit.leverage(half, -half),

@@ -7,7 +7,7 @@ import { passesOf } from './passes.js';
 import { toleranceOf } from './sparse.js';
 import { runStep } from './steps.js';
 
-const TILE_CELLS = 64;
+const TILE_CELLS = 128;
 
 export function tryOut(model: MeshlessModel, whole: Trial): Verdict<MeshlessModel> {
   const trial = withFewerFolds(whole);
@@ -21,10 +21,10 @@ export function tryOut(model: MeshlessModel, whole: Trial): Verdict<MeshlessMode
 }
 
 /** The same passes as a job runs, with their records in a map. */
-export function fitInMemory(candidate: MeshlessModel, points: PointSource): Field {
+export function fitInMemory(candidate: MeshlessModel, points: PointSource, tileCells = TILE_CELLS): Field {
   const layers = new Map<string | undefined, Map<string, Uint8Array>>();
   const blocks: BlockSource = (level, column, row, layer) => layers.get(layer)?.get(`${level},${column},${row}`);
-  const course = passesOf(candidate, TILE_CELLS);
+  const course = passesOf(candidate, tileCells);
   let outcomes: TileOutcome[][] = [];
   for (;;) {
     const next = course.next(outcomes);

@@ -19,7 +19,10 @@ function write(path, text) {
 async function compileKernels() {
   write('src/kernels/assembly/generated/fit-quad.ts', fitQuadSource());
   let binary;
-  const flags = '-O3 --debug --noAssert --runtime stub --enable simd --use abort= --disableWarning --outFile kernels.wasm'.split(' ');
+  const flags =
+    '-O3 --debug --noAssert --runtime stub --enable simd --use abort= --disableWarning --outFile kernels.wasm'.split(
+      ' ',
+    );
   const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', ...flags], {
     writeFile: (_name, contents) => (binary = contents),
   });

@@ -6,7 +6,6 @@ const RIDGE_BY_DEGREE = [0.3, 1, 2, 6];
 const powersUpTo = (degree) =>
   Array.from({ length: degree + 1 }, (_, total) => Array.from({ length: total + 1 }, (_, b) => [total - b, b])).flat();
 const TERMS = powersUpTo(3);
-const MOMENTS = powersUpTo(6);
 
 const call =
   (name) =>
@@ -49,43 +48,33 @@ function gatherBins() {
   ];
 }
 
-/** One pass that sums a gathered column times uᵃvᵇ into `${name}ab`. Few enough sums to stay in registers. */
-function sumPass(name, offset, powers) {
-  const rows = [...new Set(powers.map(([a]) => a))].sort();
-  const termsOf = (a) => powers.filter(([power]) => power === a).map(([, b]) => b);
+/**
+ * One pass that sums a gathered column times uᵃvᵇ into `${name}ab`, for each a of `rows`. The column holds the weight
+ * times u to the first of them, and is left ready for the next pass.
+ */
+function sumPass(name, offset, degree, rows) {
+  const next = rows.at(-1) + 1;
   return [
-    ...powers.map(([a, b]) => `let ${name}${a}${b} = ${splat(0)};`),
+    ...rows.flatMap((a) => range(0, degree - a + 1).map((b) => `let ${name}${a}${b} = ${splat(0)};`)),
     'for (let bin = GATHERED; bin < end; bin += 64) {',
     'const u = v128.load(bin);',
     'const v = v128.load(bin, 16);',
-    `const t00 = v128.load(bin, ${offset});`,
-    ...range(0, rows.at(-1) + 1).flatMap((a) => [
-      ...(a > 0 ? [`const t${a}0 = ${mul(`t${a - 1}0`, 'u')};`] : []),
-      ...range(0, Math.max(-1, ...termsOf(a)) + 1).flatMap((b) => [
-        ...(b > 0 ? [`const t${a}${b} = ${mul(`t${a}${b - 1}`, 'v')};`] : []),
-        ...(termsOf(a).includes(b) ? [`${name}${a}${b} = ${add(`${name}${a}${b}`, `t${a}${b}`)};`] : []),
+    ...rows.flatMap((a) =>
+      range(0, degree - a + 1).flatMap((b) => [
+        `const t${a}${b} = ${b > 0 ? mul(`t${a}${b - 1}`, 'v') : a > rows[0] ? mul(`t${a - 1}0`, 'u') : `v128.load(bin, ${offset})`};`,
+        `${name}${a}${b} = ${add(`${name}${a}${b}`, `t${a}${b}`)};`,
       ]),
-    ]),
+    ),
+    ...(next <= degree ? [`v128.store(bin, ${mul(`t${next - 1}0`, 'u')}, ${offset});`] : []),
     '}',
   ];
 }
 
-/** Weighted sums of uᵃvᵇ, and of the residual times uᵃvᵇ. */
+/** Weighted sums of uᵃvᵇ, and of the residual times uᵃvᵇ. With more than about six sums a pass, V8 spills them. */
 function sumMoments() {
-  const passes = [
-    [0, 5],
-    [1, 4],
-    [2, 3, 6],
-  ];
   return [
-    ...passes.flatMap((rows) =>
-      sumPass(
-        'm',
-        32,
-        MOMENTS.filter(([a]) => rows.includes(a)),
-      ),
-    ),
-    ...sumPass('r', 48, TERMS),
+    ...[[0], [1], [2], [3, 4], [5, 6]].flatMap((rows) => sumPass('m', 32, 6, rows)),
+    ...[[0], [1, 2, 3]].flatMap((rows) => sumPass('r', 48, 3, rows)),
   ];
 }
 

@@ -23,18 +23,17 @@ export function slice({ values, stride }: Points, start: number, end: number): P
   return { values: values.subarray(start * stride, end * stride), stride };
 }
 
+/** They are NaN if any place is. */
 export function boundsOf({ values, stride }: Points): Bounds {
   let west = Infinity;
   let south = Infinity;
   let east = -Infinity;
   let north = -Infinity;
   for (let at = 0; at < values.length; at += stride) {
-    const x = values[at];
-    const y = values[at + 1];
-    if (x < west) west = x;
-    if (x > east) east = x;
-    if (y < south) south = y;
-    if (y > north) north = y;
+    west = Math.min(west, values[at]);
+    east = Math.max(east, values[at]);
+    south = Math.min(south, values[at + 1]);
+    north = Math.max(north, values[at + 1]);
   }
   return [west, south, east, north];
 }

@@ -1,4 +1,4 @@
-import { longerSide, pad, type Bounds } from './bounds.js';
+import { intersects, longerSide, pad, type Bounds } from './bounds.js';
 import { boundsOf, type Points } from './points.js';
 
 /**
@@ -14,7 +14,7 @@ export interface RegionShape {
 /** A square of a quadtree, with the edges that come near it, and how often all the edges wind around one place in it. */
 interface Patch {
   bounds: Bounds;
-  near: Int32Array;
+  near: number[];
   x: number;
   y: number;
   winding: number;
@@ -22,7 +22,9 @@ interface Patch {
   quarters?: (Patch | undefined)[];
 }
 
-const LEAF_EDGES = 6;
+const LEAF_EDGES = 12;
+/** Larger patches are cut while any edge is near, so that most of a region is known to be in without a search. */
+const LEAST_CUTS = 6;
 const DEEPEST = 24;
 /** Where in a patch its place is, as shares of its side that no survey's edges will run through. */
 const [ACROSS, UP] = [Math.SQRT2 - 1, Math.E - 2];
@@ -32,6 +34,7 @@ export class Region {
   readonly #radius: number;
   readonly #root: Patch;
   readonly #leastSide: number;
+  readonly #coarseSide: number;
 
   constructor({ edges, radius }: RegionShape) {
     this.#edges = edges;
@@ -39,10 +42,24 @@ export class Region {
     const box = boundsOf({ values: edges, stride: 2 });
     const [west, south] = pad(box, radius + 0.01 * longerSide(box));
     const side = 1.03 * longerSide(box) + 2.1 * radius;
+    this.#coarseSide = 1.01 * side * 2 ** -LEAST_CUTS;
     this.#leastSide = Math.max(2 * radius, side * 2 ** -DEEPEST);
-    const near = new Int32Array(edges.length / 4).map((_, edge) => 4 * edge);
+    const near = Array.from({ length: edges.length / 4 }, (_, edge) => 4 * edge);
     const outside = { bounds: box, near, x: west - ACROSS * side, y: south - UP * side, winding: 0 };
     this.#root = this.#patchIn(outside, [west, south, west + side, south + side]);
+  }
+
+  /** True only if all of the box is in. It may be false for one that is, near an edge. */
+  surelyHolds(box: Bounds, patch = this.#root): boolean {
+    const { bounds, quarters } = patch;
+    if (patch === this.#root && !(holds(patch, box[0], box[1]) && holds(patch, box[2], box[3]))) return false;
+    if (!quarters) return patch.near.length === 0 && patch.winding > 0;
+    for (let i = 0; i < 4; i++) {
+      const quarter = quarters[i]?.bounds ?? quarterOf(bounds, i & 1, i >> 1);
+      if (intersects(quarter, box) && !this.surelyHolds(box, (quarters[i] ??= this.#patchIn(patch, quarter))))
+        return false;
+    }
+    return true;
   }
 
   /** Clears the flag of each place that is out. It is fastest when neighbours in the list are neighbours. */
@@ -74,9 +91,14 @@ export class Region {
     const [x, y] = [bounds[0] + ACROSS * side, bounds[1] + UP * side];
     const [middleX, middleY] = [bounds[0] + side / 2, bounds[1] + side / 2];
     const reach = 0.71 * side + 1.001 * this.#radius;
-    const near = parent.near.filter((at) => squaredDistance(edges, at, middleX, middleY) <= reach * reach);
+    const near: number[] = [];
+    for (let i = 0; i < parent.near.length; i++) {
+      if (squaredDistance(edges, parent.near[i], middleX, middleY) <= reach * reach) near.push(parent.near[i]);
+    }
     const quarters =
-      near.length > LEAF_EDGES && side > this.#leastSide ? [undefined, undefined, undefined, undefined] : undefined;
+      near.length > (side > this.#coarseSide ? 0 : LEAF_EDGES) && side > this.#leastSide
+        ? [undefined, undefined, undefined, undefined]
+        : undefined;
     return { bounds, near, x, y, winding: this.#windingAt(parent, x, y), quarters };
   }
 

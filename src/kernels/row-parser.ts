@@ -40,8 +40,8 @@ export class RowParser {
   /** `text` must end with a line break. */
   open(text: Uint8Array, { axes, marks, summaries, fewestFields, delimiter }: RowForm): void {
     const { memory } = this.#kernels;
-    const axesAt = TEXT + (this.#length = text.length) + 4;
-    const lacking = axesAt + axes.length - memory.buffer.byteLength;
+    const axesAt = TEXT + (this.#length = text.length) + 16;
+    const lacking = axesAt + axes.length + 16 - memory.buffer.byteLength;
     if (lacking > 0) memory.grow(Math.ceil(lacking / 2 ** 16));
     const { buffer } = memory;
     this.#words = new Uint32Array(buffer);

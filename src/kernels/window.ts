@@ -16,9 +16,9 @@ export interface BinScales {
   mostWeight: number;
 }
 
-/** The finest steps at which `count` heights cannot overflow a 64-bit sum. */
+/** The finest steps at which `count` heights cannot overflow a 64-bit sum, nor one of them 48 bits. */
 export function binScales([low, high]: [number, number], count: number, mostWeight: number): BinScales {
-  const bits = Math.min(50, 62 - ceilLog2(count));
+  const bits = Math.min(47, 62 - ceilLog2(count));
   return { centre: (low + high) / 2, step: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - bits), mostWeight };
 }
 
@@ -31,7 +31,7 @@ interface Kernels {
   addGrain(block: number, column: number, row: number): void;
   openCubics(zUnit: number, smoothing: number, minPoints: number, usualWeight: number): void;
   fitRow(row: number, count: number): void;
-  pointsAround(x: number, y: number): number;
+  pointsAround(places: number, end: number, stride: number, halo: number, counts: number): void;
   openBlocks(): void;
   extendBlock(column: number, row: number): number;
 }
@@ -58,6 +58,7 @@ export interface Coarser {
 }
 
 const INBOX_NUMBERS = 60 * 256;
+const PLACES_AT_ONCE = 2048;
 const INBOX = FIRST_FREE_BYTE;
 const TABLES = INBOX + 8 * INBOX_NUMBERS;
 /** Nodes of the level above, past each side of the tile, that its grain depends on. */
@@ -94,9 +95,17 @@ export class TileWindow {
     }
   }
 
-  /** What the last fit compared with `minPoints` at a place in its tile, up to 65,535. */
-  pointsAround(x: number, y: number): number {
-    return this.#kernels.pointsAround(x, y);
+  /** Writes what the last fit compared with `minPoints`, up to 65,535, for those of the places that are in its tile. */
+  pointsAround({ values, stride }: Points, counts: Uint16Array): void {
+    const { buffer } = this.#kernels.memory;
+    for (let first = 0; first < counts.length; first += PLACES_AT_ONCE) {
+      const part = values.subarray(stride * first, stride * (first + PLACES_AT_ONCE));
+      const held = new Uint16Array(buffer, INBOX + part.byteLength, part.length / stride);
+      new Float64Array(buffer, INBOX, part.length).set(part);
+      held.set(counts.subarray(first, first + held.length));
+      this.#kernels.pointsAround(INBOX, held.byteOffset, stride, FIT_HALO, held.byteOffset);
+      counts.set(held, first);
+    }
   }
 
   /** The fitted spline's nodes in a block of the tile, as binary16 multiples of `zUnit`, unless no fit reaches it. */

@@ -18,7 +18,7 @@ import { marginOf, type Plan } from './plan.js';
 import { forEachSquare } from './squares.js';
 import type { Audit } from './tasks/audit.js';
 
-const POINTS_FOR_LOOKS = 1000;
+const POINTS_FOR_LOOKS = 400;
 /** Bin means stand in for the points in finding the footprint if there are this many. */
 const ENOUGH_MEANS = 30_000;
 

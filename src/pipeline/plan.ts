@@ -43,7 +43,7 @@ export interface Plan extends Pick<Census, 'count' | 'bounds'> {
 const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
-const TILE_POINTS = 700_000;
+const TILE_POINTS = 1_000_000;
 const MARGIN_SPACINGS = 2;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;

@@ -18,19 +18,23 @@ type Heights = (places: Points, heights: Float64Array) => void;
 /** The highest and lowest few squares of a grid. */
 function gridOver([west, south, east, north]: Bounds, side: number, heightsAt: Heights): Lead[] {
   const [width, height] = [(east - west) / side, (north - south) / side];
-  const values = new Float64Array(2 * side * side).map((_, at) =>
-    at % 2 ? south + (Math.floor(at / 2 / side) + 0.5) * height : west + (((at / 2) % side) + 0.5) * width,
-  );
+  const values = new Float64Array(2 * side * side);
+  for (let i = 0; i < side * side; i++) {
+    values[2 * i] = west + ((i % side) + 0.5) * width;
+    values[2 * i + 1] = south + (Math.floor(i / side) + 0.5) * height;
+  }
   const heights = new Float64Array(side * side);
   heightsAt({ values, stride: 2 }, heights);
-  const sorted = heights.filter((z) => !Number.isNaN(z)).sort();
-  const [low, high] = [sorted.at(STARTS - 1) ?? Infinity, sorted.at(-STARTS) ?? -Infinity];
+  // NaN sorts last.
+  const sorted = heights.toSorted();
+  const count = sorted.findLastIndex((z) => !Number.isNaN(z)) + 1;
+  const [low, high] = count < STARTS ? [Infinity, -Infinity] : [sorted[STARTS - 1], sorted[count - STARTS]];
   const leads: Lead[] = [];
-  heights.forEach((z, i) => {
-    if (!(z <= low || z >= high)) return;
+  for (let i = 0; i < heights.length; i++) {
+    if (!(heights[i] <= low || heights[i] >= high)) continue;
     const [x, y] = [values[2 * i], values[2 * i + 1]];
-    leads.push({ box: [x - width, y - height, x + width, y + height], z });
-  });
+    leads.push({ box: [x - width, y - height, x + width, y + height], z: heights[i] });
+  }
   return leads;
 }
 

@@ -1,7 +1,8 @@
+import { contains } from '../geometry/bounds.js';
 import { clearOutside, type BoxTest } from '../geometry/box-test.js';
 import { eastStretch, northStretch, northStretchRate, toPlane } from '../geometry/frame.js';
 import { cellSize } from '../geometry/grid.js';
-import { countOf, type Points } from '../geometry/points.js';
+import { boundsOf, countOf, type Points } from '../geometry/points.js';
 import type { Region } from '../geometry/region.js';
 import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/method.js';
@@ -25,7 +26,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
   readonly #packs = new PackReader();
   readonly #place: JobPlace;
   readonly #field: Field;
-  #regions: Region[] | undefined;
+  #readRegions: Region[] | undefined;
   #tree: PointTree | undefined;
   #copy = new Float64Array(0);
   #flags = new Uint8Array(0);
@@ -40,6 +41,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
 
   /** As `Field.evaluate`. It is fastest when neighbours in the list are neighbours. */
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
+    if (this.#surelyCovers(places)) return this.#field.evaluate(places, level, heights, slopes);
     const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
     this.#field.evaluate(inside, level, heights, slopes);
     spreadOut(inside, countOf(places), heights, 1);
@@ -101,6 +103,21 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     return (this.#tree ??= new PointTree(this.#packs, this.#place));
   }
 
+  get #regions(): Region[] {
+    return (this.#readRegions ??= regionsOf(this.job.coverage).map((name) =>
+      readRegion(this.#packs, this.#place, name),
+    ));
+  }
+
+  /** Whether the places can go to the field as they are, as most of an export's can. */
+  #surelyCovers(places: Points): boolean {
+    const { coverage, survey } = this.job;
+    if (survey.frame || typeof coverage.maxGap === 'number') return false;
+    const box = boundsOf(places);
+    const isInBox = contains(coverage.bounds, box[0], box[1]) && contains(coverage.bounds, box[2], box[3]);
+    return isInBox && this.#regions.every((region) => region.surelyHolds(box));
+  }
+
   #finishSlopes(inside: Points, places: Points, slopes: Float64Array): void {
     const { frame } = this.job.survey;
     spreadOut(inside, countOf(places), slopes, 2);
@@ -136,7 +153,6 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
       flags[i] = values[at] >= west && values[at] <= east && values[at + 1] >= south && values[at + 1] <= north ? 1 : 0;
     }
     const inBox = keepFlagged(all, flags);
-    this.#regions ??= regionsOf(this.job.coverage).map((name) => readRegion(this.#packs, this.#place, name));
     flags.fill(1, 0, countOf(inBox));
     for (const region of this.#regions) region.clearOutside(inBox, flags);
     if (typeof maxGap === 'number') clearOutside(inBox, this.#isNearPoints(maxGap, detail), flags);

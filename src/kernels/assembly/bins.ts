@@ -3,6 +3,7 @@
 //
 // A table of all the window's bins would miss the cache at every point. So points are only dealt out to their row of
 // cells, and each row is summed later in a table of its own size. If the lists fill up, rows are summed early.
+import { TO_WHOLE, toWhole } from './constants';
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
 /**
@@ -10,15 +11,14 @@ import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './wind
  * bin's place in its row. With weights, the first three are weighted, and the sum of the weights follows.
  */
 let entryBytes: usize = 32;
-/** A lone point with no weight needs half that: x and y in 24 bits each and its place, and then z. */
+/** A lone point with no weight needs half that: x and y in 32 bits each, and z above 16 bits for its place. */
 const LONE_BYTES: usize = 16;
 const CHUNK_BYTES: usize = 2048;
 const OFFSET_STEPS: f64 = 268435456; // 2²⁸
-// Adding these leaves a number, rounded to 2⁻²⁸, 2⁻²³ or 1, in the low bits of the double.
+// Adding this leaves a number, rounded to 2⁻²⁸, in the low bits of the double.
 const ROUND_OFFSET: f64 = 25165824; // 1.5 x 2²⁴
-const ROUND_LONE_OFFSET: f64 = 805306368; // 1.5 x 2²⁹
-const ROUND_WHOLE: f64 = 6755399441055744; // 1.5 x 2⁵²
 
+const ROUND_OFFSETS = memory.data<f64>([ROUND_OFFSET, ROUND_OFFSET], 16);
 const WEIGHT_STEPS: f64 = 16777216; // 2²⁴
 
 /** The largest weight, or 0 if the points have none. */
@@ -90,10 +90,10 @@ export function addPoints(points: usize, count: i32, stride: i32): void {
 /** Returns where it stopped, which is before `end` if the pool ran out. */
 function dealLone(points: usize, end: usize): usize {
   const binsPerUnit = f64x2(4 * cellsPerX, 4 * cellsPerY);
-  const origin = f64x2(4 * westCell - ROUND_WHOLE, 4 * southCell - ROUND_WHOLE);
-  const first = f64x2.splat(ROUND_WHOLE);
+  const origin = f64x2(4 * westCell - TO_WHOLE, 4 * southCell - TO_WHOLE);
+  const first = toWhole();
   const limit = i64x2.splat(4 * side - 1);
-  const roundOffset = f64x2.splat(ROUND_LONE_OFFSET);
+  const roundOffset = v128.load(ROUND_OFFSETS);
   const stepsPerZ = 1 / zStep;
   const centre = zCentre;
   const ends = loneEnds;
@@ -113,10 +113,9 @@ function dealLone(points: usize, end: usize): usize {
     }
     store<usize>(rowEnd, entry + LONE_BYTES);
     const offsets = f64x2.add(f64x2.sub(place, corner), roundOffset);
-    v128.store64_lane(entry, i8x16.shuffle(offsets, offsets, 0, 1, 2, 8, 9, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), 0);
-    store<u16>(entry, ((x & ~3) << 2) | ((y & 3) << 2) | (x & 3), 6);
-    const height = (load<f64>(points, 16) - centre) * stepsPerZ;
-    store<i64>(entry, reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE), 8);
+    v128.store64_lane(entry, v128.shuffle<i32>(offsets, offsets, 0, 2, 0, 2), 0);
+    const height = reinterpret<i64>((load<f64>(points, 16) - centre) * stepsPerZ + TO_WHOLE);
+    store<i64>(entry, (height << 16) | (((x & ~3) << 2) | ((y & 3) << 2) | (x & 3)), 8);
   }
   return points;
 }
@@ -126,8 +125,8 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
   const binsPerUnit = f64x2(4 * cellsPerX, 4 * cellsPerY);
   const origin = f64x2(4 * westCell, 4 * southCell);
   const limit = f64x2.splat(4 * side);
-  const roundOffset = f64x2.splat(ROUND_OFFSET);
-  const roundWhole = f64x2.splat(ROUND_WHOLE);
+  const roundOffset = v128.load(ROUND_OFFSETS);
+  const roundWhole = toWhole();
   const stepsPerZ = 1 / zStep;
   for (; points < end; points += 8 * stride) {
     const place = f64x2.mul(v128.load(points), binsPerUnit);
@@ -154,7 +153,7 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
       store<i64>(entry, i64(steps) * count, 32);
     }
     const offsets = i64x2.mul(i64x2.sub(f64x2.add(within, roundOffset), roundOffset), i64x2.splat(count));
-    const z = count * (reinterpret<i64>(height + ROUND_WHOLE) - reinterpret<i64>(ROUND_WHOLE));
+    const z = count * (reinterpret<i64>(height + TO_WHOLE) - reinterpret<i64>(TO_WHOLE));
     v128.store(entry, offsets);
     store<i64>(entry, z, 16);
     store<i64>(entry, (count << 16) | (((x & ~3) << 2) | ((y & 3) << 2) | (x & 3)), 24);
@@ -191,16 +190,13 @@ function sumRow(row: i32): void {
       if (entryBytes > 32) v128.store(bin, i64x2.add(v128.load(bin, 32), v128.load(entry, 32)), 32);
     }
   }
-  const zeros = i64x2.splat(0);
-  const one = i64x2.splat(1 << 16);
   for (let end = load<usize>(loneEnds + 4 * row), chunk = end; end != 0; end = freeChunk(chunk)) {
     chunk = (end - 1) & ~(CHUNK_BYTES - 1);
     for (let entry = chunk; entry < end; entry += LONE_BYTES) {
-      const lone = v128.load(entry);
-      const bin = sums + 32 * markBin(masks, load<u16>(entry, 6));
-      const offsets = i8x16.shuffle(lone, zeros, 0, 1, 2, 16, 16, 16, 16, 16, 3, 4, 5, 16, 16, 16, 16, 16);
-      v128.store(bin, i64x2.add(v128.load(bin), i64x2.shl(offsets, 5)));
-      v128.store(bin, i64x2.add(v128.load(bin, 16), v128.shuffle<i64>(lone, one, 1, 2)), 16);
+      const bin = sums + 32 * markBin(masks, load<u16>(entry, 8));
+      v128.store(bin, i64x2.add(v128.load(bin), v128.load32x2_u(entry)));
+      store<i64>(bin, load<i64>(bin, 16) + (load<i64>(entry, 8) >> 16), 16);
+      store<i64>(bin, load<i64>(bin, 24) + (1 << 16), 24);
     }
   }
   store<usize>(rowEnds + 4 * row, 0);

@@ -100,8 +100,13 @@ function fitQuads(row: i32): void {
   }
 }
 
-export function pointsAround(x: f64, y: f64): i32 {
-  const column = (i32(floor(x * cellsPerX) - westCell) - 1) >> 1;
-  const row = (i32(floor(y * cellsPerY) - southCell) - 1) >> 1;
-  return load<u16>(crowds + 2 * (row * ((side - 2) >> 1) + column));
+/** For each place in the window's tile, writes the points around its quad. It leaves the others' counts alone. */
+export function pointsAround(places: usize, end: usize, stride: i32, halo: i32, counts: usize): void {
+  for (; places < end; places += 8 * stride, counts += 2) {
+    const column = floor(load<f64>(places) * cellsPerX) - westCell;
+    if (column < halo || column >= side - halo) continue;
+    const row = floor(load<f64>(places, 8) * cellsPerY) - southCell;
+    if (row < halo || row >= side - halo) continue;
+    store<u16>(counts, load<u16>(crowds + 2 * (((i32(row) - 1) >> 1) * ((side - 2) >> 1) + ((i32(column) - 1) >> 1))));
+  }
 }

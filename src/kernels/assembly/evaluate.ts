@@ -6,6 +6,7 @@
  * That is 16 numbers and no branch, with one term of the sum in each lane.
  */
 import { c, CENTRE, EAST, loadCell, NORTH } from './cell';
+import { halves, plusAndMinus, toWhole } from './constants';
 
 const CELL_BYTES: usize = 128;
 const ROW_BYTES: usize = 16 * CELL_BYTES;
@@ -13,8 +14,6 @@ const ROW_BYTES: usize = 16 * CELL_BYTES;
 const SLOT_BYTES: usize = 64;
 const SLOTS = 64;
 const SLOT_HEADS = memory.data(i32(SLOT_BYTES) * SLOTS, 64);
-/** Adding 1.5 x 2⁵² leaves a whole number in the low bits. */
-const TO_WHOLE: f64 = 6755399441055744;
 
 let slotCells: usize = 0;
 let planeCentre = f64x2.splat(0);
@@ -33,7 +32,7 @@ export function openSurface(x: f64, y: f64, z: f64, eastward: f64, northward: f6
 }
 
 function slotOf(square: v128): usize {
-  const whole = f64x2.add(square, f64x2.splat(TO_WHOLE));
+  const whole = f64x2.add(square, toWhole());
   return usize((i32x4.extract_lane(whole, 0) + 11 * i32x4.extract_lane(whole, 2)) & (SLOTS - 1));
 }
 
@@ -51,7 +50,7 @@ function pair(first: i32, second: i32): v128 {
 
 function expandRow(nodes: usize, out: usize): void {
   const three = f64x2.splat(3);
-  const half = f64x2.splat(0.5);
+  const half = halves();
   const oneAndHalf = f64x2.splat(1.5);
   for (let i = 0; i < 16; i++, out += CELL_BYTES) {
     loadCell(nodes + EAST * i);
@@ -88,7 +87,7 @@ function swapped(lanes: v128): v128 {
 
 /** The sum of the lanes, and then their difference. */
 function turned(lanes: v128): v128 {
-  return f64x2.add(swapped(lanes), f64x2.mul(lanes, f64x2(1, -1)));
+  return f64x2.add(swapped(lanes), f64x2.mul(lanes, plusAndMinus()));
 }
 
 /**
@@ -97,8 +96,6 @@ function turned(lanes: v128): v128 {
  */
 export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: usize, slopes: usize): usize {
   const toSquares = f64x2.splat(squaresPerUnit);
-  const toWhole = f64x2.splat(TO_WHOLE);
-  const half = f64x2.splat(0.5);
   const origin = planeCentre;
   const tilt = planeSlopes;
   const level = planeZ;
@@ -111,7 +108,7 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
     if (i64x2.bitmask(f64x2.eq(square, v128.load(head))) != 3) break;
     const cells = f64x2.mul(place, v128.load(head, 16));
     const corner = f64x2.floor(cells);
-    const index = f64x2.add(corner, toWhole);
+    const index = f64x2.add(corner, toWhole());
     const row = i32x4.extract_lane(index, 2) & 15;
     const rowAt = room + ROW_BYTES * (16 * slot + row);
     if (!((load<u32>(head, 36) >> row) & 1)) {
@@ -119,7 +116,7 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
       expandRow(load<usize>(head, 32) + NORTH * row, rowAt);
     }
     const cell = rowAt + CELL_BYTES * (i32x4.extract_lane(index, 0) & 15);
-    const w = turned(f64x2.sub(f64x2.sub(cells, corner), half));
+    const w = turned(f64x2.sub(f64x2.sub(cells, corner), halves()));
     const other = swapped(w);
     const size = f64x2.abs(w);
     const cubic = f64x2.add(f64x2.mul(w, v128.load(cell, 48)), f64x2.mul(size, v128.load(cell, 96)));

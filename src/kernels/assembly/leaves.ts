@@ -1,8 +1,7 @@
 // The loops over all the points that building the point tree takes. See quality/tree-builder.ts.
+import { toWhole } from './constants';
 
 const STEPS: f64 = 65536;
-/** Adding 1.5 x 2⁵² leaves a whole number in the low bits. */
-const TO_WHOLE: f64 = 6755399441055744;
 
 /** Copies x, y and z of the points that lie in one square, as `membership` decides it. Returns where they end. */
 export function gatherSquare(
@@ -52,10 +51,9 @@ export function sortMorton(
   const corner = f64x2(west, south);
   const scale = f64x2.splat(columns / side);
   const last = f64x2.splat(columns - 1);
-  const toWhole = f64x2.splat(TO_WHOLE);
   memory.fill(starts, 0, 4 * (columns * columns + 2));
   for (let at = start, key = keys; at < end; at += 24, key += 2) {
-    const whole = f64x2.add(stepsInto(v128.load(at), corner, scale, last), toWhole);
+    const whole = f64x2.add(stepsInto(v128.load(at), corner, scale, last), toWhole());
     const east = i32(load<u16>(2 * i32x4.extract_lane(whole, 0), SPREAD));
     const square = east + 2 * i32(load<u16>(2 * i32x4.extract_lane(whole, 2), SPREAD));
     store<u16>(key, square);
@@ -118,14 +116,13 @@ export function encodeLeaf(
   const corner = f64x2(west, south);
   const scale = f64x2.splat(STEPS / side);
   const last = f64x2.splat(STEPS - 1);
-  const toWhole = f64x2.splat(TO_WHOLE);
   const toShare = f64x2.splat(0.5 / STEPS);
   const inParent = f64x2(0.5 + STEPS * (quarter & 1), 0.5 + STEPS * (quarter >> 1));
   const ones = f64x2.splat(1);
   sums += 32 * (8 * (quarter & 1) + 128 * (quarter >> 1));
   for (let i = 0; i < count; i++, words += 6) {
     const steps = stepsInto(v128.load(start + 24 * i), corner, scale, last);
-    const whole = f64x2.add(steps, toWhole);
+    const whole = f64x2.add(steps, toWhole());
     const x = i32x4.extract_lane(whole, 0);
     const y = i32x4.extract_lane(whole, 2);
     const residual = load<f64>(residuals + 8 * i);

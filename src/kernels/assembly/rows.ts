@@ -1,4 +1,5 @@
 // Reads plain rows of delimited numbers. It stops at any line that is unusual, which the caller then reads as a string.
+import { digitsAt, othersIn, wholeOf } from './decimals';
 
 const TAB = 9;
 const LF = 10;
@@ -66,6 +67,10 @@ function skipField(at: usize, isFirst: bool): usize {
   return at;
 }
 
+function isMark(byte: i32, axis: i32): bool {
+  return byte == load<i16>(marks + 4 * axis) || byte == load<i16>(marks + 4 * axis, 2);
+}
+
 /** Where the exponent whose letter is at `at` ends, or 0 if it has no digits. */
 function skipExponent(at: usize): usize {
   const sign = i32(load<u8>(++at));
@@ -100,19 +105,30 @@ export function parseRows(lineStart: usize, end: usize, row: usize, most: i32, h
         const start = at;
         const isNegative = byte == MINUS;
         if (isNegative || byte == PLUS) byte = load<u8>(++at);
-        let digits = at;
+        const vector = digitsAt(at);
+        const others = othersIn(vector);
+        const markAt = ctz(others);
+        const length = ctz(others & (others - 1));
+        let mark = i32(load<u8>(at + markAt));
+        let digits: usize = length - 1;
+        let decimals: usize = length - markAt - 1;
         let whole: u64 = 0;
-        for (; u32(byte - ZERO) < 10; byte = load<u8>(++at)) whole = whole * 10 + u64(u32(byte - ZERO));
-        digits = at - digits;
-        let decimals: usize = 0;
-        let hasComma = false;
-        if (byte == load<i16>(marks + 4 * axis) || byte == load<i16>(marks + 4 * axis, 2)) {
-          hasComma = byte == COMMA;
-          decimals = ++at;
-          for (byte = load<u8>(at); u32(byte - ZERO) < 10; byte = load<u8>(++at))
-            whole = whole * 10 + u64(u32(byte - ZERO));
-          decimals = at - decimals;
-          digits += decimals;
+        if (length < 16 && isMark(mark, axis)) {
+          whole = wholeOf(vector, length, i32(decimals));
+          byte = load<u8>((at += length));
+        } else {
+          digits = at;
+          for (; u32(byte - ZERO) < 10; byte = load<u8>(++at)) whole = whole * 10 + u64(u32(byte - ZERO));
+          digits = at - digits;
+          decimals = 0;
+          if (isMark((mark = byte), axis)) {
+            decimals = ++at;
+            for (byte = load<u8>(at); u32(byte - ZERO) < 10; byte = load<u8>(++at)) {
+              whole = whole * 10 + u64(u32(byte - ZERO));
+            }
+            decimals = at - decimals;
+            digits += decimals;
+          }
         }
         if (digits == 0) break;
         if (digits <= MOST_DIGITS && whole >> 53 == 0 && (byte | 32) != LOWER_E) {
@@ -120,7 +136,7 @@ export function parseRows(lineStart: usize, end: usize, row: usize, most: i32, h
           const size = f64(i64(whole)) / load<f64>(8 * decimals, POWERS_OF_TEN);
           store<f64>(row + 8 * axis, isNegative ? -size : size);
         } else {
-          if (hasComma || ((byte | 32) == LOWER_E && (at = skipExponent(at)) == 0)) break;
+          if ((mark == COMMA && isMark(mark, axis)) || ((byte | 32) == LOWER_E && (at = skipExponent(at)) == 0)) break;
           byte = load<u8>(at);
           store<usize>(hard, row + 8 * axis);
           store<usize>(hard, start, 4);

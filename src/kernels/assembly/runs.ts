@@ -1,4 +1,5 @@
 // Prepares points for the disk: sorts them into buckets, picks a sample, and packs them as whole numbers.
+import { toWhole } from './constants';
 
 const MOST_DEPTH = 24;
 
@@ -107,11 +108,9 @@ function split(start: usize, end: usize, origin: usize, counts: usize, depth: i3
 }
 
 function countSquares(start: usize, end: usize, corner: v128, scale: v128, columns: i32, counts: usize): void {
-  // Adding 1.5 x 2⁵² leaves a whole number in the low bits.
-  const toWhole = f64x2.splat(6755399441055744);
   const step = pointBytes;
   for (let at = start, key = squares; at < end; at += step, key += 2) {
-    const whole = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at), corner), scale)), toWhole);
+    const whole = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at), corner), scale)), toWhole());
     const square = i32x4.extract_lane(whole, 2) * columns + i32x4.extract_lane(whole, 0);
     store<u16>(key, square);
     store<u32>(counts + 4 * square, load<u32>(counts + 4 * square) + 1);
@@ -141,11 +140,10 @@ function decode(wholes: v128, codec: usize): v128 {
 
 /** Returns the address of the first pair of numbers that the codec cannot give, or `end`. It takes two points at a time. */
 export function packPoints(start: usize, end: usize, codec: usize, out: usize): usize {
-  const toWhole = f64x2.splat(6755399441055744);
   for (let at = start, part: usize = 0; at < end; at += 16, out += 8, part = part == 32 ? 0 : part + 16) {
     const values = v128.load(at);
     const scaled = f64x2.sub(f64x2.mul(values, v128.load(codec + part, 96)), v128.load(codec + part, 48));
-    const rounded = f64x2.add(f64x2.mul(scaled, v128.load(codec + part, 144)), toWhole);
+    const rounded = f64x2.add(f64x2.mul(scaled, v128.load(codec + part, 144)), toWhole());
     const wholes = v128.shuffle<i32>(rounded, rounded, 0, 2, 0, 2);
     if (!i64x2.all_true(f64x2.eq(decode(f64x2.convert_low_i32x4_s(wholes), codec + part), values))) return at;
     v128.store64_lane(out, wholes, 0);

@@ -40,6 +40,12 @@ function between(sorted: Uint16Array, from: number, to: number): Uint16Array {
   return sorted.subarray(countBelow(sorted, from), countBelow(sorted, to));
 }
 
+function flagBetween(crowds: Uint16Array, from: number, to: number): Uint8Array {
+  const flags = new Uint8Array(crowds.length);
+  for (let i = 0; i < crowds.length; i++) flags[i] = crowds[i] >= from && crowds[i] < to ? 1 : 0;
+  return flags;
+}
+
 export class DepthJudge {
   /** Errors below this are rounding. */
   readonly floor: number;
@@ -101,8 +107,7 @@ export class DepthJudge {
 
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */
   #gain({ errors, crowds }: LevelOutcome, from: number, to: number): number {
-    const isCounted = new Uint8Array(crowds.length);
-    for (let i = 0; i < crowds.length; i++) isCounted[i] = crowds[i] >= from && crowds[i] < to ? 1 : 0;
+    const isCounted = flagBetween(crowds, from, to);
     const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, (i) => isCounted[i] === 1);
     return Math.min(...this.#levels.slice(-4).map((above) => score(above.errors))) - score(errors);
   }

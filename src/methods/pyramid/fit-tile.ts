@@ -34,7 +34,10 @@ function subtract(field: Field, level: number, means: Points): void {
   for (let start = 0; start < countOf(means); start += heights.length) {
     const part = slice(means, start, start + heights.length);
     field.evaluate(part, level, heights);
-    const { values, stride } = part;
-    for (let i = 0, at = 2; at < values.length; i++, at += stride) values[at] -= heights[i];
+    lessen(part, heights);
   }
+}
+
+function lessen({ values, stride }: Points, by: Float64Array): void {
+  for (let i = 0, at = 2; at < values.length; i++, at += stride) values[at] -= by[i];
 }

@@ -1,7 +1,8 @@
 // Fits a candidate to each fold of a trial, in memory, and notes after each level how far off the test points are.
-import { union } from '../../geometry/bounds.js';
-import { BLOCK_CELLS, cellsPerUnit, TileSet } from '../../geometry/grid.js';
-import { countOf } from '../../geometry/points.js';
+import { intersects, union } from '../../geometry/bounds.js';
+import type { Bucket } from '../../geometry/buckets.js';
+import { BLOCK_CELLS, tileBounds, TileSet } from '../../geometry/grid.js';
+import { boundsOf, countOf, slice, type Points } from '../../geometry/points.js';
 import { sharedWindow } from '../../kernels/window.js';
 import { tilesUnder, type BlockSource, type Fitted, type Verdict } from '../method.js';
 import { crossValidation, doubtOf, scoreOf, type Fold, type Trial } from '../trial/folds.js';
@@ -11,6 +12,7 @@ import { fitTile } from './fit-tile.js';
 import { topSquares, type PyramidModel } from './model.js';
 
 const TILE_CELLS = 64;
+const TESTS_A_STRETCH = 256;
 
 export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidModel> {
   const tried = { ...candidate, minPoints: [...candidate.minPoints] };
@@ -45,11 +47,17 @@ class Rehearsal {
   readonly #blocks: BlockSource = (level, column, row) => this.#records[level].get(`${column},${row}`);
   #fitted: Fitted | undefined;
   readonly #tiles: TileSet[] = [];
+  /** The tests, in stretches of neighbours. */
+  readonly #stretches: Bucket[] = [];
 
   constructor(
     private readonly model: PyramidModel,
     private readonly fold: Fold,
   ) {
+    for (let start = 0; start < countOf(fold.test); start += TESTS_A_STRETCH) {
+      const end = Math.min(start + TESTS_A_STRETCH, countOf(fold.test));
+      this.#stretches.push({ start, end, bounds: boundsOf(slice(fold.test, start, end)) });
+    }
     const bounds = fold.trainBuckets.map((bucket) => bucket.bounds).reduce(union);
     (this.#tiles[model.topLevel] = new TileSet()).addRange(topSquares(model, bounds, TILE_CELLS));
   }
@@ -57,8 +65,6 @@ class Rehearsal {
   /** Fits a level, or fits it again. Writes this fold's part of `outcome` from `first`, and returns its length. */
   fitLevel(level: number, outcome: Omit<LevelOutcome, 'sortedCrowds'>, first: number): number {
     const { model, fold } = this;
-    const { values, stride } = fold.test;
-    const testsByTile = this.#testsByTile(level);
     // A field remembers the blocks that it has read.
     if (!this.#fitted || level in this.#records)
       this.#fitted = { blocks: this.#blocks, field: pyramidField(model, this.#blocks) };
@@ -66,34 +72,24 @@ class Rehearsal {
     const below = new TileSet();
     if (level > 0) this.#tiles[level - 1] = below;
     for (const [column, row] of this.#tiles[level].toArray()) {
-      for (const block of fitTile(model, { level, cells: TILE_CELLS, column, row }, fold.train, this.#fitted)) {
+      const tile = { level, cells: TILE_CELLS, column, row };
+      for (const block of fitTile(model, tile, fold.train, this.#fitted)) {
         records.set(`${block.column},${block.row}`, block.record.slice());
         below.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
       }
-      for (const i of testsByTile.get(`${column},${row}`) ?? []) {
-        outcome.crowds[first + i] = sharedWindow().pointsAround(values[i * stride], values[i * stride + 1]);
+      const reach = tileBounds(model, tile, 0);
+      for (const { start, end, bounds } of this.#stretches) {
+        if (!intersects(bounds, reach)) continue;
+        sharedWindow().pointsAround(slice(fold.test, start, end), outcome.crowds.subarray(first + start, first + end));
       }
     }
     const errors = outcome.errors.subarray(first, first + countOf(fold.test));
     this.#fitted.field.evaluate(fold.test, level, errors);
-    for (let i = 0; i < errors.length; i++) errors[i] -= values[i * stride + 2];
+    lessHeights(errors, fold.test);
     return errors.length;
   }
+}
 
-  #testsByTile(level: number): Map<string, number[]> {
-    const { values, stride } = this.fold.test;
-    const scale = cellsPerUnit(this.model, level) / TILE_CELLS;
-    const byTile = new Map<string, number[]>();
-    let last = { column: NaN, row: NaN, tests: [] as number[] };
-    for (let i = 0; i < countOf(this.fold.test); i++) {
-      const column = Math.floor(values[i * stride] * scale);
-      const row = Math.floor(values[i * stride + 1] * scale);
-      if (column !== last.column || row !== last.row) {
-        last = { column, row, tests: byTile.get(`${column},${row}`) ?? [] };
-        byTile.set(`${column},${row}`, last.tests);
-      }
-      last.tests.push(i);
-    }
-    return byTile;
-  }
+function lessHeights(errors: Float64Array, { values, stride }: Points): void {
+  for (let i = 0; i < errors.length; i++) errors[i] -= values[i * stride + 2];
 }

@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fromFile } from 'geotiff';
+import { measure, quoted, scratch } from '../measure.mjs';
+import { inMegabytes, inSeconds, PIXELS, race, wholeJob } from '../surveys.mjs';
+
+const FLAGS = ['', '--cell 1', '--method spline'];
+
+/** Against the true surface, over all the pixels, which go row by row from the north. */
+function rmsError(pixels, { bounds, pixel, height }) {
+  const truthAt = (i) =>
+    height(bounds[0] + ((i % PIXELS) + 0.5) * pixel, bounds[3] - (Math.floor(i / PIXELS) + 0.5) * pixel);
+  return Math.sqrt(pixels.reduce((sum, z, i) => sum + (z - truthAt(i)) ** 2, 0) / pixels.length);
+}
+
+export default async function ({ runs, surveyOf }) {
+  const survey = surveyOf();
+  const [west, south, east, north] = survey.bounds;
+  const region = `-R${west}/${east}/${south}/${north} -I${survey.pixel} -r`;
+  const gmt = `gmt blockmean ${quoted(survey.path)} ${region} -bo3d | gmt surface -bi3d ${region} -T0.25 -Gout.nc`;
+  const results = race([gmt, ...FLAGS.map((flags, i) => wholeJob(survey, i, flags))], runs);
+  measure('gmt grd2xyz out.nc -ZTLf > out.raw');
+  const grids = [new Float32Array(new Uint8Array(readFileSync(join(scratch, 'out.raw'))).buffer)];
+  for (const i of FLAGS.keys()) grids.push((await (await fromFile(join(scratch, `${i}.tif`))).readRasters())[0]);
+  const names = [
+    'GMT `blockmean`, `surface`',
+    ...FLAGS.map((flags) => (flags ? `tilefit \`${flags}\`` : 'tilefit, no flags')),
+  ];
+  return [
+    ['10 million points', 'Wall time', 'Times faster than GMT', 'Peak memory', 'RMS error'],
+    ...results.map(({ seconds, ratio, megabytes }, i) => [
+      names[i],
+      inSeconds(seconds),
+      (1 / ratio).toFixed(2),
+      inMegabytes(megabytes),
+      `${rmsError(grids[i], survey).toFixed(4)} m`,
+    ]),
+  ];
+}

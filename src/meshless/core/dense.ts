@@ -1,7 +1,7 @@
 import { factorLdl, solveLdl } from '../../linalg/ldl.js';
 import { withRoom } from '../../linalg/vectors.js';
 import type { Radial } from '../kernels/kernel.js';
-import { squaredDistance, type Cloud } from './cloud.js';
+import type { Cloud } from './cloud.js';
 import { Expansion } from './expansion.js';
 import type { Monomials } from './monomials.js';
 import { Tail } from './tail.js';
@@ -33,16 +33,8 @@ export class DenseSolver {
     if (this.#matrix.length < count * count) this.#matrix = new Float64Array(count * count);
     const matrix = this.#matrix;
     const work = (this.#work = withRoom(this.#work, count));
-    const shrink = 1 / (scale * scale);
-    let largest = 0;
-    for (let i = 0; i < count; i++) {
-      for (let j = 0; j <= i; j++) {
-        const entry = kernel.value(squaredDistance(at, i, j) * shrink);
-        if (Math.abs(entry) > largest) largest = Math.abs(entry);
-        matrix[i * count + j] = entry;
-      }
-      if (slack) matrix[i * count + i] += slack[i];
-    }
+    const largest = this.#assemble(cloud, scale);
+    for (let i = 0; slack && i < count; i++) matrix[i * count + i] += slack[i];
     tail.factor(cloud);
     const { rank } = tail;
     for (let j = 0; j < rank; j++) this.#reflectBothSides(j, count);
@@ -66,6 +58,27 @@ export class DenseSolver {
       return solution;
     });
     return new Expansion({ kernel, scale, monomials }, at.subarray(0, 3 * count), tail.origin, coefficients);
+  }
+
+  /** Fills the lower triangle, and returns the size of its largest entry. */
+  #assemble({ count, at }: Cloud, scale: number): number {
+    const { kernel } = this;
+    const matrix = this.#matrix;
+    const shrink = 1 / (scale * scale);
+    let largest = 0;
+    for (let i = 0; i < count; i++) {
+      const x = at[3 * i];
+      const y = at[3 * i + 1];
+      const z = at[3 * i + 2];
+      for (let j = 0, to = i * count; j <= 3 * i; j += 3) {
+        const dx = at[j] - x;
+        const dy = at[j + 1] - y;
+        const dz = at[j + 2] - z;
+        const entry = (matrix[to++] = kernel.value((dx * dx + dy * dy + dz * dz) * shrink));
+        if (Math.abs(entry) > largest) largest = Math.abs(entry);
+      }
+    }
+    return largest;
   }
 
   /** With H = I - v vᵀ, H A H = A - v wᵀ - w vᵀ, where w = A v - (vᵀ A v / 2) v. */

@@ -1,3 +1,4 @@
+import { THIN_PLATE } from '../kernels/global.js';
 import type { Radial } from '../kernels/kernel.js';
 import type { Summand } from './cloud.js';
 import type { KdTree } from './kd-tree.js';
@@ -29,6 +30,8 @@ export class Expansion implements Summand {
     const { kernel, scale, monomials } = this.basis;
     const count = tree ? tree.within(x, y, z, scale) : centres.length / 3;
     const ids = tree?.ids;
+    // The usual kernel is written out, as one logarithm gives both its value and its slope.
+    const isThinPlate = kernel.value === THIN_PLATE.value;
     const shrink = 1 / (scale * scale);
     monomials.at((x - origin[0]) / scale, (y - origin[1]) / scale, (z - origin[2]) / scale);
     for (let part = 0; part < this.coefficients.length; part++) {
@@ -43,9 +46,16 @@ export class Expansion implements Summand {
         const dy = y - centres[3 * i + 1];
         const dz = z - centres[3 * i + 2];
         const squared = (dx * dx + dy * dy + dz * dz) * shrink;
-        sum += coefficients[i] * kernel.value(squared);
-        if (!withSlopes) continue;
-        const slope = coefficients[i] * kernel.slope(squared);
+        let slope;
+        if (isThinPlate) {
+          if (squared === 0) continue;
+          const scaled = coefficients[i] * Math.log(squared);
+          sum += 0.5 * squared * scaled;
+          slope = scaled + coefficients[i];
+        } else {
+          sum += coefficients[i] * kernel.value(squared);
+          slope = withSlopes ? coefficients[i] * kernel.slope(squared) : 0;
+        }
         alongX += slope * dx;
         alongY += slope * dy;
         alongZ += slope * dz;

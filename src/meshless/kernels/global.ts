@@ -12,7 +12,7 @@ function halfPower(base: number, halves: number): number {
   return halves < 0 ? 1 / power : power;
 }
 
-const THIN_PLATE: Radial = {
+export const THIN_PLATE: Radial = {
   value: (squared) => (squared > 0 ? 0.5 * squared * Math.log(squared) : 0),
   slope: (squared) => (squared > 0 ? Math.log(squared) + 1 : 0),
 };

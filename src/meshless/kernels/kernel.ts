@@ -1,8 +1,8 @@
 /** A function of distance. It takes the square, which spares most kernels a root. */
 export interface Radial {
-  value(squared: number): number;
+  value: (squared: number) => number;
   /** φ′(r) / r, which times an offset is the gradient. It is 0 at the centre, where φ may have a peak. */
-  slope(squared: number): number;
+  slope: (squared: number) => number;
 }
 
 export interface Kernel extends Radial {

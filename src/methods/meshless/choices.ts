@@ -101,7 +101,7 @@ const rbf: Choices = {
         radius: radius ?? (kernel.isScaleFree ? undefined : usualScale(kernel, spacing, 2)),
       };
     requireFewNeighbours(options, `, or else all of up to ${grouped(MOST_DENSE)} points`);
-    const local = { ...common, neighbours: neighbours ?? 40 };
+    const local = { ...common, neighbours: neighbours ?? 32 };
     if (!kernel.isCompact || neighbours || degree !== 1) return { ...local, solver: 'patches', radius };
     return {
       ...local,

@@ -41,7 +41,7 @@ const DENSE_SHARE = 0.02;
 const TOP_MARGIN = 2;
 
 /** A coarse level of detail has about one site a cell, and its fits take this many. */
-export const NEIGHBOURS_IN_OVERVIEW = 24;
+export const NEIGHBOURS_IN_OVERVIEW = 20;
 
 /** What all the methods share. */
 export function baseModel(method: string, census: Census, { composite, cell: asked }: MethodOptions): MeshlessModel {

@@ -5,7 +5,7 @@ import { NEIGHBOURS_IN_OVERVIEW, type MeshlessModel } from './model.js';
 import { FULL_GAP, GAP, WEIGHT } from './sites.js';
 
 /** In cells: a patch has every site this near to one of its cells. It has a share only in places much nearer. */
-const MARGIN = 0.85;
+const MARGIN = 0.7;
 const SECTORS = 8;
 const IN_EACH_SECTOR = 2;
 const ORDER_BITS = 2 ** 20;
@@ -38,11 +38,11 @@ export class PatchPoints {
     const side = cellSize(model, level);
     const x = east * side;
     const y = north * side;
-    const wanted = finest < level ? model.neighbours! : NEIGHBOURS_IN_OVERVIEW;
+    let wanted = finest < level ? model.neighbours! : NEIGHBOURS_IN_OVERVIEW;
     let open = SECTORS;
     let isInVoid = true;
     this.count = 0;
-    let radius = side * Math.max(3.5, 0.5 * Math.sqrt(wanted));
+    let radius = side * Math.max(3.2, 0.55 * Math.sqrt(wanted));
     for (let climb = 0, inner = 0; climb <= this.climbs; climb++, inner = radius * radius, radius *= 2) {
       const subset = Math.min(level + climb, model.topLevel);
       const cell = cellSize(model, subset);
@@ -50,10 +50,14 @@ export class PatchPoints {
       const { found } = sites;
       // The distance above the number, which lets the native sort do the work.
       const order = (this.#order = withRoom(this.#order, count)).subarray(0, count);
+      let sidesWithSites = 0;
       for (let i = 0; i < count; i++) {
+        sidesWithSites |= 1 << sectorOf(found[i * stride] - x, found[i * stride + 1] - y);
         order[i] = Math.floor((found[(i + 1) * stride - 2] / (radius * radius)) * ORDER_BITS) * ORDER_BITS + i;
       }
       order.sort();
+      // Along a track, more of the nearest would tell nothing new.
+      if (climb === 0 && sidesWithSites < 2 ** SECTORS - 1) wanted /= 2;
       for (let i = 0; i < count; i++) {
         const at = stride * (order[i] - Math.floor(order[i] / ORDER_BITS) * ORDER_BITS);
         if (found[at + stride - 2] < inner || found[at + GAP] < model.twinGap) continue;
@@ -61,7 +65,7 @@ export class PatchPoints {
         const v = (found[at + 1] - y) / side;
         const isInSubset = found[at + stride - 1] * found[at + GAP] >= FULL_GAP * cell;
         if (this.count >= wanted && !(isInSubset && (climb > 0 || open > 0)) && !isBeside(quarters, u, v)) continue;
-        if (++sectors[(u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v))] === IN_EACH_SECTOR) open--;
+        if (++sectors[sectorOf(u, v)] === IN_EACH_SECTOR) open--;
         if (Math.abs(u) < 1 && Math.abs(v) < 1) isInVoid = false;
         this.#take(found, at);
       }
@@ -82,6 +86,8 @@ export class PatchPoints {
     this.weights[i] = found[at + WEIGHT];
   }
 }
+
+const sectorOf = (u: number, v: number): number => (u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v));
 
 function isBeside(quarters: number, u: number, v: number): boolean {
   for (let quarter = 0; quarter < 4; quarter++) {

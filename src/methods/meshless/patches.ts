@@ -141,7 +141,7 @@ export class PatchTerm implements Term {
 
   #unpack(numbers: Float64Array, start: number): Expansion {
     const { kernel, monomials } = this.#basis;
-    const [count, scale, x, y] = numbers.subarray(start, start + HEAD);
+    const count = numbers[start];
     const ids = start + HEAD + count + monomials.count;
     const centres = new Float64Array(3 * count);
     for (let i = 0, packed = 0; i < count; i++) {
@@ -152,6 +152,11 @@ export class PatchTerm implements Term {
       centres[3 * i + 1] = numbers[at + 1];
       packed = rest;
     }
-    return new Expansion({ kernel, scale, monomials }, centres, [x, y, 0], [numbers.subarray(start + HEAD, ids)]);
+    return new Expansion(
+      { kernel, scale: numbers[start + 1], monomials },
+      centres,
+      [numbers[start + 2], numbers[start + 3], 0],
+      [numbers.subarray(start + HEAD, ids)],
+    );
   }
 }

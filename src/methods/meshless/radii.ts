@@ -1,6 +1,6 @@
 // A "good calculation radius" for each leaf. Blended, they are the δ(x) in section 10 of Schaback, "Remarks on Meshless
 // Local Construction of Surfaces".
-import { cellSize } from '../../geometry/grid.js';
+import { BLOCK_CELLS, cellSize } from '../../geometry/grid.js';
 import { withRoom } from '../../linalg/vectors.js';
 import { usualNeighbours } from '../../meshless/core/moving-surface.js';
 import type { Block } from '../method.js';
@@ -36,10 +36,12 @@ export function* chooseRadii(work: Work): Iterable<Block> {
   const builder = new BlockBuilder(RADIUS_ROW);
   for (const [{ states, starts }, column, row] of blocksOf(sites, tile)) {
     builder.states.set(states);
+    chooser.grown.clear();
     for (let cell = 0; cell < BLOCK_AREA; cell++) {
       if (!isFitted(states[cell], tile.level)) continue;
+      const family = 4 * (cell & ~(BLOCK_CELLS + 1)) + states[cell];
       const [east, north] = middleOf(cell, column, row);
-      const [radius, firmness] = chooser.choose(east * side, north * side, states[cell] === LEAF);
+      const [radius, firmness] = chooser.choose(east * side, north * side, states[cell] === LEAF, family);
       builder.add(cell, [
         east * side,
         north * side,
@@ -113,6 +115,8 @@ function divide(sum: Float64Array, total: number, totalX: number, totalY: number
 }
 
 class RadiusChooser {
+  /** By family: the siblings in one block that have one state. */
+  readonly grown = new Map<number, [radius: number, firmness: number]>();
   readonly #side: number;
   #squares = new Float64Array(0);
 
@@ -127,21 +131,31 @@ class RadiusChooser {
   }
 
   /** The radius starts from enough points, and grows until they pin the polynomial down all over the cell. */
-  choose(x: number, y: number, isLeaf: boolean): [radius: number, firmness: number] {
+  choose(x: number, y: number, isLeaf: boolean, family: number): [radius: number, firmness: number] {
     const { model } = this;
     const { monomials } = this.around.fit;
     const finest = isLeaf ? -Infinity : this.level;
     const asked = (model.method !== 'lagrange' && model.neighbours) || usualNeighbours(monomials);
     const wanted = model.radius ? 1 : isLeaf ? asked : Math.min(asked, NEIGHBOURS_IN_OVERVIEW);
     const first = Math.max(this.#holding(x, y, finest, wanted), model.radius ?? 0);
-    const sound = SOUND[monomials.degree];
-    if (sound === Infinity) return [first, 0];
-    let best = { radius: first, leverage: Infinity, cost: Infinity };
+    if (monomials.degree === 0) return [first, 0];
+    const leverage = this.#leverage(x, y, finest, first);
+    if (leverage <= SOUND[monomials.degree]) return [first, 0];
+    // Growing is slow, and siblings would come to much the same.
+    if (!this.grown.has(family)) this.grown.set(family, this.#grow(x, y, finest, first, leverage));
+    const [radius, firmness] = this.grown.get(family)!;
+    return [Math.max(radius, first), firmness];
+  }
+
+  #grow(x: number, y: number, finest: number, first: number, atFirst: number): [radius: number, firmness: number] {
+    const { model } = this;
+    const sound = SOUND[this.around.fit.monomials.degree];
+    let best = { radius: first, leverage: atFirst, cost: atFirst * first };
     const widest = Math.min(first * 2 ** MOST_DOUBLINGS, 4 * cellSize(model, model.topLevel));
-    for (let radius = first; radius === first || radius <= widest; radius *= 2) {
+    for (let radius = 2 * first; radius <= widest; radius *= 2) {
       const leverage = this.#leverage(x, y, finest, radius);
       if (leverage <= (sound * radius) / first) {
-        for (let k = 1; k <= BISECTIONS && radius > first; k++) {
+        for (let k = 1; k <= BISECTIONS; k++) {
           const narrower = radius / 2 ** (2 ** -k);
           if (this.#leverage(x, y, finest, narrower) <= (sound * narrower) / first) radius = narrower;
         }

@@ -1,5 +1,6 @@
 import type { PointSource } from '../../geometry/points.js';
 import { newNotes, outcomeOf, type BlockSource, type Field, type TileOutcome, type Verdict } from '../method.js';
+import { croppedToDiscs } from '../trial/crop.js';
 import { crossValidation, doubtOf, errorsOf, scoreOf, withFewerFolds, type Trial } from '../trial/folds.js';
 import { fieldOf } from './field.js';
 import type { MeshlessModel } from './model.js';
@@ -10,7 +11,7 @@ import { runStep } from './steps.js';
 const TILE_CELLS = 128;
 
 export function tryOut(model: MeshlessModel, whole: Trial): Verdict<MeshlessModel> {
-  const trial = withFewerFolds(whole);
+  const trial = croppedToDiscs(withFewerFolds(whole));
   const errors = errorsOf(trial, ({ train, test }, heights) => fitInMemory(model, train).evaluate(test, 0, heights));
   return {
     model,

@@ -24,6 +24,8 @@ export interface Trial {
   /** The mean number of test points in a held-out patch. */
   patchPoints: number;
   coarsestCell: number;
+  /** Other methods are judged by the same tests, so none may be left out. */
+  isShared?: boolean;
 }
 
 /** The RMS error at points that were held out singly, and in patches as wide as the usual gap in the data. */
@@ -92,7 +94,11 @@ export function splitIntoFolds(sample: TrialSample): Trial {
 /** About `most` of the tests, in stretches of neighbours, for a method whose cost follows the ground that is tested. */
 export function withFewerTests(trial: Trial, most: number): Trial {
   const share = most / trial.weights.length;
-  const keeps = (i: number): boolean => hashOfPlace(Math.floor(i / TESTS_A_STRETCH), 0, 3) < share;
+  return withTests(trial, (i) => hashOfPlace(Math.floor(i / TESTS_A_STRETCH), 0, 3) < share);
+}
+
+/** Only the tests that `keeps` accepts by their number. */
+export function withTests(trial: Trial, keeps: (i: number) => boolean): Trial {
   let first = 0;
   const folds = trial.folds.map((fold) => {
     const test = filter(fold.test, (i) => keeps(first + i));
@@ -120,7 +126,7 @@ export function withFewerFolds(trial: Trial): Trial {
 
 /** As much of a trial as every method takes whole. */
 export function sharedPart(trial: Trial): Trial {
-  return withFewerTests(withFewerFolds(trial), SHARED_TESTS);
+  return { ...withFewerTests(withFewerFolds(trial), SHARED_TESTS), isShared: true };
 }
 
 /** Each test point's error, where `predict` writes the heights at a fold's test points. */

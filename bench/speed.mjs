@@ -1,24 +1,28 @@
-// npm run bench -- [part...] [--runs 3] [--surveys folder]
+// npm run bench -- [points.xyz] [part...] [--runs 3] [--surveys folder]
 // Times text to a 2000 x 2000 grid, in paired runs. The parts are the files in speed/, and by default all are run.
-// --surveys keeps the generated surveys for the next time.
+// With no file it generates surveys, which --surveys keeps for the next time.
 import { parseArgs } from 'node:util';
 import { machine, printTable, requireTools } from './measure.mjs';
-import { surveysIn } from './surveys.mjs';
+import { surveyIn, surveysIn } from './surveys.mjs';
 
 const PARTS = ['gmt', 'workers', 'layouts', 'large', 'laz', 'disk', 'phases'];
+const PARTS_FOR_A_FILE = ['gmt', 'workers', 'disk', 'phases'];
 
 const { values, positionals } = parseArgs({
   options: { runs: { type: 'string', default: '3' }, surveys: { type: 'string' } },
   allowPositionals: true,
 });
-if (!positionals.every((part) => PARTS.includes(part))) {
-  console.error(`The parts are ${PARTS.join(', ')}.`);
+const file = positionals.find((word) => !PARTS.includes(word));
+const named = positionals.filter((word) => word !== file);
+const offered = file ? PARTS_FOR_A_FILE : PARTS;
+if (!named.every((part) => offered.includes(part))) {
+  console.error(`Give at most one file. The parts are ${offered.join(', ')}.`);
   process.exit(2);
 }
 requireTools({ gmt: 'gmt', time: 'time' });
-const settings = { runs: Number(values.runs), surveyOf: await surveysIn(values.surveys) };
+const settings = { runs: Number(values.runs), surveyOf: file ? surveyIn(file) : await surveysIn(values.surveys) };
 console.log(`Medians of ${settings.runs} paired runs on ${machine}.`);
-for (const part of positionals.length > 0 ? positionals : PARTS) {
+for (const part of named.length > 0 ? named : offered) {
   const [heading, ...rows] = await (await import(`./speed/${part}.mjs`)).default(settings);
   console.log();
   printTable(heading, rows);

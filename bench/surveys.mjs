@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../scripts/stamps.mjs';
 import * as own from '../scripts/survey.mjs';
-import { measure, median, quoted, scratch, TILEFIT } from './measure.mjs';
+import { measure, median, quoted, scratch, surveyFile, TILEFIT } from './measure.mjs';
 
 export const PIXELS = 2000;
 
@@ -33,6 +33,17 @@ export async function surveysIn(folder) {
     const side = sideOf(points);
     return { path, points, bounds: [WEST, SOUTH, WEST + side, SOUTH + side], pixel: side / PIXELS, height };
   };
+}
+
+/** The same for the user's file, whose true surface is unknown. An untimed fit finds its extent. */
+export function surveyIn(file) {
+  const path = surveyFile(file);
+  const { bounds, points } = JSON.parse(
+    measure(`${TILEFIT} fit ${quoted(path)} -o site && ${TILEFIT} info site --json`).stdout,
+  );
+  const [west, south] = bounds.map(Math.floor);
+  const side = Math.ceil(Math.max(bounds[2] - west, bounds[3] - south));
+  return () => ({ path, points: points.used, bounds: [west, south, west + side, south + side], pixel: side / PIXELS });
 }
 
 /** From text to `${name}.tif`. `both` are flags for the export too. */

@@ -27,13 +27,13 @@ export default async function ({ runs, surveyOf }) {
     ...FLAGS.map((flags) => (flags ? `tilefit \`${flags}\`` : 'tilefit, no flags')),
   ];
   return [
-    ['10 million points', 'Wall time', 'Times faster than GMT', 'Peak memory', 'RMS error'],
+    [`${survey.points.toLocaleString('en')} points`, 'Wall time', 'Times faster than GMT', 'Peak memory', 'RMS error'],
     ...results.map(({ seconds, ratio, megabytes }, i) => [
       names[i],
       inSeconds(seconds),
       (1 / ratio).toFixed(2),
       inMegabytes(megabytes),
-      `${rmsError(grids[i], survey).toFixed(4)} m`,
+      survey.height ? `${rmsError(grids[i], survey).toFixed(4)} m` : '',
     ]),
   ];
 }

@@ -1,14 +1,13 @@
 import type { Points } from '../geometry/points.js';
 import type { Root, Square } from '../geometry/squares.js';
-import { addressOf, AT, doublesIn, roomKernels } from './room.js';
+import { addressOf, AT, bytesIn, doublesIn, roomKernels } from './room.js';
 
 type Kernel = (...numbers: number[]) => number;
 type Kernels = Record<'gatherSquare' | 'sortMorton' | 'takeResiduals' | 'encodeLeaf', Kernel>;
 
 export const LEAF_POINTS = 1024;
-/** In the small area: a leaf's figures, its heights and its words. */
+/** In the small area: a leaf's figures, and then its heights. */
 const HEIGHTS = AT.small + 256;
-const WORDS = HEIGHTS + 8 * LEAF_POINTS;
 
 /** Adds x, y and z of the batch's points in a square to the `filled` numbers in the room, and returns their new length. */
 export function gatherSquare({ values, stride }: Points, root: Root, [depth, column, row]: Square, filled: number) {
@@ -49,10 +48,29 @@ export function mergerSums(depth: number, length: number): Float64Array {
     .fill(0);
 }
 
-/** A leaf's words, from its points and the residuals just taken. It adds them to a quarter of `sums`. */
-export function encodeLeaf(points: Float64Array, { west, south, side }: Root, sums: Float64Array, quarter: number) {
-  const kernels = roomKernels<Kernels>();
+export function leavesRoom(): Uint8Array {
+  return bytesIn('copy');
+}
+
+/** Writes a leaf's `words` in `leavesRoom`, from its points and the residuals just taken, and adds them to a quarter of `sums`. */
+export function encodeLeaf(
+  points: Float64Array,
+  box: Root,
+  words: Uint8Array,
+  sums: Float64Array,
+  quarter: number,
+): void {
+  const { west, south, side } = box;
   const count = points.length / 3;
-  kernels.encodeLeaf(points.byteOffset, count, HEIGHTS, west, south, side, WORDS, sums.byteOffset, quarter);
-  return new Uint8Array(kernels.memory.buffer, WORDS, 6 * count);
+  roomKernels<Kernels>().encodeLeaf(
+    points.byteOffset,
+    count,
+    HEIGHTS,
+    west,
+    south,
+    side,
+    words.byteOffset,
+    sums.byteOffset,
+    quarter,
+  );
 }

@@ -16,7 +16,7 @@ const SIZES = {
   keys: 2 ** 21,
   points: 8 * ROOM_NUMBERS,
   spare: 8 * ROOM_NUMBERS,
-  /** For points that were handed over from outside the room. */
+  /** For points that were handed over from outside the room, or for records made from those in it. */
   copy: 8 * ROOM_NUMBERS,
 };
 type Area = keyof typeof SIZES;
@@ -35,6 +35,10 @@ export function roomKernels<Kernels>(): Kernels & { memory: WebAssembly.Memory }
 export function doublesIn(area: Area, length = SIZES[area] / 8): Float64Array {
   if (8 * length > SIZES[area]) throw new RangeError(`${length} numbers do not fit in the area "${area}".`);
   return new Float64Array(roomKernels().memory.buffer, AT[area], length);
+}
+
+export function bytesIn(area: Area): Uint8Array {
+  return new Uint8Array(roomKernels().memory.buffer, AT[area], SIZES[area]);
 }
 
 /** Where the numbers are in the room, after copying them to `area` if they were not in it. */

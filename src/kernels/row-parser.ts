@@ -40,7 +40,7 @@ export class RowParser {
   /** `text` must end with a line break. */
   open(text: Uint8Array, { axes, marks, summaries, fewestFields, delimiter }: RowForm): void {
     const { memory } = this.#kernels;
-    const axesAt = TEXT + (this.#length = text.length) + 16;
+    const axesAt = TEXT + (this.#length = text.length) + 32;
     const lacking = axesAt + axes.length + 16 - memory.buffer.byteLength;
     if (lacking > 0) memory.grow(Math.ceil(lacking / 2 ** 16));
     const { buffer } = memory;

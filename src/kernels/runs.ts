@@ -1,6 +1,6 @@
 import type { Bounds } from '../geometry/bounds.js';
 import { countOf, type Points } from '../geometry/points.js';
-import { addressOf, AT, doublesIn, roomKernels } from './room.js';
+import { addressOf, AT, bytesIn, doublesIn, roomKernels } from './room.js';
 
 interface Kernels {
   measurePoints(start: number, end: number, stride: number, out: number): void;
@@ -94,8 +94,7 @@ function load(codec: Codec): number {
 
 /** Where to read packed points to, for `unpack`. */
 export function packedRoom(): Uint8Array {
-  const { buffer, byteOffset, byteLength } = doublesIn('packed');
-  return new Uint8Array(buffer, byteOffset, byteLength);
+  return bytesIn('packed');
 }
 
 /** The points in the first `bytes` of `packedRoom`. They last until the next call. */

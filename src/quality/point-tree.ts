@@ -29,14 +29,7 @@ export function encodeMerged({ children, marks }: TreeNode): Uint8Array {
   return new Uint8Array(words.buffer);
 }
 
-const SINGLE_POINTS = new Uint8Array(Int32Array.of(NO_CHILD, NO_CHILD, NO_CHILD, NO_CHILD, 1).buffer);
-
-export function encodeSingles(words: Uint8Array): Uint8Array {
-  const record = new Uint8Array(SINGLE_POINTS.length + words.length);
-  record.set(SINGLE_POINTS);
-  record.set(words, SINGLE_POINTS.length);
-  return record;
-}
+export const SINGLES_HEADER = new Uint8Array(Int32Array.of(NO_CHILD, NO_CHILD, NO_CHILD, NO_CHILD, 1).buffer);
 
 export function decodeNode(bytes: Uint8Array): TreeNode {
   const { buffer } = new Uint8Array(bytes);
@@ -57,6 +50,8 @@ export function decodeNode(bytes: Uint8Array): TreeNode {
 
 /** Merges marks on a grid, for the node above them. */
 export class Merger {
+  readonly #merged = new Float32Array(MERGER_SUMS);
+
   constructor(readonly sums: Float64Array = new Float64Array(MERGER_SUMS)) {}
 
   /** `marks` lie in a quarter of the node. */
@@ -75,10 +70,10 @@ export class Merger {
     }
   }
 
-  /** The merged marks. It is then empty again. */
+  /** The merged marks, which last until the next call. It is then empty again. */
   finish(): Float32Array {
     const { sums } = this;
-    const merged = new Float32Array(sums.length);
+    const merged = this.#merged;
     let filled = 0;
     for (let at = 0; at < sums.length; at += MARK) {
       const count = sums[at + 2];

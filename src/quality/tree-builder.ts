@@ -1,6 +1,6 @@
 import { DEEPEST_SQUARE } from '../geometry/squares.js';
-import { encodeLeaf, LEAF_POINTS, mergerSums, sortMorton } from '../kernels/leaves.js';
-import { encodeMerged, encodeSingles, Merger, MERGER_SUMS, NO_CHILD } from './point-tree.js';
+import { encodeLeaf, LEAF_POINTS, leavesRoom, mergerSums, sortMorton } from '../kernels/leaves.js';
+import { encodeMerged, Merger, MERGER_SUMS, NO_CHILD, SINGLES_HEADER } from './point-tree.js';
 
 const MOST_SORTED_LEVELS = 7;
 const NO_CHILDREN = [NO_CHILD, NO_CHILD, NO_CHILD, NO_CHILD];
@@ -19,6 +19,8 @@ type Parent = [merger: Merger, quarter: number];
 export class TreeBuilder {
   readonly records: Uint8Array[] = [];
   readonly #mergers: Merger[] = [];
+  readonly #room = leavesRoom();
+  #filled = 0;
 
   /** `takeResiduals` is given each leaf's points. It has the kernel of that name take theirs, and returns their sum. */
   constructor(private readonly takeResiduals: (points: Float64Array, box: Box) => number) {}
@@ -62,7 +64,10 @@ export class TreeBuilder {
 
   #leaf(points: Float64Array, box: Box, [merger, quarter]: Parent): number {
     this.takeResiduals(points, box);
-    return this.records.push(encodeSingles(encodeLeaf(points, box, merger.sums, quarter))) - 1;
+    const record = this.#room.subarray(this.#filled, (this.#filled += SINGLES_HEADER.length + 2 * points.length));
+    record.set(SINGLES_HEADER);
+    encodeLeaf(points, box, record.subarray(SINGLES_HEADER.length), merger.sums, quarter);
+    return this.records.push(record) - 1;
   }
 
   /** Very many points at one place become one mark. */

@@ -1,5 +1,5 @@
 // Reads plain rows of delimited numbers. It stops at any line that is unusual, which the caller then reads as a string.
-import { digitsAt, othersIn, wholeOf } from './decimals';
+import { LONGEST_PATTERN, MOST_PATTERN_DIGITS, noteNumber, readAlike } from './alike';
 
 const TAB = 9;
 const LF = 10;
@@ -67,10 +67,6 @@ function skipField(at: usize, isFirst: bool): usize {
   return at;
 }
 
-function isMark(byte: i32, axis: i32): bool {
-  return byte == load<i16>(marks + 4 * axis) || byte == load<i16>(marks + 4 * axis, 2);
-}
-
 /** Where the exponent whose letter is at `at` ends, or 0 if it has no digits. */
 function skipExponent(at: usize): usize {
   const sign = i32(load<u8>(++at));
@@ -93,6 +89,8 @@ export function parseRows(lineStart: usize, end: usize, row: usize, most: i32, h
     let byte = i32(load<u8>(at));
     let field = 0;
     let isWhole = false;
+    let noted = 0;
+    let isPattern = true;
     store<f64>(row, 0, 16);
     store<f64>(row, 1, 24);
     while (field < width) {
@@ -105,38 +103,32 @@ export function parseRows(lineStart: usize, end: usize, row: usize, most: i32, h
         const start = at;
         const isNegative = byte == MINUS;
         if (isNegative || byte == PLUS) byte = load<u8>(++at);
-        const vector = digitsAt(at);
-        const others = othersIn(vector);
-        const markAt = ctz(others);
-        const length = ctz(others & (others - 1));
-        let mark = i32(load<u8>(at + markAt));
-        let digits: usize = length - 1;
-        let decimals: usize = length - markAt - 1;
+        const firstDigit = at;
         let whole: u64 = 0;
-        if (length < 16 && isMark(mark, axis)) {
-          whole = wholeOf(vector, length, i32(decimals));
-          byte = load<u8>((at += length));
-        } else {
-          digits = at;
-          for (; u32(byte - ZERO) < 10; byte = load<u8>(++at)) whole = whole * 10 + u64(u32(byte - ZERO));
-          digits = at - digits;
-          decimals = 0;
-          if (isMark((mark = byte), axis)) {
-            decimals = ++at;
-            for (byte = load<u8>(at); u32(byte - ZERO) < 10; byte = load<u8>(++at)) {
-              whole = whole * 10 + u64(u32(byte - ZERO));
-            }
-            decimals = at - decimals;
-            digits += decimals;
-          }
+        for (; u32(byte - ZERO) < 10; byte = load<u8>(++at)) whole = whole * 10 + u64(u32(byte - ZERO));
+        let digits = at - firstDigit;
+        let decimals: usize = 0;
+        let hasComma = false;
+        if (byte == load<i16>(marks + 4 * axis) || byte == load<i16>(marks + 4 * axis, 2)) {
+          hasComma = byte == COMMA;
+          decimals = ++at;
+          for (byte = load<u8>(at); u32(byte - ZERO) < 10; byte = load<u8>(++at))
+            whole = whole * 10 + u64(u32(byte - ZERO));
+          decimals = at - decimals;
+          digits += decimals;
         }
         if (digits == 0) break;
         if (digits <= MOST_DIGITS && whole >> 53 == 0 && (byte | 32) != LOWER_E) {
           // Both numbers are exact, so one division rounds correctly.
-          const size = f64(i64(whole)) / load<f64>(8 * decimals, POWERS_OF_TEN);
-          store<f64>(row + 8 * axis, isNegative ? -size : size);
+          const power = load<f64>(8 * decimals, POWERS_OF_TEN);
+          const divisor = isNegative ? -power : power;
+          store<f64>(row + 8 * axis, f64(i64(whole)) / divisor);
+          noteNumber(axis, firstDigit - lineStart, digits, decimals, divisor);
+          noted = max(noted, axis + 1);
+          if (digits > MOST_PATTERN_DIGITS) isPattern = false;
         } else {
-          if ((mark == COMMA && isMark(mark, axis)) || ((byte | 32) == LOWER_E && (at = skipExponent(at)) == 0)) break;
+          isPattern = false;
+          if (hasComma || ((byte | 32) == LOWER_E && (at = skipExponent(at)) == 0)) break;
           byte = load<u8>(at);
           store<usize>(hard, row + 8 * axis);
           store<usize>(hard, start, 4);
@@ -151,7 +143,15 @@ export function parseRows(lineStart: usize, end: usize, row: usize, most: i32, h
       else if (separator != SPACE || at == fieldEnd) break;
     }
     if (!isWhole || field < fewestFields) break;
-    lineStart = at + 1 + usize(byte == CR && at + 1 < end && load<u8>(at, 1) == LF);
+    const length = at + 1 + usize(byte == CR && at + 1 < end && load<u8>(at, 1) == LF) - lineStart;
+    let alike = 0;
+    // After a lone CR, what a row is depends on the byte that follows.
+    if (isPattern && length <= LONGEST_PATTERN && load<u8>(lineStart + length - 1) == LF) {
+      alike = readAlike(lineStart, length, noted, row + 32, min(most, i32((end - lineStart) / length)) - 1);
+    }
+    lineStart += length * (alike + 1);
+    row += 32 * alike;
+    most -= alike;
   }
   store<usize>(ends, lineStart);
   store<usize>(ends, row, 4);

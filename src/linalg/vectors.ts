@@ -17,3 +17,15 @@ export function withRoom<Numbers extends Float64Array | Int32Array>(array: Numbe
   longer.set(array);
   return longer;
 }
+
+const SLAB = 2048;
+let slab = new ArrayBuffer(0);
+let used = SLAB;
+
+/** Zeros. Short ones share a buffer, as a buffer each would cost more than the sums that they hold. */
+export function shortVector(length: number): Float64Array {
+  if (length > SLAB / 4) return new Float64Array(length);
+  if (used + length > SLAB) [slab, used] = [new ArrayBuffer(8 * SLAB), 0];
+  used += length;
+  return new Float64Array(slab, 8 * (used - length), length);
+}

@@ -96,6 +96,8 @@ export interface Verdict<M extends Model = Model> {
   /** About how much the score owes to chance. */
   doubt: number;
   crossValidation: CrossValidation | null;
+  /** There was nothing to choose, so the model has had no trial yet. */
+  isUntried?: boolean;
 }
 
 /** A method's record for `BLOCK_CELLS` x `BLOCK_CELLS` cells, numbered from the coordinate origin. */

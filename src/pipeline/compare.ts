@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { TilefitError, throwIfInterrupted } from '../errors.js';
 import { openInputs, type FitInput } from '../input/open.js';
 import { methodNamed } from '../methods/index.js';
-import type { Census, MethodOptions, Verdict } from '../methods/method.js';
+import type { Census, MethodOptions, Model, Verdict } from '../methods/method.js';
 import { STORE_MARKS } from '../store/layout.js';
 import type { Survey } from '../store/manifest.js';
 import { StoreWriter } from '../store/writer.js';
@@ -71,18 +71,21 @@ export async function runComparison(
 async function tryEntrant({ executor, place, signal }: Job, census: Census, entrant: Entrant): Promise<Showing> {
   const seconds = new Map<Verdict, number>();
   let last: Promise<unknown> = Promise.resolve();
-  try {
-    // One trial at a time, so that none is timed while it waits for another.
-    const verdict = await methodNamed(entrant.method).tune(census, entrant, (candidate) => {
-      const trial = last.then(async () => {
-        throwIfInterrupted(signal);
-        const start = performance.now();
-        const answer = await executor.run('tryOut', { place, candidate, isShared: true });
-        seconds.set(answer, (performance.now() - start) / 1000);
-        return answer;
-      });
-      return (last = trial);
+  // One trial at a time, so that none is timed while it waits for another.
+  const ask = (candidate: Model): Promise<Verdict> => {
+    const trial = last.then(async () => {
+      throwIfInterrupted(signal);
+      const start = performance.now();
+      const answer = await executor.run('tryOut', { place, candidate, isShared: true });
+      seconds.set(answer, (performance.now() - start) / 1000);
+      return answer;
     });
+    last = trial;
+    return trial;
+  };
+  try {
+    const chosen = await methodNamed(entrant.method).tune(census, entrant, ask);
+    const verdict = chosen.isUntried ? await ask(chosen.model) : chosen;
     return { verdict, seconds: seconds.get(verdict) ?? Math.max(...seconds.values()) };
   } catch (error) {
     if (error instanceof TilefitError && error.code === 'usage') return { refusal: error.message };

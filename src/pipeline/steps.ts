@@ -18,7 +18,7 @@ import { reframeRuns } from './reframe.js';
 import { requireUnchanged, type JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
 import { takeSurvey } from './survey.js';
-import { tuneModel } from './tune.js';
+import { trialsFor, tuneModel } from './tune.js';
 
 /** A job's inputs, opened and checked. */
 export interface Order {
@@ -44,7 +44,9 @@ export async function runSteps(
 
   const census = takeCensus(job.place, options.maxGap);
   if (options.cell) requireSaneCell(census, options.cell, job.place.store);
-  const { model: chosen, crossValidation } = await tuneModel(job, census, options);
+  const ask = trialsFor(job, census, options);
+  const verdict = await tuneModel(job, census, options, ask);
+  const chosen = verdict.model;
   await note({ ...pending, survey, model: chosen });
   const plan = makePlan(census, chosen, tiling);
   // A resumed job already has some of the room that it needs.
@@ -55,10 +57,12 @@ export async function runSteps(
     'passes' in method
       ? await runPasses(job, method, plan, tiling.cells)
       : { model: chosen, ...(await fitLevels(job, plan)) };
-  const { coverage, looks, ...agreement } = await assess(job, census, { ...plan, model: fitted.model }, survey.frame, {
-    maxGap: options.maxGap ?? 'auto',
-    clip,
-  });
+  // A trial that decides nothing is left until now, when a worker is often idle.
+  const judging = verdict.isUntried ? ask(chosen) : Promise.resolve(verdict);
+  const gaps = { maxGap: options.maxGap ?? ('auto' as const), clip };
+  const assessing = assess(job, census, { ...plan, model: fitted.model }, survey.frame, gaps);
+  await Promise.allSettled([judging, assessing]);
+  const [{ coverage, looks, ...agreement }, { crossValidation }] = [await assessing, await judging];
   return { ...pending, survey, ...fitted, coverage, looks, quality: { crossValidation, ...agreement } };
 }
 

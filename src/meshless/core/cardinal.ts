@@ -1,4 +1,5 @@
 // Local Lagrange functions: sections 5 and 8 of Schaback, "Remarks on Meshless Local Construction of Surfaces".
+import { shortVector } from '../../linalg/vectors.js';
 import type { Cloud, Summand } from './cloud.js';
 import type { CutOff } from './cut-off.js';
 import type { DenseSolver } from './dense.js';
@@ -20,7 +21,7 @@ export class Cardinal implements Summand {
     scale: number,
     private readonly cutOff: CutOff,
   ) {
-    const values = new Float64Array(near.count);
+    const values = shortVector(near.count);
     values[own] = 1;
     this.uncut = solver.solve(near, [values], scale);
   }

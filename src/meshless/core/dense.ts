@@ -1,5 +1,5 @@
 import { factorLdl, solveLdl } from '../../linalg/ldl.js';
-import { withRoom } from '../../linalg/vectors.js';
+import { shortVector, withRoom } from '../../linalg/vectors.js';
 import type { Radial } from '../kernels/kernel.js';
 import type { Cloud } from './cloud.js';
 import { Expansion } from './expansion.js';
@@ -42,7 +42,7 @@ export class DenseSolver {
     factorLdl(corner, count - rank, count, ROUNDING * largest);
 
     const coefficients = values.map((targets) => {
-      const solution = new Float64Array(count + monomials.count);
+      const solution = shortVector(count + monomials.count);
       // A constant comes out first, so that heights far from 0 cost no digits.
       const level = rank > 0 ? (solution[count] = targets[0]) : 0;
       for (let i = 0; i < count; i++) solution[i] = targets[i] - level;

@@ -30,11 +30,12 @@ function meshless(name: string): LayeredMethod<MeshlessModel> {
       choices.check(options);
     },
     readsBinMeans: false,
-    tune(census, options, ask) {
+    async tune(census, options, ask) {
       const base = baseModel(name, census, options);
       const model = { ...base, ...choices.settle(base, options, census) };
       const isOpen = name === 'mls' && !options.neighbours && !options.radius && !options.interpolate;
-      return isOpen && census.count >= FEWEST_TO_TUNE ? tuneNeighbours(model, ask) : ask(model);
+      if (isOpen && census.count >= FEWEST_TO_TUNE) return tuneNeighbours(model, ask);
+      return { model, score: 0, doubt: 1, crossValidation: null, isUntried: true };
     },
     tryOut,
     extent: (model) => ({ cells: topCells(model) }),

@@ -3,6 +3,7 @@
 import { LRUCache } from 'lru-cache';
 import { cellSize } from '../../geometry/grid.js';
 import { hashOfPlace } from '../../geometry/hash.js';
+import { shortVector } from '../../linalg/vectors.js';
 import { Cardinal } from '../../meshless/core/cardinal.js';
 import { CutOff } from '../../meshless/core/cut-off.js';
 import type { Block } from '../method.js';
@@ -54,7 +55,8 @@ function discAround(sites: Layer, x: number, y: number, wanted: number, widest: 
     const count = sites.gather(x, y, radius, -Infinity, Infinity, most);
     if (count > most) high = radius;
     else if (count > wanted) {
-      const squares = new Float64Array(count).map((_, i) => sites.found[(i + 1) * sites.stride - 2]);
+      const squares = shortVector(count);
+      for (let i = 0; i < count; i++) squares[i] = sites.found[(i + 1) * sites.stride - 2];
       // Just inside it, so that rounding cannot leave a site both out of the disc and under the cut-off.
       return Math.sqrt(squares.sort()[wanted]) * (1 - 2 ** -30);
     } else low = radius;
@@ -118,7 +120,7 @@ export class LagrangeTerm implements Term {
     const discs = this.#discs;
     const all = discs.gather(x, y, radius, -Infinity);
     const { found, stride } = discs;
-    const at = new Float64Array(3 * all);
+    const at = shortVector(3 * all);
     let [count, own] = [0, 0];
     for (let row = 0; row < all * stride; row += stride) {
       if (found[row + GAP] < this.#model.twinGap) continue;

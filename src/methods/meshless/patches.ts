@@ -1,6 +1,7 @@
 // Radial basis functions on overlapping patches, blended by a partition of unity. Sibling leaves share a patch.
 import { BLOCK_CELLS, cellSize } from '../../geometry/grid.js';
 import { hashOfPlace } from '../../geometry/hash.js';
+import { shortVector } from '../../linalg/vectors.js';
 import { Expansion } from '../../meshless/core/expansion.js';
 import type { Block } from '../method.js';
 import { LocalBasis } from './basis.js';
@@ -143,7 +144,7 @@ export class PatchTerm implements Term {
     const { kernel, monomials } = this.#basis;
     const count = numbers[start];
     const ids = start + HEAD + count + monomials.count;
-    const centres = new Float64Array(3 * count);
+    const centres = shortVector(3 * count);
     for (let i = 0, packed = 0; i < count; i++) {
       if (i % 3 === 0) packed = numbers[ids + i / 3];
       const rest = Math.floor(packed / ID_LIMIT);

@@ -34,6 +34,7 @@ function kernelMeans(points) {
 
 test.each([
   ['sparse points', scatter(300, 1)],
+  ['one point a bin, and a pile that fills the lists', [...scatter(10_000, 5), ...new Array(60_000).fill([-1, 47, 0])]],
   ['more points than the window can list', scatter(60_000, 2)],
   ['points that stand for several', scatter(5000, 3).map((point, i) => [...point, 1 + (i % 9) * 1000])],
   ['weighted points', weighted(scatter(60_000, 4))],

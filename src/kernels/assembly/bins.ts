@@ -83,8 +83,18 @@ function newChunk(end: usize): usize {
 export function addPoints(points: usize, count: i32, stride: i32): void {
   const end = points + 8 * stride * count;
   while ((points = stride == 3 ? dealLone(points, end) : dealOut(points, end, stride)) < end) {
-    for (let row = 0; row < side; row++) shortenRow(row);
+    // Summing a row of few lone points would lengthen it.
+    for (let row = 0; row < side; row++) {
+      const chunks = chunksIn(load<usize>(rowEnds + 4 * row)) + chunksIn(load<usize>(loneEnds + 4 * row));
+      if (chunks * CHUNK_BYTES > 16 * entryBytes * side) shortenRow(row);
+    }
   }
+}
+
+function chunksIn(end: usize): usize {
+  let count: usize = 0;
+  for (; end != 0; end = load<usize>(linkOf(end - 1))) count++;
+  return count;
 }
 
 /** Returns where it stopped, which is before `end` if the pool ran out. */

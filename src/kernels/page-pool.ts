@@ -1,3 +1,4 @@
+import { BLOCK_CELLS } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
 import type { Plane } from '../linalg/plane.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
@@ -9,7 +10,7 @@ interface Kernels {
   openSurface(
     ...numbers: [x: number, y: number, z: number, slopeX: number, slopeY: number, squares: number, room: number]
   ): void;
-  setPage(column: number, row: number, page: number, cellsPerUnit: number): void;
+  setPage(x: number, y: number, squaresPerUnit: number, page: number, cellsPerUnit: number): void;
   evaluatePlaces(places: number, end: number, stride: number, heights: number, slopes: number): number;
 }
 
@@ -101,10 +102,12 @@ export class PagePool {
   #findPage(surface: PagedSurface, x: number, y: number): void {
     const column = Math.floor(x * surface.squaresPerUnit);
     const row = Math.floor(y * surface.squaresPerUnit);
-    if (Number.isNaN(column + row)) throw new RangeError(`The place ${x} ${y} is nowhere.`);
+    if (!Number.isFinite(column + row)) throw new RangeError(`The place ${x} ${y} is nowhere.`);
     const { address, cellsPerUnit } = surface.pageOf(column, row);
     if (this.#open !== surface) this.#start(surface);
-    this.#kernels.setPage(column, row, address, cellsPerUnit);
+    // A page coarser than the grid was given because nothing finer lies under this quarter of it.
+    const squaresPerUnit = Math.min(surface.squaresPerUnit, cellsPerUnit / (BLOCK_CELLS / 2));
+    this.#kernels.setPage(x, y, squaresPerUnit, address, cellsPerUnit);
   }
 }
 

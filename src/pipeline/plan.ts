@@ -47,8 +47,11 @@ const TILE_POINTS = 1_000_000;
 const MARGIN_SPACINGS = 2;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
-/** All the means of a binned tile are held at once, in the room that reading had for points. */
-const LARGEST_BINNED_TILE = 128;
+/**
+ * The most for a tile whose bins may all be in use: in a cluster, or when its means are all held at once, in the room that
+ * reading had for points.
+ */
+const LARGEST_FULL_TILE = 128;
 
 /** The surface runs `marginOf` past the points, or `maxGap` if that is a distance. */
 export function takeCensus(place: JobPlace, maxGap?: number | 'none'): Census {
@@ -97,10 +100,13 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
       ? census.count
       : Math.max(1, census.count * shareLeftByMerging(census.spacings, binSide(level)));
   const stage = (level: number, source: number | undefined): Stage => {
-    const spacing = Math.max(typicalSpacing(census.spacings), source === undefined ? 0 : binSide(source));
-    const isCrowded = (cells: number): boolean => ((cells * cellSize(model, level)) / spacing) ** 2 > TILE_POINTS;
+    const isCrowded = (cells: number, share: number): boolean => {
+      const spacing = Math.max(typicalSpacing(census.spacings, share), source === undefined ? 0 : binSide(source));
+      return ((cells * cellSize(model, level)) / spacing) ** 2 > TILE_POINTS;
+    };
     let { cells } = tiling;
-    while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
+    while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells, cells > LARGEST_FULL_TILE ? 0.1 : 0.5))
+      cells /= 2;
     return { level, source, tileCells: cells, size: sizeOf(level), work: sizeOf(source) + 4 * sizeOf(level) };
   };
   const method = methodNamed(model.method);
@@ -110,7 +116,7 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
   for (let level = 0; level <= model.topLevel; level++) {
     if (method.readsBinMeans && sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
       const whole = stage(level, source);
-      binning.push({ ...whole, tileCells: Math.min(whole.tileCells, LARGEST_BINNED_TILE) });
+      binning.push({ ...whole, tileCells: Math.min(whole.tileCells, LARGEST_FULL_TILE) });
       source = level;
     }
     fitting.unshift(stage(level, source));

@@ -10,11 +10,17 @@ import { halves, plusAndMinus, toWhole } from './constants';
 
 const CELL_BYTES: usize = 128;
 const ROW_BYTES: usize = 16 * CELL_BYTES;
-/** A slot serves one square of the grid: its column and row, its page's cells a unit, twice, the page, and its ready rows. */
+/**
+ * A slot serves the square in which one page is the finest. Its head is the square's column and row, the squares and the
+ * cells to a unit, twice each, the page, and a bit for each row of cells that is ready.
+ */
 const SLOT_BYTES: usize = 64;
 const SLOTS = 64;
 const SLOT_HEADS = memory.data(i32(SLOT_BYTES) * SLOTS, 64);
+/** By a hash of a square on the finest grid, the slot that last served there. */
+const HINTS = memory.data(256);
 
+let newestSlot: usize = 0;
 let slotCells: usize = 0;
 let planeCentre = f64x2.splat(0);
 let planeSlopes = f64x2.splat(0);
@@ -31,17 +37,20 @@ export function openSurface(x: f64, y: f64, z: f64, eastward: f64, northward: f6
   for (let i = 0; i < SLOTS; i++) store<f64>(SLOT_HEADS + SLOT_BYTES * i, NaN);
 }
 
-function slotOf(square: v128): usize {
-  const whole = f64x2.add(square, toWhole());
-  return usize((i32x4.extract_lane(whole, 0) + 11 * i32x4.extract_lane(whole, 2)) & (SLOTS - 1));
+/** The page serves the square around (x, y) on a grid of `squares` to a unit. */
+export function setPage(x: f64, y: f64, squares: f64, page: usize, cellsPerUnit: f64): void {
+  newestSlot = (newestSlot + 1) % SLOTS;
+  const head = SLOT_HEADS + SLOT_BYTES * newestSlot;
+  v128.store(head, f64x2(floor(x * squares), floor(y * squares)));
+  v128.store(head, f64x2.splat(squares), 16);
+  v128.store(head, f64x2.splat(cellsPerUnit), 32);
+  store<usize>(head, page, 48);
+  store<u32>(head, 0, 52);
 }
 
-export function setPage(column: f64, row: f64, page: usize, cellsPerUnit: f64): void {
-  const head = SLOT_HEADS + SLOT_BYTES * slotOf(f64x2(column, row));
-  v128.store(head, f64x2(column, row));
-  v128.store(head, f64x2.splat(cellsPerUnit), 16);
-  store<usize>(head, page, 32);
-  store<u32>(head, 0, 36);
+function serves(slot: usize, place: v128): bool {
+  const head = SLOT_HEADS + SLOT_BYTES * slot;
+  return i64x2.bitmask(f64x2.eq(f64x2.floor(f64x2.mul(place, v128.load(head, 16))), v128.load(head))) == 3;
 }
 
 function pair(first: i32, second: i32): v128 {
@@ -102,18 +111,24 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
   const room = slotCells;
   for (; places < end; places += 8 * stride, heights += 8) {
     const place = v128.load(places);
-    const square = f64x2.floor(f64x2.mul(place, toSquares));
-    const slot = slotOf(square);
+    const square = f64x2.add(f64x2.floor(f64x2.mul(place, toSquares)), toWhole());
+    const hint = (i32x4.extract_lane(square, 0) + 37 * i32x4.extract_lane(square, 2)) & 255;
+    let slot = usize(load<u8>(hint, HINTS));
+    if (!serves(slot, place)) {
+      let age = 0;
+      while (age < SLOTS && !serves((slot = (newestSlot - age) % SLOTS), place)) age++;
+      if (age == SLOTS) break;
+      store<u8>(hint, slot, HINTS);
+    }
     const head = SLOT_HEADS + SLOT_BYTES * slot;
-    if (i64x2.bitmask(f64x2.eq(square, v128.load(head))) != 3) break;
-    const cells = f64x2.mul(place, v128.load(head, 16));
+    const cells = f64x2.mul(place, v128.load(head, 32));
     const corner = f64x2.floor(cells);
     const index = f64x2.add(corner, toWhole());
     const row = i32x4.extract_lane(index, 2) & 15;
     const rowAt = room + ROW_BYTES * (16 * slot + row);
-    if (!((load<u32>(head, 36) >> row) & 1)) {
-      store<u32>(head, load<u32>(head, 36) | (1 << row), 36);
-      expandRow(load<usize>(head, 32) + NORTH * row, rowAt);
+    if (!((load<u32>(head, 52) >> row) & 1)) {
+      store<u32>(head, load<u32>(head, 52) | (1 << row), 52);
+      expandRow(load<usize>(head, 48) + NORTH * row, rowAt);
     }
     const cell = rowAt + CELL_BYTES * (i32x4.extract_lane(index, 0) & 15);
     const w = turned(f64x2.sub(f64x2.sub(cells, corner), halves()));
@@ -131,7 +146,7 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
     const steep = f64x2.mul(w, cubic);
     const own = f64x2.add(f64x2.add(inner, quadratic), f64x2.add(steep, steep));
     const shared = f64x2.add(f64x2.mul(v128.load64_splat(cell, 8), other), swapped(f64x2.mul(w, mixed)));
-    v128.store(slopes, f64x2.add(tilt, f64x2.mul(turned(f64x2.add(own, shared)), v128.load(head, 16))));
+    v128.store(slopes, f64x2.add(tilt, f64x2.mul(turned(f64x2.add(own, shared)), v128.load(head, 32))));
     slopes += 16;
   }
   return places;

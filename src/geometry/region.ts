@@ -86,15 +86,15 @@ export class Region {
   }
 
   #patchIn(parent: Patch, bounds: Bounds): Patch {
-    const edges = this.#edges;
     const side = bounds[2] - bounds[0];
     const [x, y] = [bounds[0] + ACROSS * side, bounds[1] + UP * side];
-    const [middleX, middleY] = [bounds[0] + side / 2, bounds[1] + side / 2];
-    const reach = 0.71 * side + 1.001 * this.#radius;
-    const near: number[] = [];
-    for (let i = 0; i < parent.near.length; i++) {
-      if (squaredDistance(edges, parent.near[i], middleX, middleY) <= reach * reach) near.push(parent.near[i]);
-    }
+    const near = edgesNear(
+      this.#edges,
+      parent.near,
+      bounds[0] + side / 2,
+      bounds[1] + side / 2,
+      0.71 * side + 1.001 * this.#radius,
+    );
     const quarters =
       near.length > (side > this.#coarseSide ? 0 : LEAF_EDGES) && side > this.#leastSide
         ? [undefined, undefined, undefined, undefined]
@@ -129,6 +129,13 @@ export class Region {
     }
     return false;
   }
+}
+
+function edgesNear(edges: Float64Array, among: number[], x: number, y: number, reach: number): number[] {
+  const near: number[] = [];
+  for (let i = 0; i < among.length; i++)
+    if (squaredDistance(edges, among[i], x, y) <= reach * reach) near.push(among[i]);
+  return near;
 }
 
 function holds({ bounds }: Patch, x: number, y: number): boolean {

@@ -15,27 +15,35 @@ export interface Lead {
 /** Writes the height at each place, or NaN. */
 type Heights = (places: Points, heights: Float64Array) => void;
 
-/** The highest and lowest few squares of a grid. */
-function gridOver([west, south, east, north]: Bounds, side: number, heightsAt: Heights): Lead[] {
-  const [width, height] = [(east - west) / side, (north - south) / side];
+function centresOf([west, south]: Bounds, side: number, width: number, height: number): Float64Array {
   const values = new Float64Array(2 * side * side);
   for (let i = 0; i < side * side; i++) {
     values[2 * i] = west + ((i % side) + 0.5) * width;
     values[2 * i + 1] = south + (Math.floor(i / side) + 0.5) * height;
   }
+  return values;
+}
+
+function numbersBeyond(heights: Float64Array, low: number, high: number): number[] {
+  const numbers: number[] = [];
+  for (let i = 0; i < heights.length; i++) if (heights[i] <= low || heights[i] >= high) numbers.push(i);
+  return numbers;
+}
+
+/** The highest and lowest few squares of a grid. */
+function gridOver(bounds: Bounds, side: number, heightsAt: Heights): Lead[] {
+  const [width, height] = [(bounds[2] - bounds[0]) / side, (bounds[3] - bounds[1]) / side];
+  const values = centresOf(bounds, side, width, height);
   const heights = new Float64Array(side * side);
   heightsAt({ values, stride: 2 }, heights);
   // NaN sorts last.
   const sorted = heights.toSorted();
   const count = sorted.findLastIndex((z) => !Number.isNaN(z)) + 1;
   const [low, high] = count < STARTS ? [Infinity, -Infinity] : [sorted[STARTS - 1], sorted[count - STARTS]];
-  const leads: Lead[] = [];
-  for (let i = 0; i < heights.length; i++) {
-    if (!(heights[i] <= low || heights[i] >= high)) continue;
+  return numbersBeyond(heights, low, high).map((i) => {
     const [x, y] = [values[2 * i], values[2 * i + 1]];
-    leads.push({ box: [x - width, y - height, x + width, y + height], z: heights[i] });
-  }
-  return leads;
+    return { box: [x - width, y - height, x + width, y + height], z: heights[i] };
+  });
 }
 
 /** The highest few leads, or with a `sign` of -1 the lowest. */

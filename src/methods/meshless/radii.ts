@@ -23,8 +23,6 @@ const DOUBTFUL = 3000;
 const HOPELESS = 1e7;
 /** A radius that had to grow does so by this much more, as the points that it waited for are still at its rim. */
 const MARGIN = 1.5;
-/** In radii. */
-const NODAL_REACH = 0.3;
 const MOST_DOUBLINGS = 7;
 const BISECTIONS = 2;
 
@@ -195,11 +193,7 @@ class RadiusChooser {
     fit.points.radius[0] = radius;
     this.around.weigh(x, y, finest);
     fit.factor();
-    // Shepard's polynomials are used well beyond the cells of their sites.
-    const half = Math.max(
-      this.#side / (2 * radius),
-      this.model.method === 'shepard' && !this.model.radius ? NODAL_REACH : 0,
-    );
+    const half = this.#side / (2 * radius);
     return Math.max(
       fit.leverage(half, half),
       fit.leverage(half, -half),

@@ -14,7 +14,7 @@ import { spreadOf, type Spread } from './thinning/spread.js';
 export interface MultistepOptions extends ThinOptions {
   /** A compact kernel. The default is `wendland`. */
   kernel?: string;
-  /** The points in each subset but the last, which is all of them. By default each has a quarter of the next. */
+  /** The points in each subset but the last, which is all of them. By default each has a quarter of the next, and tight clusters get more steps. */
   sizes?: ArrayLike<number>;
   /** A step's radius is Q / gamma by `fill` (the default), q / delta by `separation`, or lambda of the first by `blend`. */
   scaleRule?: 'fill' | 'separation' | 'blend';
@@ -52,6 +52,10 @@ const MOST_NEIGHBOURS = 400;
 /** Where points are uneven the paper cuts the radius by hand, to hold about this many (table 1). */
 const UNEVEN = 0.1;
 const NEIGHBOURS_IF_UNEVEN = 64;
+/** A cluster has this many points within a gap, and the gap shrinks by the next from step to step. */
+const IN_CLUSTER = 16;
+const CLUSTER_STEP = 4;
+const GAPS_IN_RADIUS = 4;
 
 /** Interpolates ever larger subsets with ever narrower kernels, each step fitting what those before it leave. */
 export function multistep<V extends Value>(
@@ -76,7 +80,10 @@ export function solveSteps(data: Data, kernel: Kernel, options: MultistepOptions
   const lambda = { fill: 1, separation: 0, blend: options.lambda ?? 0.5 }[scaleRule];
   const order = thinningOrder(data, options.thinning);
   const solved: [Step, Expansion][] = [];
-  for (const size of subsetSizes(data.count, options.sizes)) {
+  const sizes = subsetSizes(data.count, options.sizes).map((size) => ({ size, widest: Infinity }));
+  if (!options.sizes)
+    sizes.splice(-1, 1, ...stepsIntoClusters(data, order, sizes.at(-2)?.size ?? Math.min(FEWEST_IN_FIRST, data.count)));
+  for (const { size, widest } of sizes) {
     const ids = size < data.count ? order.subarray(0, size) : countingTo(size);
     const values = residualsOf(data, ids, sumOf(solved.map(([, expansion]) => expansion)));
     const subset = { ...subsetOf(data, ids), values, weights: new Float64Array(0) };
@@ -85,11 +92,34 @@ export function solveSteps(data: Data, kernel: Kernel, options: MultistepOptions
     // Section 4.
     const byRule = (lambda * spread.fill) / gamma + ((1 - lambda) * spread.separation) / delta || spanOf(data);
     const most = spread.uniformity < UNEVEN ? NEIGHBOURS_IF_UNEVEN : MOST_NEIGHBOURS;
-    const radius = Math.min(byRule, size > most ? usualReach(tree, most, 0.1) : Infinity);
+    const radius = Math.min(byRule, widest, size > most ? usualReach(tree, most, 0.1) : Infinity);
     const expansion = solveRbf(subset, tree, kernel, radius, trend && solved.length === 0 ? 1 : -1);
     solved.push([{ points: size, ...spread, radius }, expansion]);
   }
   return solved;
+}
+
+/**
+ * The last step, and before it one for each scale at which there is a cluster. No one radius could serve both a tight
+ * cluster and the ground around it. `done` points of the order have been taken.
+ */
+function stepsIntoClusters(data: Data, order: Int32Array, done: number): { size: number; widest: number }[] {
+  const { count, at } = subsetOf(data, order);
+  const tree = new KdTree({ ...data, at });
+  const around = (i: number, gap: number): Int32Array => {
+    const found = tree.within(at[3 * i], at[3 * i + 1], at[3 * i + 2], gap);
+    return tree.ids.subarray(0, found);
+  };
+  const steps = [];
+  let widest = Infinity;
+  let gap = usualReach(new KdTree({ ...data, count: done, at }), 1) / CLUSTER_STEP;
+  for (let size = done; order.some((_, i) => around(count - 1 - i, gap).length > IN_CLUSTER); gap /= CLUSTER_STEP) {
+    const before = size;
+    while (around(size, gap).every((i) => i >= size)) size++;
+    if (size > before) steps.push({ size, widest });
+    widest = GAPS_IN_RADIUS * gap;
+  }
+  return [...steps, { size: count, widest }];
 }
 
 function subsetSizes(count: number, given: ArrayLike<number> | undefined): number[] {

@@ -205,6 +205,16 @@ describe('Floater and Iske', () => {
     expect(spread(cubes).uniformity).toBeCloseTo(1 / Math.sqrt(3), 12);
   });
 
+  test('a tight cluster gets steps of its own, and throws nothing off around it', () => {
+    const cluster = scatter(80, 2, 2).map((place) => place.map((each) => 0.3 + 1e-4 * each));
+    const points = [...scatter(300, 2), ...cluster];
+    const values = points.map((point, i) => wave(point) + 1e-3 * (i % 2));
+    const { at } = multistep(points, values);
+    expect(worst(points, (point, i) => at(point) - values[i])).toBeLessThan(1e-9);
+    const nearby = scatter(100, 2, 3).map((place) => place.map((each) => 0.28 + 0.04 * each));
+    expect(worst(nearby, (place) => at(place) - wave(place))).toBeLessThan(5e-3);
+  });
+
   test('the three rules set the radii, and each step interpolates its subset', () => {
     const points = scatter(300, 2);
     const order = thin(points);

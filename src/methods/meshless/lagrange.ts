@@ -83,18 +83,19 @@ export class LagrangeTerm implements Term {
 
   addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
     this.#trend.addTo(out, x, y, level, withSlopes);
-    // The residuals belong to the whole trend, which a coarse level of detail has only where its cells are absent.
-    if (level > 0 && this.#trend.radii.layer.leafLevel(x, y, level) === level) return;
     const reaching = this.#reaching;
-    for (let i = 0, end = this.#findReaching(x, y, finestShown(level)); i < end; i += 4) {
+    for (let i = 0, end = this.#findReaching(x, y, level); i < end; i += 4) {
       this.#cardinalAt(reaching[i], reaching[i + 1], reaching[i + 2]).addTo(out, x, y, 0, withSlopes, reaching[i + 3]);
     }
   }
 
-  #findReaching(x: number, y: number, finest: number): number {
+  #findReaching(x: number, y: number, level: number): number {
     const discs = this.#discs;
     const reaching = this.#reaching;
     const cells = widestDisc(this.#model);
+    const finest = finestShown(level);
+    // A coarse level of detail has only the discs of ground that is sparser than its cells.
+    const narrowest = level > 0 ? cells * cellSize(this.#model, level) : 0;
     let end = 0;
     for (const on of discs.levels) {
       for (let run = 0, runs = on.level < finest ? 0 : discs.findRuns(on, x, y, cells * on.side); run < runs; run++) {
@@ -102,7 +103,7 @@ export class LagrangeTerm implements Term {
         for (let at = discs.runEnds[2 * run]; at < discs.runEnds[2 * run + 1]; at += WIDTH) {
           const dx = numbers[at] - x;
           const dy = numbers[at + 1] - y;
-          if (dx * dx + dy * dy >= numbers[at + DISC] * numbers[at + DISC]) continue;
+          if (dx * dx + dy * dy >= numbers[at + DISC] * numbers[at + DISC] || numbers[at + DISC] <= narrowest) continue;
           reaching[end++] = numbers[at];
           reaching[end++] = numbers[at + 1];
           reaching[end++] = numbers[at + DISC];

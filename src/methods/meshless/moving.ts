@@ -14,20 +14,20 @@ import { mapRows, type Term, type Work } from './work.js';
 
 /** The α of 7.2. */
 const SINGULAR_POWER = 2;
-/** A site's polynomial is trusted in full for half of this distance, and not at all beyond it. */
-const TRUSTED_RADII = 2.4;
-const TRUSTED_CELLS = 1.5;
-const TRUST = new CutOff(0.5);
+/** A site's polynomial is trusted in full for 70% of this distance, and not at all beyond it. */
+const TRUSTED_RADII = 1.6;
+const TRUSTED_CELLS = 1.2;
+const TRUST = new CutOff(0.3);
 
 /** The approximant G (2.3). */
 export class MovingTerm implements Term {
   readonly around: Neighbourhood;
-  readonly radii: RadiusField;
+  readonly #radii: RadiusField;
 
   constructor(layers: Layers, sites = sitesOf(layers)) {
     const { model } = layers;
     this.around = new Neighbourhood(model, sites, model.interpolate ? SINGULAR_POWER : 0);
-    this.radii = new RadiusField(layers);
+    this.#radii = new RadiusField(layers);
   }
 
   addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
@@ -41,7 +41,7 @@ export class MovingTerm implements Term {
     const { ridge, points } = around.fit;
     const { radius } = points;
     const finest = finestShown(level);
-    this.radii.find(x, y, finest, radius, ridge);
+    this.#radii.find(x, y, finest, radius, ridge);
     // A coarse level of detail lacks some of the sites that a leaf counted on.
     if (level > 0) ridge[0] += FIRM_RIDGE;
     // The radii are chosen to hold a site, unless a long chain of close sites has put it out of reach.

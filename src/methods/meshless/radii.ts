@@ -33,7 +33,6 @@ export function* chooseRadii(work: Work): Iterable<Block> {
   const chooser = new RadiusChooser(model, new Neighbourhood(model, sites, 0), tile.level);
   const builder = new BlockBuilder(RADIUS_ROW);
   for (const [{ states, starts }, column, row] of blocksOf(sites, tile)) {
-    builder.states.set(states);
     chooser.grown.clear();
     for (let cell = 0; cell < BLOCK_AREA; cell++) {
       if (!isFitted(states[cell], tile.level)) continue;
@@ -48,21 +47,22 @@ export function* chooseRadii(work: Work): Iterable<Block> {
       ]);
     }
     notes.points += starts[BLOCK_AREA];
-    yield { column, row, record: builder.finish()! };
+    const record = builder.finish();
+    if (record) yield { column, row, record };
   }
 }
 
 /** The moving average of the leaves' radii and firmness. Small leaves count for more, so a lake does not blur its shore. */
 export class RadiusField {
-  readonly layer: Layer;
+  readonly #layer: Layer;
 
   constructor(layers: Layers) {
-    this.layer = new Layer(layers, 'radii', RADIUS_ROW);
+    this.#layer = new Layer(layers, 'radii', RADIUS_ROW);
   }
 
   /** Writes the radius and the ridge, each with its derivatives. Crowded cells on `finest` count as leaves. */
   find(x: number, y: number, finest: number, radius: Float64Array, ridge: Float64Array): void {
-    const { layer } = this;
+    const layer = this.#layer;
     const { levels } = layer;
     let [total, totalX, totalY] = [0, 0, 0];
     for (let k = 0; k < 3; k++) radius[k] = ridge[k] = 0;

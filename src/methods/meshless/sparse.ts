@@ -113,7 +113,8 @@ function* finished({ tile, notes }: Work, builder: BlockBuilder, column: number,
   yield { column, row, record };
 }
 
-let system: SparseSystem | undefined;
+/** Weak, so that its room goes once the rounds are over. */
+let kept: WeakRef<SparseSystem> | undefined;
 
 /** One round. Its figure is the largest residual that it found in the tile. */
 export function* solveRound(work: Work): Iterable<Block> {
@@ -126,6 +127,8 @@ export function* solveRound(work: Work): Iterable<Block> {
   const tolerance = toleranceOf(model);
   const side = SQUARE_CELLS / BLOCK_CELLS;
   const builders = Array.from({ length: side * side }, () => new BlockBuilder(DRAFT_ROW));
+  const system = kept?.deref() ?? new SparseSystem();
+  kept = new WeakRef(system);
   notes.figures = [0];
   for (const place of squaresIn(tile, SQUARE_CELLS)) {
     const window = squareAt(model, tile.level, place, SQUARE_CELLS, halo);
@@ -135,7 +138,7 @@ export function* solveRound(work: Work): Iterable<Block> {
     const largest = largestSize(residuals);
     const corrections =
       largest > tolerance
-        ? (system ??= new SparseSystem())
+        ? system
             .assemble(new KdTree({ dimension: 2, count, at }), support, kernelEntry(kernel, slack))
             .solve(residuals, Math.max(tolerance / 4, REDUCTION * largest))
         : undefined;

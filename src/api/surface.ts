@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { explain, TilefitError } from '../errors.js';
-import { sortIntoBuckets } from '../geometry/buckets.js';
+import { sortIntoBuckets } from '../kernels/buckets.js';
 import { requireFinished, type FinishedJob } from '../store/manifest.js';
 import { SurfaceReader } from '../store/surface.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
@@ -89,10 +89,9 @@ function sampleSorted(
     all[filled++] = i;
   }
   const places = { values: all.subarray(0, filled), stride: 3 };
-  const spare = new Float64Array(filled);
-  sortIntoBuckets(places, spare, NEIGHBOURS);
+  sortIntoBuckets(places, NEIGHBOURS);
   const count = filled / 3;
-  const [heights, slopes] = [spare.subarray(0, count), spare.subarray(count)];
+  const [heights, slopes] = [new Float64Array(count), new Float64Array(2 * count)];
   reader.evaluate(places, 0, heights, slopes);
   for (let i = 0; i < count; i++) {
     const position = all[3 * i + 2];

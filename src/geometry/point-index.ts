@@ -1,7 +1,6 @@
 import Flatbush from 'flatbush';
 import type { Bounds } from './bounds.js';
-import { sortIntoBuckets, type Bucket } from './buckets.js';
-import { countOf, slice, type Points, type PointSource } from './points.js';
+import { countOf, type Points } from './points.js';
 
 /** An R-tree for nearest-neighbour queries, whose item numbers are the points' numbers. */
 export function neighbourIndex(points: Points): Flatbush {
@@ -17,14 +16,4 @@ export function bucketIndex(buckets: { bounds: Bounds }[]): Flatbush {
   for (const { bounds } of buckets) index.add(...bounds);
   index.finish();
   return index;
-}
-
-/** Sorts points in memory in place, and serves them as a source. */
-export function sourceOver(points: Points): { source: PointSource; buckets: Bucket[] } {
-  const buckets = sortIntoBuckets(points, new Float64Array(points.values.length), 256);
-  const index = bucketIndex(buckets);
-  const source: PointSource = (bounds, visit) => {
-    for (const i of index.search(...bounds)) visit(slice(points, buckets[i].start, buckets[i].end));
-  };
-  return { source, buckets };
 }

@@ -11,8 +11,9 @@ const SIZES = {
   packed: 2 ** 16,
   batch: 2 ** 18,
   sample: 2 ** 20,
-  buckets: 2 ** 21,
-  counts: 2 ** 20,
+  /** At the very worst, each point is a bucket. */
+  buckets: (40 * ROOM_NUMBERS) / 3,
+  counts: 2 ** 22,
   keys: 2 ** 21,
   points: 8 * ROOM_NUMBERS,
   spare: 8 * ROOM_NUMBERS,

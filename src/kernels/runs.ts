@@ -1,11 +1,11 @@
 import type { Bounds } from '../geometry/bounds.js';
 import { countOf, type Points } from '../geometry/points.js';
+import { sortToSpare } from './buckets.js';
 import { addressOf, AT, bytesIn, doublesIn, roomKernels } from './room.js';
 
 interface Kernels {
   measurePoints(start: number, end: number, stride: number, out: number): void;
   pickByHash(start: number, end: number, stride: number, limit: number, out: number, full: number): number;
-  sortRun(...numbers: [start: number, end: number, stride: number, size: number, ...rooms: number[]]): number;
   packPoints(start: number, end: number, codec: number, out: number): number;
   unpackPoints(start: number, end: number, codec: number, out: number): void;
 }
@@ -14,8 +14,6 @@ interface Kernels {
 export type Codec = [step: number, offset: number, divisor: number][];
 
 export const PACKED_POINT_BYTES = 12;
-/** A bucket is its bounds, and then the number of the point after its last. */
-export const BUCKET_NUMBERS = 5;
 const MOST_DECIMALS = 9;
 
 export interface SortedRun {
@@ -51,14 +49,14 @@ export function sortRun(points: Points, size: number, known?: Codec): SortedRun 
   const end = start + values.byteLength;
   kernels.measurePoints(start, end, stride, AT.small);
   const [west, south, east, north, low, high, , greatestLast] = doublesIn('small', 8);
-  const bucketsEnd = kernels.sortRun(start, end, stride, size, AT.spare, AT.keys, AT.counts, AT.buckets);
+  const buckets = sortToSpare(start, points, size);
   const middles = [(west + east) / 2, (south + north) / 2, (low + high) / 2];
   const codec = stride === 3 ? packSpare(values.length, middles, known, start) : null;
   return {
     bounds: [west, south, east, north],
     zRange: [low, high],
     greatestLast,
-    buckets: doublesIn('buckets', (bucketsEnd - AT.buckets) / 8).slice(),
+    buckets,
     bytes: codec ? bytesAt(start, PACKED_POINT_BYTES * countOf(points)) : bytesAt(AT.spare, values.byteLength),
     codec,
   };

@@ -100,13 +100,14 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
       ? census.count
       : Math.max(1, census.count * shareLeftByMerging(census.spacings, binSide(level)));
   const stage = (level: number, source: number | undefined): Stage => {
-    const isCrowded = (cells: number, share: number): boolean => {
+    const pointsIn = (cells: number, share: number): number => {
       const spacing = Math.max(typicalSpacing(census.spacings, share), source === undefined ? 0 : binSide(source));
-      return ((cells * cellSize(model, level)) / spacing) ** 2 > TILE_POINTS;
+      return ((cells * cellSize(model, level)) / spacing) ** 2;
     };
+    const isCrowded = (cells: number): boolean =>
+      pointsIn(cells, 0.5) > TILE_POINTS || (cells > LARGEST_FULL_TILE && pointsIn(cells, 0.1) > 1.5 * TILE_POINTS);
     let { cells } = tiling;
-    while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells, cells > LARGEST_FULL_TILE ? 0.1 : 0.5))
-      cells /= 2;
+    while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
     return { level, source, tileCells: cells, size: sizeOf(level), work: sizeOf(source) + 4 * sizeOf(level) };
   };
   const method = methodNamed(model.method);

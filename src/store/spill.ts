@@ -3,7 +3,8 @@ import { bytesOf } from '../files.js';
 import { intersects, union, type Bounds } from '../geometry/bounds.js';
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { PointSample, SAMPLE_SIZE } from '../geometry/sample.js';
-import { BUCKET_NUMBERS, packedRoom, pickByHash, sortRun, unpack, type Codec } from '../kernels/runs.js';
+import { BUCKET_NUMBERS, bucketAt, bucketsMeeting } from '../kernels/buckets.js';
+import { packedRoom, pickByHash, sortRun, unpack, type Codec } from '../kernels/runs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
 
 /*
@@ -93,13 +94,12 @@ export function withSpill<Result>(folder: string, use: (spill: SpillReader) => R
   }
 }
 
-function bucketsMeeting(buckets: Float64Array, [west, south, east, north]: Bounds): number[] {
-  const found: number[] = [];
-  for (let i = 0, at = 0; at < buckets.length; i++, at += BUCKET_NUMBERS) {
-    if (buckets[at + 1] <= north && buckets[at + 3] >= south && buckets[at] <= east && buckets[at + 2] >= west)
-      found.push(i);
-  }
-  return found;
+/** Where in `found` the buckets that can be read together with the one at `start` end. */
+function endOfStretch(found: number[], start: number, offsets: Float64Array): number {
+  const limit = offsets[found[start]] + MOST_BYTES_A_READ;
+  let end = start + 1;
+  while (end < found.length && found[end] === found[end - 1] + 1 && offsets[found[end] + 1] <= limit) end++;
+  return end;
 }
 
 export class SpillReader {
@@ -122,20 +122,14 @@ export class SpillReader {
   /** Visits the run's buckets that touch `bounds` and that `wanted` accepts, in the order of the file. */
   readRun(run: Run, bounds: Bounds, visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean): void {
     const pack = this.#open(run);
-    const { offsets } = pack;
     const { buckets } = pack.meta;
-    // The stretch of buckets that is yet to be read.
-    let first = 0;
-    let end = 0;
-    for (const i of bucketsMeeting(buckets, bounds)) {
-      if (wanted?.([...buckets.subarray(BUCKET_NUMBERS * i, BUCKET_NUMBERS * i + 4)] as Bounds) === false) continue;
-      if (i > end || offsets[i + 1] - offsets[first] > MOST_BYTES_A_READ) {
-        if (end > first) visit(this.#read(pack, first, end - 1));
-        first = i;
-      }
-      end = i + 1;
+    const meeting = bucketsMeeting(buckets, bounds);
+    const found = wanted ? meeting.filter((i) => wanted(bucketAt(buckets, i).bounds)) : meeting;
+    for (let next = 0; next < found.length;) {
+      const first = found[next];
+      next = endOfStretch(found, next, pack.offsets);
+      visit(this.#read(pack, first, found[next - 1]));
     }
-    if (end > first) visit(this.#read(pack, first, end - 1));
   }
 
   /** A sample of all the runs' points. */

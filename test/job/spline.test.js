@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../dist/geometry/point-index.js';
+import { sourceOver } from '../../dist/kernels/buckets.js';
 import { exportSurface, fit, openSurface } from '../../dist/index.js';
 import { untiledSpline } from '../../dist/methods/spline/operator.js';
 import { requireFinished } from '../../dist/store/manifest.js';

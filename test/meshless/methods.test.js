@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../dist/geometry/point-index.js';
+import { sourceOver } from '../../dist/kernels/buckets.js';
 import { compareMethods, fit, openSurface, verifyStore } from '../../dist/index.js';
 import { rbf } from '../../dist/meshless/index.js';
 import { fitInMemory } from '../../dist/methods/meshless/try-out.js';

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { sourceOver } from '../../dist/geometry/point-index.js';
+import { sourceOver } from '../../dist/kernels/buckets.js';
 import { boundsOf, rangeOf } from '../../dist/geometry/points.js';
 import { probeSpacing } from '../../dist/methods/probes.js';
 import { sortedSpacings } from '../../dist/geometry/spacing.js';

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { Disc } from '../../dist/geometry/disc.js';
 import { Neighbours } from '../../dist/geometry/neighbours.js';
-import { sourceOver } from '../../dist/geometry/point-index.js';
+import { sourceOver } from '../../dist/kernels/buckets.js';
 import { boundsOf } from '../../dist/geometry/points.js';
 import { LocalFit } from '../../dist/methods/spline/local-fit.js';
 import { seededRandom } from '../../scripts/survey.mjs';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { sortIntoBuckets } from '../../dist/geometry/buckets.js';
+import { sortIntoBuckets } from '../../dist/kernels/buckets.js';
 import { edgesOfRing, Region } from '../../dist/geometry/region.js';
 import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
 import { sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
@@ -23,7 +23,7 @@ test('buckets keep every point, within their bounds and their size, at any scale
     const rows = list.map(([x, y], i) => [x, y, i]);
     const { values } = pointsOf(rows);
     const seen = [];
-    for (const { start, end, bounds } of sortIntoBuckets({ values, stride: 3 }, new Float64Array(values.length), 4)) {
+    for (const { start, end, bounds } of sortIntoBuckets({ values, stride: 3 }, 4)) {
       expect(end - start).toBeLessThanOrEqual(8);
       for (let i = start; i < end; i++) {
         const [x, y, z] = values.subarray(3 * i, 3 * i + 3);

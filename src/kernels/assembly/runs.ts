@@ -2,6 +2,8 @@
 import { toWhole } from './constants';
 
 const MOST_DEPTH = 24;
+/** Dividing by less could overflow. */
+const LEAST_SIDE: f64 = 1e-290;
 
 let pointBytes: usize = 0;
 let bucketPoints = 0;
@@ -50,7 +52,8 @@ export function pickByHash(start: usize, end: usize, stride: i32, limit: u32, ou
 const MEASURES = memory.data(64, 16);
 
 /**
- * Sorts as geometry/buckets.ts does, into the room at `spare`, and uses up the points. For each bucket it writes its
+ * Sorts points row by row into compact buckets of about `size`, in the room at `spare`, and uses them up. A crowded
+ * bucket is sorted again on its own bounds, so that clusters and strays cost no resolution. For each bucket it writes its
  * bounds and the number of the point after its last, as five doubles. Returns where those end.
  */
 export function sortRun(
@@ -80,7 +83,7 @@ function split(start: usize, end: usize, origin: usize, counts: usize, depth: i3
   const corner = v128.load(MEASURES);
   const width = load<f64>(MEASURES, 16) - load<f64>(MEASURES);
   const height = load<f64>(MEASURES, 24) - load<f64>(MEASURES, 8);
-  if (count <= 2 * bucketPoints || depth == MOST_DEPTH || !(max(width, height) > 0)) {
+  if (count <= 2 * bucketPoints || depth == MOST_DEPTH || !(max(width, height) > LEAST_SIDE)) {
     if (depth == 0) memory.copy(start + toSpare, start, end - start);
     for (let done = 0; done < count; nextBucket += 40) {
       done = min(done + 2 * bucketPoints, count);
@@ -93,7 +96,10 @@ function split(start: usize, end: usize, origin: usize, counts: usize, depth: i3
   const wanted = ceil(f64(count) / bucketPoints);
   const columns = i32(min(max(nearest(sqrt((wanted * width) / height)), 1), wanted));
   const rows = i32(ceil(wanted / columns));
-  const scale = f64x2(width > 0 ? (0.999999 * columns) / width : 0, height > 0 ? (0.999999 * rows) / height : 0);
+  const scale = f64x2(
+    width > LEAST_SIDE ? (0.999999 * columns) / width : 0,
+    height > LEAST_SIDE ? (0.999999 * rows) / height : 0,
+  );
   memory.fill(counts, 0, 4 * (columns * rows + 1));
   countSquares(start, end, corner, scale, columns, counts + 4);
   for (let i = 1; i <= columns * rows; i++) {

@@ -1,6 +1,6 @@
 // Fits a candidate to each fold of a trial, in memory, and notes after each level how far off the test points are.
 import { intersects, union } from '../../geometry/bounds.js';
-import type { Bucket } from '../../geometry/buckets.js';
+import type { Bucket } from '../../kernels/buckets.js';
 import { BLOCK_CELLS, tileBounds, TileSet } from '../../geometry/grid.js';
 import { boundsOf, countOf, slice, type Points } from '../../geometry/points.js';
 import { sharedWindow } from '../../kernels/window.js';

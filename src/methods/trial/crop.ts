@@ -1,6 +1,7 @@
 import type { Bounds } from '../../geometry/bounds.js';
 import { hashOfPlace } from '../../geometry/hash.js';
-import { bucketIndex, sourceOver } from '../../geometry/point-index.js';
+import { bucketIndex } from '../../geometry/point-index.js';
+import { sourceOver } from '../../kernels/buckets.js';
 import { countOf } from '../../geometry/points.js';
 import { PointList } from '../../geometry/point-list.js';
 import { withTests, type Trial } from './folds.js';

@@ -1,10 +1,9 @@
 import { contains, longerSide, pad } from '../../geometry/bounds.js';
-import type { Bucket } from '../../geometry/buckets.js';
 import { hashOfPlace } from '../../geometry/hash.js';
-import { sourceOver } from '../../geometry/point-index.js';
 import { countOf, filter, weightAt, type Points, type PointSource } from '../../geometry/points.js';
 import { significant } from '../../geometry/statistics.js';
-import { coarsestJudged, type TrialSample } from './sample.js';
+import { sortIntoBuckets, sourceOver, type Bucket } from '../../kernels/buckets.js';
+import { coarsestJudged, type TrialSample, type TrialWindow } from './sample.js';
 
 /** A sample split into points to fit and points to test. */
 export interface Fold {
@@ -41,54 +40,83 @@ const PARTS = 14;
 const POINTS_FITTED = 120_000;
 /** Near a window's edge the fit lacks the points beyond, so nothing is tested there. */
 const RIM = 0.08;
+const WHOLE: TrialWindow = { bounds: [-Infinity, -Infinity, Infinity, Infinity], isTypical: true };
 const TESTS_A_STRETCH = 128;
 const ENOUGH_FOLDS = 3;
 const ENOUGH_TESTS = 1000;
 const FEWEST_TESTS = 200;
 const SHARED_TESTS = 10_000;
 
+const patchHash = (x: number, y: number, side: number): number =>
+  hashOfPlace(Math.floor(x / side), Math.floor(y / side), 1);
+
+/** For each point, a bit for the fold that holds it out alone, and one for the fold that holds out its patch. */
+function foldsHolding({ values, stride }: Points, patchSide: number): Uint16Array {
+  const bits = new Uint16Array(values.length / stride);
+  for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+    bits[i] = 1 << (PARTS * hashOfPlace(values[at], values[at + 1], 2));
+    if (patchSide > 0) bits[i] |= 1 << (PARTS * patchHash(values[at], values[at + 1], patchSide));
+  }
+  return bits;
+}
+
+function windowAt(windows: TrialWindow[], x: number, y: number): TrialWindow | undefined {
+  for (let i = 0; i < windows.length; i++) if (contains(windows[i].bounds, x, y)) return windows[i];
+  return undefined;
+}
+
 export function splitIntoFolds(sample: TrialSample): Trial {
   const { points, windows, patchSide } = sample;
   const inner = windows?.map(({ bounds, isTypical }) => ({
     bounds: pad(bounds, -RIM * longerSide(bounds)),
     isTypical,
-  }));
-  const windowOf = (x: number, y: number) =>
-    inner ? inner.find(({ bounds }) => contains(bounds, x, y)) : { isTypical: true };
-  const patchHash = (x: number, y: number): number =>
-    hashOfPlace(Math.floor(x / patchSide), Math.floor(y / patchSide), 1);
-  const patchPart = (x: number, y: number): number => (patchSide > 0 ? Math.floor(PARTS * patchHash(x, y)) : -1);
-  const placeOf = <T>({ values, stride }: Points, i: number, use: (x: number, y: number) => T): T =>
-    use(values[i * stride], values[i * stride + 1]);
-
-  const count = countOf(points);
-  const alone = new Int8Array(count).map((_, i) => placeOf(points, i, (x, y) => PARTS * hashOfPlace(x, y, 2)));
-  const together = new Int8Array(count).map((_, i) => placeOf(points, i, patchPart));
+  })) ?? [WHOLE];
+  const holding = foldsHolding(points, patchSide);
   const patches = new Set<number>();
   const folds: Fold[] = [];
-  const facts: { inPatch: boolean; isTypical: boolean; weight: number }[] = [];
-  for (let part = 0; part < Math.min(Math.max(Math.round(POINTS_FITTED / count), 1), PARTS); part++) {
-    const isHeld = (i: number): boolean => alone[i] === part || together[i] === part;
-    const train = filter(points, (i) => !isHeld(i));
-    const test = filter(points, (i) => isHeld(i) && placeOf(points, i, windowOf) !== undefined);
-    if (countOf(train) === 0 || countOf(test) === 0) continue;
-    sourceOver(test);
-    for (let i = 0; i < countOf(test); i++) {
-      const inPatch = placeOf(test, i, patchPart) === part;
-      if (inPatch) patches.add(placeOf(test, i, patchHash));
-      facts.push({ inPatch, isTypical: placeOf(test, i, windowOf)!.isTypical, weight: weightAt(test, i) });
+  const [inPatch, isTypical, weights]: number[][] = [[], [], []];
+  const noteTests = (test: Points, part: number): void => {
+    const { values, stride } = test;
+    for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+      const patch = patchSide > 0 ? patchHash(values[at], values[at + 1], patchSide) : -1;
+      inPatch.push(Math.floor(PARTS * patch) === part ? 1 : 0);
+      if (inPatch.at(-1)) patches.add(patch);
+      isTypical.push(+windowAt(inner, values[at], values[at + 1])!.isTypical);
+      weights.push(weightAt(test, i));
     }
+  };
+  for (let part = 0; part < Math.min(Math.max(Math.round(POINTS_FITTED / countOf(points)), 1), PARTS); part++) {
+    const [train, held] = partition(points, holding, 1 << part);
+    const test = filter(held, (i) => !!windowAt(inner, held.values[i * held.stride], held.values[i * held.stride + 1]));
+    if (countOf(train) === 0 || countOf(test) === 0) continue;
+    sortIntoBuckets(test, 256);
+    noteTests(test, part);
     const { source, buckets } = sourceOver(train);
     folds.push({ train: source, trainBuckets: buckets, test });
   }
   return {
     folds,
-    inPatch: Uint8Array.from(facts, (fact) => +fact.inPatch),
-    isTypical: Uint8Array.from(facts, (fact) => +fact.isTypical),
-    weights: Float64Array.from(facts, (fact) => fact.weight),
-    patchPoints: facts.filter((fact) => fact.inPatch).length / patches.size || 1,
+    inPatch: new Uint8Array(inPatch),
+    isTypical: new Uint8Array(isTypical),
+    weights: new Float64Array(weights),
+    patchPoints: inPatch.filter(Boolean).length / patches.size || 1,
     coarsestCell: coarsestJudged(sample),
   };
+}
+
+/** Copies of the points without a bit, and of those with it. */
+function partition({ values, stride }: Points, bits: Uint16Array, bit: number): [Points, Points] {
+  const both = new Float64Array(values.length);
+  let front = 0;
+  let back = values.length;
+  for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+    const to = bits[i] & bit ? (back -= stride) : (front += stride) - stride;
+    for (let k = 0; k < stride; k++) both[to + k] = values[at + k];
+  }
+  return [
+    { values: both.subarray(0, front), stride },
+    { values: both.subarray(front), stride },
+  ];
 }
 
 /** About `most` of the tests, in stretches of neighbours, for a method whose cost follows the ground that is tested. */

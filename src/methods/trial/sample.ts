@@ -1,8 +1,8 @@
 // Picks the points that settings are tried out on: all of a small survey, or square windows of a large one.
-import { contains, longerSide, pad, type Bounds } from '../../geometry/bounds.js';
+import { contains, intersects, longerSide, pad, type Bounds } from '../../geometry/bounds.js';
 import { hashOfPlace } from '../../geometry/hash.js';
 import { PointList } from '../../geometry/point-list.js';
-import { countOf, filter, type Points, type PointSource } from '../../geometry/points.js';
+import { countOf, type Points, type PointSource } from '../../geometry/points.js';
 import { typicalSpacing, type Probe } from '../../geometry/spacing.js';
 import { quantile } from '../../geometry/statistics.js';
 import { distancesAmong } from '../../kernels/nearest.js';
@@ -36,9 +36,7 @@ export function drawTrialSample(census: Census, source: PointSource, cell: numbe
   const list = new PointList(census.sample.stride);
   let windows: TrialWindow[] | undefined;
   if (census.count <= WHOLE_SURVEY_POINTS) {
-    source(census.bounds, ({ values, stride }) => {
-      for (let at = 0; at < values.length; at += stride) list.add(values, at);
-    });
+    source(census.bounds, (batch) => addOutside(batch, [], list));
   } else windows = drawWindows(census, source, cell, list);
   const { points } = list;
   const centres = windows?.map(({ bounds }) => ({ x: (bounds[0] + bounds[2]) / 2, y: (bounds[1] + bounds[3]) / 2 }));
@@ -59,37 +57,56 @@ function drawWindows(census: Census, source: PointSource, cell: number | undefin
   for (const probe of [...typical, ...(cell === undefined ? dense.slice(0, DENSE_WINDOWS) : [])]) {
     if (windows.some(({ bounds }) => contains(bounds, probe.x, probe.y))) continue;
     const { bounds, points } = windowAround(probe, size, census, source);
-    const { values, stride } = points;
-    for (let at = 0; at < values.length; at += stride) {
-      if (!windows.some((earlier) => contains(earlier.bounds, values[at], values[at + 1]))) list.add(values, at);
-    }
+    addOutside(
+      points,
+      windows.map((earlier) => earlier.bounds).filter((earlier) => intersects(earlier, bounds)),
+      list,
+    );
     windows.push({ bounds, isTypical: typical.includes(probe) });
   }
   return windows;
 }
 
-/** The square about the probe that holds its nearest `size` points, or a few less. It never holds more than twice that. */
+function addOutside({ values, stride }: Points, boxes: Bounds[], list: PointList): void {
+  for (let at = 0; at < values.length; at += stride) {
+    let box = 0;
+    while (box < boxes.length && !contains(boxes[box], values[at], values[at + 1])) box++;
+    if (box === boxes.length) list.add(values, at);
+  }
+}
+
+function addWithin({ values, stride }: Points, x: number, y: number, reach: number, list: PointList): void {
+  for (let at = 0; at < values.length; at += stride) {
+    if (Math.abs(values[at] - x) < reach && Math.abs(values[at + 1] - y) < reach) list.add(values, at);
+  }
+}
+
+/** Half the side of the square about (x, y) that reaches each point. */
+function reachesOf({ values, stride }: Points, x: number, y: number): Float64Array {
+  const reaches = new Float64Array(values.length / stride);
+  for (let i = 0, at = 0; at < values.length; i++, at += stride) {
+    reaches[i] = Math.max(Math.abs(values[at] - x), Math.abs(values[at + 1] - y));
+  }
+  return reaches;
+}
+
+/** The square about the probe that holds its nearest `size` points, or a few less. It never holds many more than that. */
 function windowAround({ x, y, spacing }: Probe, size: number, census: Census, source: PointSource) {
   const list = new PointList(census.sample.stride);
   let reach = 0.55 * spacing * Math.sqrt(size);
-  const distance = (values: Float64Array, at: number): number =>
-    Math.max(Math.abs(values[at] - x), Math.abs(values[at + 1] - y));
   const shrink = (): void => {
-    const { values, stride } = list.points;
-    const distances = Float64Array.from({ length: list.count }, (_, i) => distance(values, i * stride));
-    reach = distances.toSorted()[Math.floor(size)];
-    const kept = filter(list.points, (i) => distances[i] < reach).values;
+    const { points } = list;
+    reach = reachesOf(points, x, y).sort()[Math.floor(size)];
     list.clear();
-    for (let at = 0; at < kept.length; at += stride) list.add(kept, at);
+    // The list is written over from its start, never ahead of the reading.
+    addWithin(points, x, y, reach, list);
   };
   for (; ; reach *= 3) {
     const asked = reach;
     list.clear();
-    source(pad([x, y, x, y], reach), ({ values, stride }) => {
-      for (let at = 0; at < values.length; at += stride) {
-        if (distance(values, at) < reach) list.add(values, at);
-        if (list.count > 2 * size) shrink();
-      }
+    source(pad([x, y, x, y], reach), (batch) => {
+      addWithin(batch, x, y, reach, list);
+      if (list.count > 2 * size) shrink();
     });
     if (list.count > size) shrink();
     if (reach < asked || list.count > size / 2 || reach > longerSide(census.bounds)) break;

@@ -1,8 +1,7 @@
-import { sortIntoBuckets } from '../../geometry/buckets.js';
+import { sortIntoBuckets } from '../../kernels/buckets.js';
 import { PointList } from '../../geometry/point-list.js';
 import { countOf, filter, type Points } from '../../geometry/points.js';
 import { membership } from '../../geometry/squares.js';
-import { doublesIn } from '../../kernels/room.js';
 import type { Model } from '../../methods/method.js';
 import { findBlunders } from '../../quality/blunders.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../../store/layout.js';
@@ -49,7 +48,7 @@ export async function clean(task: CleanTask): Promise<Cleaned | typeof CROWDED> 
   keep(unjudged.points);
 
   const { values } = points;
-  const groups = sortIntoBuckets(points, doublesIn('spare'), GROUP_POINTS);
+  const groups = sortIntoBuckets(points, GROUP_POINTS);
   const residuals = new Float64Array(countOf(points));
   fittedOf(place, model).field.evaluate(points, 0, residuals);
   for (let i = 0; i < residuals.length; i++) residuals[i] = values[i * stride + 2] - residuals[i];

@@ -1,11 +1,12 @@
 import * as z from 'zod/mini';
 import { KERNEL_FAMILIES } from '../meshless/kernels/catalogue.js';
+import type { MeshlessOptions } from '../methods/method.js';
 import * as option from './options.js';
 
 export const METHOD_NAMES = ['pyramid', 'spline', 'mls', 'shepard', 'lagrange', 'rbf', 'multistep'] as const;
 
 /** The method and its settings. A setting that the method does not use is an error. */
-export interface MethodChoice {
+export interface MethodChoice extends MeshlessOptions {
   method?: (typeof METHOD_NAMES)[number];
   /** The side of the finest cell, in the units of x and y. */
   cell?: number;
@@ -25,19 +26,6 @@ export interface MethodChoice {
   minPoints?: number;
   /** A disc with more points is thinned on a grid. */
   maxPoints?: number;
-  /** The radial basis function, as `family` or `family:parameter`. */
-  kernel?: string;
-  /** A fixed radius for the moving weights, or the scale of the kernel. */
-  radius?: number;
-  /** About how many points each local fit takes. */
-  neighbours?: number;
-  /** Make `mls` pass through the points. */
-  interpolate?: boolean;
-  /** How `multistep` picks its subsets, and sizes their kernels: by Q, by q, or by both. */
-  thinning?: 'delaunay' | 'grid';
-  scaleRule?: 'fill' | 'separation' | 'blend';
-  /** Keep a meshless surface as a C¹ spline, which is small and quick, but no longer passes exactly through the points. */
-  composite?: boolean;
 }
 
 const MOST_CELLS_A_SIDE = 1e6;

@@ -56,7 +56,8 @@ function describeMethod({ method, cell, levels, settings }: StoreInfo): string {
   const others = Object.entries(settings)
     .filter(([, value]) => value !== false && value !== undefined)
     .map(([name, value]) => flagOf(name).slice(2) + (value === true ? '' : ` ${value}`));
-  return [method, cells, ...others].join(', ');
+  const isMeshless = !['pyramid', 'spline'].includes(method) && !settings.composite;
+  return [method, ...(isMeshless ? [] : [cells]), ...others].join(', ');
 }
 
 function describeSpline({ degrees, dimension, compression }: NonNullable<StoreInfo['spline']>): Rows {

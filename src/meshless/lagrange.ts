@@ -1,15 +1,5 @@
-import {
-  checkOptions,
-  dataOf,
-  FRACTION,
-  NAME,
-  POSITIVE,
-  refuse,
-  SWITCH,
-  whole,
-  type Place,
-  type Value,
-} from './arguments.js';
+import { checkOptions, dataOf, FRACTION, NAME, POSITIVE, refuse, SWITCH, whole } from './arguments.js';
+import type { Place, Value } from './arguments.js';
 import { Cardinal } from './core/cardinal.js';
 import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Cloud, type Summand } from './core/cloud.js';
 import { CutOff } from './core/cut-off.js';

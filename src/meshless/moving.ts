@@ -1,15 +1,5 @@
-import {
-  checkOptions,
-  dataOf,
-  LIST,
-  oneOf,
-  POSITIVE,
-  refuse,
-  SWITCH,
-  whole,
-  type Place,
-  type Value,
-} from './arguments.js';
+import { checkOptions, dataOf, LIST, oneOf, POSITIVE, refuse, SWITCH, whole } from './arguments.js';
+import type { Place, Value } from './arguments.js';
 import { MovingSurface, ProjectedSurface } from './core/moving-surface.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 

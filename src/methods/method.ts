@@ -21,8 +21,24 @@ export interface Census {
 
 export type Space = 'c1' | 'c2-ss' | 'c2-rs';
 
+export interface MeshlessOptions {
+  /** The radial basis function, as `family` or `family:parameter`. */
+  kernel?: string;
+  /** A fixed radius for the moving weights, or the scale of the kernel. */
+  radius?: number;
+  /** About how many points each local fit takes. */
+  neighbours?: number;
+  /** Make `mls` pass through the points. */
+  interpolate?: boolean;
+  /** How `multistep` picks its subsets, and sizes their kernels: by Q, by q, or by both. */
+  thinning?: 'delaunay' | 'grid';
+  scaleRule?: 'fill' | 'separation' | 'blend';
+  /** Keep a meshless surface as a C¹ spline, which is small and quick, but no longer passes exactly through the points. */
+  composite?: boolean;
+}
+
 /** Declared and described in api/method-options.ts. */
-export interface MethodOptions {
+export interface MethodOptions extends MeshlessOptions {
   cell?: number;
   smoothing?: number;
   cells?: readonly [columns: number, rows: number];
@@ -32,13 +48,6 @@ export interface MethodOptions {
   kappa?: number;
   minPoints?: number;
   maxPoints?: number;
-  kernel?: string;
-  radius?: number;
-  neighbours?: number;
-  interpolate?: boolean;
-  thinning?: 'delaunay' | 'grid';
-  scaleRule?: 'fill' | 'separation' | 'blend';
-  composite?: boolean;
 }
 
 /** What a method decides before any tile is fitted. It is kept in the manifest, so it must survive JSON. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { explain, systemCode, TilefitError, throwIfInterrupted } from '../errors.js';
 import { openInputs, type FitInput } from '../input/open.js';
+import { methodNamed } from '../methods/index.js';
 import { STORE_MARKS, workFolder } from '../store/layout.js';
 import type { FinishedJob, PendingJob } from '../store/manifest.js';
 import { changesBetween } from '../store/request.js';
@@ -46,7 +47,8 @@ export async function runFit(
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
   requireEffect(inputs, options);
   const isWeighted = options.columns?.length === 4 || inputs[0].kind === 'batches';
-  const { tileCells } = chooseResources({ ...run, isWeighted, tileCells: options.tileCells });
+  const isLayered = 'passes' in methodNamed(options.method);
+  const { tileCells } = chooseResources({ ...run, isWeighted, isLayered, tileCells: options.tileCells });
   const request = describeRequest(store, inputs, options);
   const crs = await resolveCrs(inputs, options);
   warnings.push(...inputs.flatMap((input) => input.warnings));
@@ -78,7 +80,7 @@ export async function runFit(
         .catch(unlessInUse)
         .then((begun) => begun ?? begin());
       const executor =
-        remote ?? threadExecutor(chooseResources({ ...run, isWeighted, tileCells: job.tileCells }).workers);
+        remote ?? threadExecutor(chooseResources({ ...run, isWeighted, isLayered, tileCells: job.tileCells }).workers);
       const order = { inputs, crs, warnings, options };
       return { ...(await complete(writer, job, order, executor, { signal, onProgress })), isRepair };
     } finally {

@@ -15,11 +15,15 @@ export const LEAF = 1;
 export const CROWDED = 2;
 
 export interface CellBlock {
+  /** Tells it from every other that this thread has decoded, without keeping it alive. */
+  serial: number;
   states: Uint8Array;
   /** The first row of each cell, and the end of the last. */
   starts: Int32Array;
   numbers: Float64Array;
 }
+
+let decoded = 0;
 
 export function decodeBlock(record: Uint8Array): CellBlock {
   const { buffer } = new Uint8Array(record);
@@ -30,7 +34,7 @@ export function decodeBlock(record: Uint8Array): CellBlock {
     states[cell] = header[cell] & 3;
     starts[cell + 1] = starts[cell] + (header[cell] >> 2);
   }
-  return { states, starts, numbers: new Float64Array(buffer, HEADER_BYTES) };
+  return { serial: decoded++, states, starts, numbers: new Float64Array(buffer, HEADER_BYTES) };
 }
 
 /** Takes a block's rows in any order of cells. Those of one cell keep their order. */

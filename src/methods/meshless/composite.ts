@@ -64,7 +64,8 @@ export function* sampleNodes(work: Work, surface: Term): Iterable<Block> {
       for (let k = 0; k < numbers.length; k++) halves[numbers.length * node + k] = toBinary16(numbers[k] / zUnit);
     }
     notes.next.addRange(tilesUnder(column, row, tile.cells / BLOCK_CELLS));
-    notes.points += ((BLOCK_CELLS * side) / Math.max(model.spacing, side)) ** 2 * +(level === 0);
+    // Only an estimate, for progress.
+    if (level === 0) notes.points += ((BLOCK_CELLS * side) / Math.max(model.spacing, side)) ** 2;
     yield { column, row, record: new Uint8Array(halves.buffer) };
   }
 }

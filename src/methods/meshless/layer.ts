@@ -44,12 +44,10 @@ export class Layer {
   readonly #cache = new LRUCache<string, { block: CellBlock | null }>({ maxSize: CACHED_BYTES });
   #lastLeaf = 0;
 
-  /** A reader that builds more from a block says how many times its size that is, as `growth`. */
   constructor(
     { model, blocks }: Layers,
     private readonly name: string,
     readonly width: number,
-    private readonly growth = 1,
   ) {
     this.#blocks = blocks;
     this.#topLevel = model.topLevel;
@@ -183,7 +181,7 @@ export class Layer {
     if (cached) return cached.block;
     const record = this.#blocks(level, column, row, this.name);
     const block = record ? decodeBlock(record) : null;
-    this.#cache.set(key, { block }, { size: BLOCK_OVERHEAD + this.growth * (record?.length ?? 0) });
+    this.#cache.set(key, { block }, { size: BLOCK_OVERHEAD + (record?.length ?? 0) });
     return block;
   }
 }

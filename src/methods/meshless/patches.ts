@@ -1,7 +1,7 @@
 // Radial basis functions on overlapping patches, blended by a partition of unity. Sibling leaves share a patch.
 import { BLOCK_CELLS, cellSize } from '../../geometry/grid.js';
-import { hashOfPlace } from '../../geometry/hash.js';
-import { shortVector } from '../../linalg/vectors.js';
+import { hashOfPlace, mix } from '../../geometry/hash.js';
+import { withRoom } from '../../linalg/vectors.js';
 import { Expansion } from '../../meshless/core/expansion.js';
 import type { Block } from '../method.js';
 import { LocalBasis } from './basis.js';
@@ -94,70 +94,80 @@ class CentreTable {
   }
 }
 
-/** A block's patches take this many times its size once they are unpacked. */
-const UNPACKED_GROWTH = 4;
+/** Enough for the patches along a few rows of a map tile. */
+const UNPACKED_SLOTS = 1024;
+
+/** A patch in the form that is summed. The next patch to want its slot reuses its room. */
+interface Unpacked {
+  serial: number;
+  start: number;
+  room: Float64Array;
+  patch: Expansion | undefined;
+}
 
 export class PatchTerm implements Term {
   readonly #cover: Cover;
   readonly #basis: LocalBasis;
-  readonly #unpacked = new WeakMap<CellBlock, Map<number, Expansion>>();
-  readonly #patches: Expansion[] = [];
+  readonly #unpacked = Array.from({ length: UNPACKED_SLOTS }, (): Unpacked => ({
+    serial: -1,
+    start: 0,
+    room: new Float64Array(0),
+    patch: undefined,
+  }));
   readonly #one = new Float64Array(4);
 
   constructor(layers: Layers) {
-    this.#cover = new Cover(layers.model, new Layer(layers, 'patches', 1, UNPACKED_GROWTH));
+    this.#cover = new Cover(layers.model, new Layer(layers, 'patches', 1));
     this.#basis = new LocalBasis(layers.model);
   }
 
   addTo(out: Float64Array, x: number, y: number, level: number, withSlopes: boolean): void {
     const { blocks, rows, shares } = this.#cover;
-    const patches = this.#patches;
     const one = this.#one;
-    let distinct = 0;
-    for (let i = 0, count = this.#cover.find(x, y, finestShown(level)); i < count; i++) {
-      const patch = this.#patchAt(blocks[i], blocks[i].numbers[rows[i]]);
-      let same = 0;
-      while (same < distinct && patches[same] !== patch) same++;
-      for (let k = 0; k < 3; k++)
-        shares[3 * same + k] = shares[3 * i + k] + (same < distinct ? shares[3 * same + k] : 0);
-      if (same === distinct) patches[distinct++] = patch;
-    }
+    const count = this.#cover.find(x, y, finestShown(level));
     // Heights are taken from the first patch's, so that the shares' rounding is not multiplied by them.
-    for (let i = 0, base = 0; i < distinct; i++) {
+    for (let i = 0, base = 0; i < count; i++) {
+      if (rows[i] < 0) continue;
+      const block = blocks[i];
+      const start = block.numbers[rows[i]];
+      for (let other = i + 1; other < count; other++) {
+        if (blocks[other] !== block || rows[other] < 0 || block.numbers[rows[other]] !== start) continue;
+        for (let k = 0; k < 3; k++) shares[3 * i + k] += shares[3 * other + k];
+        rows[other] = -1;
+      }
       one[0] = one[1] = one[2] = 0;
-      patches[i].addTo(one, x, y, 0, withSlopes);
+      this.#patchAt(block, start | 0).addTo(one, x, y, 0, withSlopes);
       if (i === 0) out[0] += base = one[0];
       out[0] += shares[3 * i] * (one[0] - base);
       for (let k = 1; k < 3; k++) out[k] += shares[3 * i] * one[k] + shares[3 * i + k] * (one[0] - base);
     }
   }
 
-  #patchAt(block: CellBlock, start: number): Expansion {
-    let known = this.#unpacked.get(block);
-    if (!known) this.#unpacked.set(block, (known = new Map<number, Expansion>()));
-    let patch = known.get(start);
-    if (!patch) known.set(start, (patch = this.#unpack(block.numbers.subarray(block.starts[BLOCK_AREA]), start)));
-    return patch;
-  }
-
-  #unpack(numbers: Float64Array, start: number): Expansion {
+  #patchAt({ serial, numbers, starts }: CellBlock, start: number): Expansion {
+    const slot = this.#unpacked[mix(mix(0, serial), start) & (UNPACKED_SLOTS - 1)];
+    if (slot.serial === serial && slot.start === start) return slot.patch!;
     const { kernel, monomials } = this.#basis;
-    const count = numbers[start];
-    const ids = start + HEAD + count + monomials.count;
-    const centres = shortVector(3 * count);
-    for (let i = 0, packed = 0; i < count; i++) {
-      if (i % 3 === 0) packed = numbers[ids + i / 3];
+    const places = starts[BLOCK_AREA] + 1;
+    const head = starts[BLOCK_AREA] + start;
+    const count = numbers[head] | 0;
+    const terms = count + monomials.count;
+    const room = (slot.room = withRoom(slot.room, 3 * count + terms));
+    for (let i = 0, next = head + HEAD + terms, packed = 0; i < count; i++) {
+      if (i % 3 === 0) packed = numbers[next++];
       const rest = Math.floor(packed / ID_LIMIT);
-      const at = 1 + 2 * (packed - rest * ID_LIMIT);
-      centres[3 * i] = numbers[at];
-      centres[3 * i + 1] = numbers[at + 1];
+      const at = places + 2 * ((packed - rest * ID_LIMIT) | 0);
+      room[3 * i] = numbers[at];
+      room[3 * i + 1] = numbers[at + 1];
+      room[3 * i + 2] = 0;
       packed = rest;
     }
-    return new Expansion(
-      { kernel, scale: numbers[start + 1], monomials },
-      centres,
-      [numbers[start + 2], numbers[start + 3], 0],
-      [numbers.subarray(start + HEAD, ids)],
-    );
+    for (let i = 0; i < terms; i++) room[3 * count + i] = numbers[head + HEAD + i];
+    const basis = { kernel, scale: numbers[head + 1], monomials };
+    const origin = [numbers[head + 2], numbers[head + 3], 0];
+    slot.serial = serial;
+    slot.start = start;
+    return (slot.patch = new Expansion(basis, room.subarray(0, 3 * count), origin, [
+      room.subarray(3 * count, 3 * count + terms),
+    ]));
   }
 }

@@ -7,7 +7,7 @@ import { PointList } from '../../geometry/point-list.js';
 import { withTests, type Trial } from './folds.js';
 
 const DISCS = 16;
-const BUCKETS_A_DISC = 12;
+const BUCKETS_A_DISC = 10;
 /** Near a disc's rim the fit lacks the points beyond. */
 const TESTED_SHARE = 0.8;
 const FEWEST_TESTS = 500;

@@ -29,14 +29,10 @@ export class LocalFit {
 
   /** Writes the Bernstein-Bézier coefficients of a triangle's polynomial, and returns its degree. */
   fit(column: number, row: number, turn: number, out: Float64Array, at: number): number {
-    const { lattice, bounds, kappa, space } = this.model;
+    const { lattice, kappa, space } = this.model;
     const x = lattice.west + (column + 0.5) * lattice.width;
     const y = lattice.south + (row + 0.5) * lattice.height;
-    // The disc is centred on the triangle, or as near as the box allows: from outside it would take only a sliver.
-    this.#findPoints(
-      Math.min(Math.max(x - (COS[turn] * lattice.width) / 3, bounds[0]), bounds[2]),
-      Math.min(Math.max(y - (SIN[turn] * lattice.height) / 3, bounds[1]), bounds[3]),
-    );
+    this.#findPoints(x - (COS[turn] * lattice.width) / 3, y - (SIN[turn] * lattice.height) / 3);
     const { count, found } = this.#disc;
     let { degree } = this.model;
     while (termsOf(degree) > count) degree--;
@@ -60,11 +56,14 @@ export class LocalFit {
   }
 
   #findPoints(x: number, y: number): void {
-    const { lattice, minPoints, maxPoints } = this.model;
+    const { lattice, bounds, minPoints, maxPoints } = this.model;
     const disc = this.#disc;
     const first = Math.max(lattice.width, lattice.height);
     disc.within(x, y, first * first);
     if (disc.count >= minPoints || (disc.isThinned && minPoints <= maxPoints)) return;
+    // Grown from outside the box, it would take only a sliver along the edge.
+    const [nearX, nearY] = [Math.min(Math.max(x, bounds[0]), bounds[2]), Math.min(Math.max(y, bounds[1]), bounds[3])];
+    if (nearX !== x || nearY !== y) return this.#findPoints(nearX, nearY);
     disc.nearest(x, y, MOST_GROWN * minPoints);
     const { found } = disc;
     const needed = Math.sqrt(found[FOUND * (Math.min(minPoints, disc.count) - 1)]);

@@ -7,8 +7,8 @@ const MB = 2 ** 20;
 /** Upper bounds on resident memory, which bench/memory.mjs checks. A worker needs its window on top. */
 const COORDINATOR_BYTES = 130 * MB;
 const WORKER_BYTES = 95 * MB;
-/** What a meshless method's blocks and systems take in place of the window. */
-const LAYERS_BYTES = 80 * MB;
+/** What a method that works on the points themselves takes in place of the window. */
+const HELD_POINTS_BYTES = 80 * MB;
 const TILE_CELLS = [256, 128, 64];
 
 export interface Resources {
@@ -19,13 +19,14 @@ export interface Resources {
 
 /** The most workers, and then the largest tile, that fit the budget. What the user has fixed stays fixed. */
 export function chooseResources(
-  asked: Partial<Resources> & { memory?: number; isWeighted?: boolean; isLayered?: boolean },
+  asked: Partial<Resources> & { memory?: number; isWeighted?: boolean; holdsPoints?: boolean },
 ): Resources {
   const memory = asked.memory ?? Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
   const need = ({ workers, tileCells }: Resources): number =>
     COORDINATOR_BYTES +
     workers *
-      (WORKER_BYTES + Math.max(windowBytes(tileCells, asked.isWeighted ?? false), asked.isLayered ? LAYERS_BYTES : 0));
+      (WORKER_BYTES +
+        Math.max(windowBytes(tileCells, asked.isWeighted ?? false), asked.holdsPoints ? HELD_POINTS_BYTES : 0));
   const cores = availableParallelism();
   const workerCounts = asked.workers ? [asked.workers] : Array.from({ length: cores }, (_, fewer) => cores - fewer);
   const choices = workerCounts.flatMap((workers) =>

@@ -36,7 +36,7 @@ export async function runComparison(
   requireEffect(inputs, options);
   const crs = await resolveCrs(inputs, options);
   warnings.push(...inputs.flatMap((input) => input.warnings));
-  const { workers, tileCells } = chooseResources({ ...run, isWeighted: true, isLayered: true });
+  const { workers, tileCells } = chooseResources({ ...run, isWeighted: true, holdsPoints: true });
 
   const store = mkdtempSync(join(tmpdir(), 'tilefit-'));
   const executor = threadExecutor(workers);

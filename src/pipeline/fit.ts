@@ -47,8 +47,8 @@ export async function runFit(
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
   requireEffect(inputs, options);
   const isWeighted = options.columns?.length === 4 || inputs[0].kind === 'batches';
-  const isLayered = 'passes' in methodNamed(options.method);
-  const { tileCells } = chooseResources({ ...run, isWeighted, isLayered, tileCells: options.tileCells });
+  const holdsPoints = !methodNamed(options.method).readsBinMeans;
+  const { tileCells } = chooseResources({ ...run, isWeighted, holdsPoints, tileCells: options.tileCells });
   const request = describeRequest(store, inputs, options);
   const crs = await resolveCrs(inputs, options);
   warnings.push(...inputs.flatMap((input) => input.warnings));
@@ -80,7 +80,8 @@ export async function runFit(
         .catch(unlessInUse)
         .then((begun) => begun ?? begin());
       const executor =
-        remote ?? threadExecutor(chooseResources({ ...run, isWeighted, isLayered, tileCells: job.tileCells }).workers);
+        remote ??
+        threadExecutor(chooseResources({ ...run, isWeighted, holdsPoints, tileCells: job.tileCells }).workers);
       const order = { inputs, crs, warnings, options };
       return { ...(await complete(writer, job, order, executor, { signal, onProgress })), isRepair };
     } finally {

@@ -1,6 +1,6 @@
 // The ground that a survey covers. Its shape is found on a bounded number of squares, and its edge is then moved out to
 // the hulls of the points in the outermost squares, so that it follows the points and not the squares.
-import { longerSide, pad, union, type Bounds } from '../geometry/bounds.js';
+import { longerSide, pad, type Bounds } from '../geometry/bounds.js';
 import { cellSize, cellsPerUnit, type Grid } from '../geometry/grid.js';
 import { convexHull, GrowingHull } from '../geometry/hull.js';
 import { bucketIndex } from '../geometry/point-index.js';
@@ -42,20 +42,10 @@ class Occupancy {
       const x = values[at];
       const y = values[at + 1];
       const box = this.boxes.get(this.keyOf(x, y));
-      if (!box) this.#addBox([x, y, x, y]);
-      else {
-        box[0] = Math.min(box[0], x);
-        box[1] = Math.min(box[1], y);
-        box[2] = Math.max(box[2], x);
-        box[3] = Math.max(box[3], y);
-      }
+      if (box) widen(box, x, y);
+      else this.boxes.set(this.keyOf(x, y), [x, y, x, y]);
       while (this.boxes.size > MOST_SQUARES) this.#setLevel(this.level + 1);
     }
-  }
-
-  #addBox(box: Bounds): void {
-    const key = this.keyOf(box[0], box[1]);
-    this.boxes.set(key, union(this.boxes.get(key) ?? box, box));
   }
 
   #setLevel(level: number): void {
@@ -65,7 +55,32 @@ class Occupancy {
     [this.#west, this.#south] = this.bounds.map((edge) => Math.floor(edge * this.#scale) - 1);
     this.#columns = Math.floor(this.bounds[2] * this.#scale) + 2 - this.#west;
     this.boxes = new Map();
-    for (const box of boxes.values()) this.#addBox(box);
+    for (const box of boxes.values()) {
+      const key = this.keyOf(box[0], box[1]);
+      const joined = this.boxes.get(key);
+      if (!joined) this.boxes.set(key, box);
+      else widen(widen(joined, box[0], box[1]), box[2], box[3]);
+    }
+  }
+}
+
+function widen(box: Bounds, x: number, y: number): Bounds {
+  box[0] = Math.min(box[0], x);
+  box[1] = Math.min(box[1], y);
+  box[2] = Math.max(box[2], x);
+  box[3] = Math.max(box[3], y);
+  return box;
+}
+
+function centresOf(boxes: Bounds[]): Float64Array {
+  const centres = new Float64Array(2 * boxes.length);
+  for (let at = 0; at < centres.length; at++) centres[at] = (boxes[at >> 1][at & 1] + boxes[at >> 1][2 + (at & 1)]) / 2;
+  return centres;
+}
+
+function addToHulls({ values, stride }: Points, occupancy: Occupancy, hulls: Map<number, GrowingHull>): void {
+  for (let at = 0; at < values.length; at += stride) {
+    hulls.get(occupancy.keyOf(values[at], values[at + 1]))?.add(values[at], values[at + 1]);
   }
 }
 
@@ -80,32 +95,29 @@ export function footprintEdges(
   const occupancy = new Occupancy(grid, bounds, finestLevel);
   thinned((batch) => occupancy.add(batch));
   const side = cellSize(grid, occupancy.level);
-  const squares = [...occupancy.boxes].sort(([a], [b]) => a - b);
-  const centres = squares.map(([, box]): Place => [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2]);
-  const { boundary, threads, neighbours, isInner } = erode(centres, side);
+  const keys = [...Float64Array.from(occupancy.boxes.keys()).sort()];
+  const centres = centresOf(keys.map((key) => occupancy.boxes.get(key)!));
+  const centreOf = (i: number): Place => [centres[2 * i], centres[2 * i + 1]];
+  const { boundary, threads, outer, neighboursOf } = erode(centres, side);
 
   // The points of a square next to the edge can lie outside it too.
   const isClose = (a: number, b: number): boolean =>
-    centres[a].every((value, axis) => Math.abs(value - centres[b][axis]) < 2 * side);
-  const rim = [...squares.keys()].filter(
-    (i) => !isInner[i] || neighbours[i].some((each) => !isInner[each] && isClose(i, each)),
+    [0, 1].every((axis) => Math.abs(centres[2 * a + axis] - centres[2 * b + axis]) < 2 * side);
+  const rim = [...new Set(outer.flatMap((i) => [i, ...neighboursOf(i).filter((each) => isClose(i, each))]))].sort(
+    (a, b) => a - b,
   );
-  const growing = new Map(rim.map((i) => [squares[i][0], new GrowingHull()]));
-  const rimIndex = bucketIndex(rim.map((i) => ({ bounds: pad([...centres[i], ...centres[i]], side) })));
+  const growing = new Map(rim.map((i) => [keys[i], new GrowingHull()]));
+  const rimIndex = bucketIndex(rim.map((i) => ({ bounds: pad([...centreOf(i), ...centreOf(i)], side) })));
   all(
-    ({ values, stride }) => {
-      for (let at = 0; at < values.length; at += stride) {
-        growing.get(occupancy.keyOf(values[at], values[at + 1]))?.add(values[at], values[at + 1]);
-      }
-    },
+    (batch) => addToHulls(batch, occupancy, growing),
     (bucket) => rimIndex.search(...bucket).length > 0,
   );
 
   const joined = new Set([...boundary, ...threads].flat());
   const groups = [...boundary, ...threads, ...rim.filter((i) => !joined.has(i)).map((i) => [i])];
-  const placesOf = (i: number): Place[] => [centres[i], ...growing.get(squares[i][0])!.finish()];
+  const placesOf = (i: number): Place[] => [centreOf(i), ...growing.get(keys[i])!.finish()];
   return Float64Array.from([
-    ...boundary.flatMap(([from, to]) => [...centres[from], ...centres[to]]),
+    ...boundary.flatMap(([from, to]) => [...centreOf(from), ...centreOf(to)]),
     ...groups.flatMap((group) => edgesOfRing(convexHull(group.flatMap(placesOf)))),
   ]);
 }

@@ -2,7 +2,7 @@ import { BLOCK_CELLS } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
 import type { Plane } from '../linalg/plane.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
-import { FIRST_FREE_BYTE, instantiate } from './instance.js';
+import { addressOf, AT, bytesIn, doublesIn, roomKernels } from './room.js';
 
 interface Kernels {
   refineQuarter(coarse: number, east: number, north: number, fine: number): void;
@@ -27,29 +27,19 @@ export interface Page {
   cellsPerUnit: number;
 }
 
-/** About 6 MB. */
+/** The area takes 120 more, which is more than the levels of any pyramid. */
 const MOST_PAGES = 512;
-/** More than the levels of any pyramid. */
-const SPARE_PAGES = 64;
-const PLACES_AT_ONCE = 2048;
+const PLACES_AT_ONCE = 3072;
 const PAGE_BYTES = 8 * (BLOCK_LENGTH + 3);
-const RECORD = FIRST_FREE_BYTE;
-const PLACES = RECORD + 4096;
-const HEIGHTS = PLACES + 5 * 8 * PLACES_AT_ONCE;
-const SLOPES = HEIGHTS + 8 * PLACES_AT_ONCE;
-const ZEROS = SLOPES + 16 * PLACES_AT_ONCE;
-const SLOTS = 2 ** 18;
-const PAGES = SLOTS + 2 ** 21;
+const PAGES = AT.pages + PAGE_BYTES;
 
-export const EMPTY_PAGE: Page = { address: ZEROS, cellsPerUnit: 0 };
+export const EMPTY_PAGE: Page = { address: AT.pages, cellsPerUnit: 0 };
 
 /** Room for the pages of any number of surfaces. Callers visit places in runs, so when it is full it just starts afresh. */
-export class PagePool {
+class PagePool {
   /** Pages made in an earlier epoch are gone. */
   epoch = 0;
-  readonly #kernels = instantiate<Kernels>(PAGES + (MOST_PAGES + SPARE_PAGES) * PAGE_BYTES);
-  readonly #bytes = new Uint8Array(this.#kernels.memory.buffer);
-  readonly #numbers = new Float64Array(this.#kernels.memory.buffer);
+  readonly #kernels = roomKernels<Kernels>();
   #used = 0;
   #open: PagedSurface | undefined;
 
@@ -66,36 +56,40 @@ export class PagePool {
     const address = PAGES + PAGE_BYTES * this.#used++;
     this.#kernels.refineQuarter(parent.address, east, north, address);
     if (block) {
-      this.#bytes.set(block, RECORD);
-      this.#kernels.addHalves(RECORD, unit, address);
+      bytesIn('record').set(block);
+      this.#kernels.addHalves(AT.record, unit, address);
     }
     return address;
   }
 
   /** The kernels remember the last surface's squares, so it is quickest to keep to one. */
   evaluate(surface: PagedSurface, places: Points, heights: Float64Array, slopes?: Float64Array): void {
-    const kernels = this.#kernels;
-    const numbers = this.#numbers;
     const { values, stride } = places;
     if (this.#open !== surface) this.#start(surface);
     for (let first = 0; first < countOf(places); first += PLACES_AT_ONCE) {
-      const count = Math.min(PLACES_AT_ONCE, countOf(places) - first);
-      const end = PLACES + 8 * stride * count;
-      numbers.set(values.subarray(stride * first, stride * (first + count)), PLACES / 8);
-      for (let at = PLACES; ;) {
-        const i = (at - PLACES) / (8 * stride);
-        at = kernels.evaluatePlaces(at, end, stride, HEIGHTS + 8 * i, slopes ? SLOPES + 16 * i : 0);
-        if (at === end) break;
-        this.#findPage(surface, numbers[at / 8], numbers[at / 8 + 1]);
+      const part = values.subarray(stride * first, stride * (first + PLACES_AT_ONCE));
+      const count = part.length / stride;
+      const start = addressOf(part, 'inbox');
+      for (let i = 0; ;) {
+        const slopesAt = slopes ? AT.slopes + 16 * i : 0;
+        const stop = this.#kernels.evaluatePlaces(
+          start + 8 * stride * i,
+          start + part.byteLength,
+          stride,
+          AT.heights + 8 * i,
+          slopesAt,
+        );
+        if ((i = (stop - start) / (8 * stride)) === count) break;
+        this.#findPage(surface, part[stride * i], part[stride * i + 1]);
       }
-      heights.set(numbers.subarray(HEIGHTS / 8, HEIGHTS / 8 + count), first);
-      slopes?.set(numbers.subarray(SLOPES / 8, SLOPES / 8 + 2 * count), 2 * first);
+      heights.set(doublesIn('heights', count), first);
+      slopes?.set(doublesIn('slopes', 2 * count), 2 * first);
     }
   }
 
   #start(surface: PagedSurface): void {
     const { x, y, z, slopeX, slopeY } = surface.plane;
-    this.#kernels.openSurface(x, y, z, slopeX, slopeY, surface.squaresPerUnit, SLOTS);
+    this.#kernels.openSurface(x, y, z, slopeX, slopeY, surface.squaresPerUnit, AT.slots);
     this.#open = surface;
   }
 

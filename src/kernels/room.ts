@@ -1,5 +1,5 @@
-// A thread's room for many points at once, inside the kernels' memory, so that they work on them where they lie. A task
-// must not wait while it holds any there. The system backs only the pages that are touched.
+// The memory of a thread's kernels, cut into areas, so that one kernel works on what another has left where it lies. A
+// task must not wait while it holds anything there. The system backs only the pages that are touched.
 import { FIRST_FREE_BYTE, instantiate } from './instance.js';
 
 export const ROOM_NUMBERS = 1_800_000;
@@ -11,6 +11,13 @@ const SIZES = {
   packed: 2 ** 16,
   batch: 2 ** 18,
   sample: 2 ** 20,
+  /** What the window and the page pool are handed from outside, and the pool's results. */
+  inbox: 2 ** 17,
+  heights: 2 ** 15,
+  slopes: 2 ** 16,
+  record: 2 ** 12,
+  slots: 2 ** 21,
+  pages: 7 * 2 ** 20,
   /** At the very worst, each point is a bucket. */
   buckets: (40 * ROOM_NUMBERS) / 3,
   counts: 2 ** 22,
@@ -27,6 +34,9 @@ export const AT = Object.fromEntries(
   Object.entries(SIZES).map(([area, bytes]) => [area, (end += bytes + 64) - bytes - 64]),
 ) as Record<Area, number>;
 
+/** The window's tables follow the areas. As they grow the memory, no view of it lasts through the start of a fit. */
+export const END_OF_AREAS = end;
+
 let instance: { memory: WebAssembly.Memory } | undefined;
 
 export function roomKernels<Kernels>(): Kernels & { memory: WebAssembly.Memory } {
@@ -42,9 +52,13 @@ export function bytesIn(area: Area): Uint8Array {
   return new Uint8Array(roomKernels().memory.buffer, AT[area], SIZES[area]);
 }
 
+export function isInRoom({ buffer }: ArrayBufferView): boolean {
+  return buffer === roomKernels().memory.buffer;
+}
+
 /** Where the numbers are in the room, after copying them to `area` if they were not in it. */
 export function addressOf(values: Float64Array, area: Area): number {
-  if (values.buffer === roomKernels().memory.buffer) return values.byteOffset;
+  if (isInRoom(values)) return values.byteOffset;
   doublesIn(area, values.length).set(values);
   return AT[area];
 }

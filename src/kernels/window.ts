@@ -2,7 +2,7 @@ import { BLOCK_CELLS, cellsPerUnit, tileBounds, type Grid, type Tile } from '../
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
-import { FIRST_FREE_BYTE, instantiate } from './instance.js';
+import { addressOf, AT, bytesIn, END_OF_AREAS, roomKernels } from './room.js';
 
 /** Cells around a tile that its spline depends on: two for the quads along its edge, and one for their weights. */
 export const FIT_HALO = 3;
@@ -57,10 +57,7 @@ export interface Coarser {
   block?: (column: number, row: number) => Uint8Array | undefined;
 }
 
-const INBOX_NUMBERS = 60 * 256;
-const PLACES_AT_ONCE = 2048;
-const INBOX = FIRST_FREE_BYTE;
-const TABLES = INBOX + 8 * INBOX_NUMBERS;
+const POINTS_AT_ONCE = 2048;
 /** Nodes of the level above, past each side of the tile, that its grain depends on. */
 const GRAIN_HALO = 2;
 
@@ -70,8 +67,8 @@ export function windowBytes(cells: number, isWeighted: boolean): number {
 }
 
 /** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
-export class TileWindow {
-  readonly #kernels = instantiate<Kernels>(0);
+class TileWindow {
+  readonly #kernels = roomKernels<Kernels>();
   #means = { at: 0, stride: 4 };
 
   /** Visits the means of the tile's bins, a row of cells at a time. */
@@ -97,13 +94,12 @@ export class TileWindow {
 
   /** Writes what the last fit compared with `minPoints`, up to 65,535, for those of the places that are in its tile. */
   pointsAround({ values, stride }: Points, counts: Uint16Array): void {
-    const { buffer } = this.#kernels.memory;
-    for (let first = 0; first < counts.length; first += PLACES_AT_ONCE) {
-      const part = values.subarray(stride * first, stride * (first + PLACES_AT_ONCE));
-      const held = new Uint16Array(buffer, INBOX + part.byteLength, part.length / stride);
-      new Float64Array(buffer, INBOX, part.length).set(part);
+    for (let first = 0; first < counts.length; first += POINTS_AT_ONCE) {
+      const part = values.subarray(stride * first, stride * (first + POINTS_AT_ONCE));
+      const held = new Uint16Array(this.#kernels.memory.buffer, AT.heights, part.length / stride);
+      const start = addressOf(part, 'inbox');
       held.set(counts.subarray(first, first + held.length));
-      this.#kernels.pointsAround(INBOX, held.byteOffset, stride, FIT_HALO, held.byteOffset);
+      this.#kernels.pointsAround(start, start + part.byteLength, stride, FIT_HALO, AT.heights);
       counts.set(held, first);
     }
   }
@@ -118,21 +114,21 @@ export class TileWindow {
     const kernels = this.#kernels;
     const scale = cellsPerUnit(grid, tile.level);
     const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
-    kernels.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, TABLES);
+    kernels.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, END_OF_AREAS);
     const at = kernels.openBins(scales.centre, scales.step, scales.mostWeight);
     this.#means = { at, stride: scales.mostWeight > 0 ? 5 : 4 };
-    const inbox = new Float64Array(kernels.memory.buffer, INBOX, INBOX_NUMBERS);
-    source(tileBounds(grid, tile, halo), ({ values, stride }) => {
-      for (let at = 0; at < values.length; at += INBOX_NUMBERS) {
-        const part = values.subarray(at, at + INBOX_NUMBERS);
-        inbox.set(part);
-        kernels.addPoints(INBOX, part.length / stride, stride);
-      }
-    });
+    source(tileBounds(grid, tile, halo), (batch) => this.#add(batch));
+  }
+
+  #add({ values, stride }: Points): void {
+    for (let at = 0; at < values.length; at += stride * POINTS_AT_ONCE) {
+      const part = values.subarray(at, at + stride * POINTS_AT_ONCE);
+      this.#kernels.addPoints(addressOf(part, 'inbox'), part.length / stride, stride);
+    }
   }
 
   #loadGrain({ cells, column, row }: Tile, blockAbove: NonNullable<Coarser['block']>): void {
-    const inbox = new Uint8Array(this.#kernels.memory.buffer, INBOX);
+    const inbox = bytesIn('record');
     const [west, south] = [column, row].map((tile) => (tile * cells) / 2 - GRAIN_HALO);
     const reach = cells / 2 + 2 * GRAIN_HALO;
     for (let j = Math.floor(south / BLOCK_CELLS); j * BLOCK_CELLS <= south + reach; j++) {
@@ -140,7 +136,7 @@ export class TileWindow {
         const block = blockAbove(i, j);
         if (!block) continue;
         inbox.set(block);
-        this.#kernels.addGrain(INBOX, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);
+        this.#kernels.addGrain(AT.record, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);
       }
     }
   }

@@ -1,8 +1,8 @@
-import { EMPTY_PAGE, PagePool } from '../../dist/kernels/page-pool.js';
+import { EMPTY_PAGE, sharedPool } from '../../dist/kernels/page-pool.js';
 
 const LEVEL_PLANE = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
 
-export const pool = new PagePool();
+export const pool = sharedPool();
 
 /** A page that holds a stored block, on cells of side 1. */
 export function pageOf(block, unit = 1) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { hashOfPlace } from '../../dist/geometry/hash.js';
-import { TileWindow } from '../../dist/kernels/window.js';
+import { sharedWindow } from '../../dist/kernels/window.js';
 import { BLOCK_LENGTH } from '../../dist/spline/nodes.js';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { binMeans, cellCubic, grainMetric } from '../reference/cubic.js';
@@ -13,7 +13,7 @@ const NO_LEVEL_ABOVE = { subtractFrom: () => {} };
 const weighted = (points) => points.map((point, i) => [...point, 1 + (i % 3), 4 / 2 ** (i % 5)]);
 const SETTINGS = { smoothing: 0.06, minPoints: 2, zUnit: 2 ** -10, grain: 0, usualWeight: 1 };
 const TILE = { level: 0, cells: 16, column: -1, row: 2 };
-const window = new TileWindow();
+const window = sharedWindow();
 
 function scatter(count, seed) {
   const random = seededRandom(seed);

@@ -1,4 +1,4 @@
-import { BINS_PER_CELL_SIDE, type Grid, type Tile } from '../../geometry/grid.js';
+import type { Grid, Tile } from '../../geometry/grid.js';
 import { sharedWindow, type BinScales } from '../../kernels/window.js';
 import type { JobPlace } from '../../store/layout.js';
 import { writeRun, type Run } from '../../store/spill.js';
@@ -16,13 +16,12 @@ export interface BinTask {
 /** Spills the means of a tile's bins, which stand in for its points at this level and above. */
 export async function bin({ place, source, grid, scales, tile }: BinTask): Promise<{ runs: Run[] }> {
   const stride = scales.mostWeight > 0 ? 5 : 4;
-  const values = pointBuffer(stride * (BINS_PER_CELL_SIDE * tile.cells) ** 2);
   let filled = 0;
   sharedWindow().bin(grid, tile, scales, spillOf(place, source).points, (row) => {
-    values.set(row.values, filled);
+    pointBuffer(filled + row.values.length).set(row.values, filled);
     filled += row.values.length;
   });
   if (filled === 0) return { runs: [] };
-  const means = { values: values.subarray(0, filled), stride };
+  const means = { values: pointBuffer(filled), stride };
   return { runs: [await writeRun(...spillTarget(place, tile.level), tileName(tile.column, tile.row), means)] };
 }

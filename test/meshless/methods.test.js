@@ -237,6 +237,15 @@ describe('a surface', () => {
     expect(at(places[0], model.topLevel)).not.toBe(at(places[0]));
   });
 
+  test.each([{ method: 'mls' }, { method: 'lagrange' }, PATCHES, GRIDS].map(named))(
+    'of $name stays tame between noisy tracks that are all but straight',
+    async ({ options }) => {
+      const rows = scatter(360, 3).map(([x, wobble, noise], i) => [x, (i % 4) / 3 + 3e-4 * wobble, 0.01 * noise]);
+      const { at } = await surfaceInMemory(rows, options);
+      expect(worst(scatter(300, 2, 2), (place) => at(place) - 0.005)).toBeLessThan(0.1);
+    },
+  );
+
   test('leans toward heavy points, or refuses weights', async () => {
     const rows = lattice(20, 0.3).map(([x, y], i) => [x, y, (i + Math.floor(i / 20)) % 2]);
     const weighted = rows.map((row) => [...row, 1, row[2] ? 9 : 1]);

@@ -11,6 +11,7 @@ import { LocalBasis } from './basis.js';
 import { Layer, type Layers } from './layer.js';
 import { finestShown, type MeshlessModel } from './model.js';
 import { MovingTerm } from './moving.js';
+import { sectorOf, SECTORS } from './patch-points.js';
 import { GAP, SITE } from './sites.js';
 import { mapRows, type Term, type Work } from './work.js';
 
@@ -20,6 +21,10 @@ const RESIDUAL = SITE + 1;
 const WIDTH = SITE + 2;
 /** The paper's rim of 0.1 shows as a ring wherever the points are uneven. */
 const CUT_OFF = new CutOff(0.7);
+/** In radii. A function is held to 0 there if it has no site on that side, or across a track it would tilt without bound. */
+const ANCHORS = Array.from({ length: SECTORS }, (_, k) =>
+  [Math.cos, Math.sin].map((part) => part(((2 * k + 1) * Math.PI) / SECTORS)),
+);
 const CACHED_CENTRES = 250_000;
 
 /** In the cells of its leaf. A disc that would be wider lies beside a void, and makes do with fewer points. */
@@ -121,13 +126,21 @@ export class LagrangeTerm implements Term {
     const discs = this.#discs;
     const all = discs.gather(x, y, radius, -Infinity);
     const { found, stride } = discs;
-    const at = shortVector(3 * all);
-    let [count, own] = [0, 0];
+    const at = shortVector(3 * (all + ANCHORS.length));
+    let [count, own, sidesWithSites] = [0, 0, 0];
     for (let row = 0; row < all * stride; row += stride) {
       if (found[row + GAP] < this.#model.twinGap) continue;
       if (found[row] === x && found[row + 1] === y) own = count;
+      // A site near the middle holds nothing down.
+      if (9 * found[row + stride - 2] > radius * radius)
+        sidesWithSites |= 1 << sectorOf(found[row] - x, found[row + 1] - y);
       at[3 * count] = found[row];
       at[3 * count++ + 1] = found[row + 1];
+    }
+    for (const [u, v] of ANCHORS) {
+      if ((sidesWithSites >> sectorOf(u, v)) & 1) continue;
+      at[3 * count] = x + radius * u;
+      at[3 * count++ + 1] = y + radius * v;
     }
     const scale = this.#basis.scaleFor(radius / (0.6 * widestDisc(this.#model)));
     const cardinal = new Cardinal(this.#basis.solver, { dimension: 2, count, at }, own, radius, scale, CUT_OFF);

@@ -6,7 +6,7 @@ import { FULL_GAP, GAP, WEIGHT } from './sites.js';
 
 /** In cells: a patch has every site this near to one of its cells. It has a share only in places much nearer. */
 const MARGIN = 0.7;
-const SECTORS = 8;
+export const SECTORS = 8;
 const IN_EACH_SECTOR = 2;
 const ORDER_BITS = 2 ** 20;
 
@@ -87,7 +87,8 @@ export class PatchPoints {
   }
 }
 
-const sectorOf = (u: number, v: number): number => (u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v));
+export const sectorOf = (u: number, v: number): number =>
+  (u < 0 ? 4 : 0) + (v < 0 ? 2 : 0) + +(Math.abs(u) < Math.abs(v));
 
 function isBeside(quarters: number, u: number, v: number): boolean {
   for (let quarter = 0; quarter < 4; quarter++) {

@@ -46,7 +46,7 @@ export function damaged(path: string, fault: string): TilefitError {
 
 /** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */
 export class PackReader {
-  readonly #files = new LRUCache<string, { file: number }>({ max: 64, dispose: ({ file }) => closeSync(file) });
+  readonly #files = new LRUCache<string, { file: number }>({ max: 256, dispose: ({ file }) => closeSync(file) });
   readonly #packs = new LRUCache<string, Pack<unknown>>({ maxSize: 16 * 2 ** 20 });
   #buffer = new Uint8Array(0);
 

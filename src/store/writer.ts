@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { TilefitError } from '../errors.js';
 import { listed } from '../words.js';
@@ -75,7 +76,7 @@ export class StoreWriter {
     await this.ledger.clear();
     const job = { id: randomBytes(6).toString('hex'), ...asked };
     await this.update(job);
-    this.#sweep();
+    await this.#sweep();
     return job;
   }
 
@@ -93,7 +94,7 @@ export class StoreWriter {
     const { finished } = this.#manifest;
     await this.#save({ finished });
     if (!finished) {
-      this.#sweep();
+      await this.#sweep();
       rmSync(layout.manifestPath(this.store));
     }
     await this.#leave();
@@ -112,23 +113,24 @@ export class StoreWriter {
   }
 
   async #leave(): Promise<void> {
-    this.#sweep();
+    await this.#sweep();
     rmSync(layout.draftFolder(this.store), { recursive: true, force: true });
     await this.ledger.destroy();
     removeIfEmpty(layout.workFolder(this.store));
   }
 
   /** Deletes the files of jobs that the manifest no longer names. */
-  #sweep(): void {
+  async #sweep(): Promise<void> {
     const { store } = this;
     const { finished, pending } = this.#manifest;
     const surfaces = [finished, pending].map((job) => job && basename(layout.surfaceFolder({ store, id: job.id })));
     const work = [basename(layout.ledgerFolder(store)), basename(layout.draftFolder(store)), pending?.id];
-    const remove = (folder: string, isStale: (name: string) => boolean): void => {
-      for (const name of readdirSync(folder).filter(isStale)) rmSync(join(folder, name), { recursive: true });
+    const remove = async (folder: string, isStale: (name: string) => boolean): Promise<void> => {
+      // Unlike rmSync, it deletes several files at a time.
+      for (const name of readdirSync(folder).filter(isStale)) await rm(join(folder, name), { recursive: true });
     };
-    remove(store, (name) => layout.SURFACE_FOLDER.test(name) && !surfaces.includes(name));
-    remove(layout.workFolder(store), (name) => !work.includes(name));
+    await remove(store, (name) => layout.SURFACE_FOLDER.test(name) && !surfaces.includes(name));
+    await remove(layout.workFolder(store), (name) => !work.includes(name));
   }
 }
 

@@ -23,23 +23,17 @@ export function sortToSpare(start: number, { values, stride }: Points, size: num
   return doublesIn('buckets', (end - AT.buckets) / 8).slice();
 }
 
-/** The numbers of a table's buckets that meet `bounds`. */
-export function bucketsMeeting(table: Float64Array, bounds: Bounds): number[] {
+/** The numbers of the boxes that meet `bounds`. Each box starts one of the rows of `width` numbers. */
+export function boxesMeeting(rows: Float64Array | Float32Array, width: number, bounds: Bounds): number[] {
   const found: number[] = [];
-  for (let i = 0, at = 0; at < table.length; i++, at += BUCKET_NUMBERS) {
-    if (
-      table[at + 1] <= bounds[3] &&
-      table[at + 3] >= bounds[1] &&
-      table[at] <= bounds[2] &&
-      table[at + 2] >= bounds[0]
-    ) {
+  for (let i = 0, at = 0; at < rows.length; i++, at += width) {
+    if (rows[at + 1] <= bounds[3] && rows[at + 3] >= bounds[1] && rows[at] <= bounds[2] && rows[at + 2] >= bounds[0])
       found.push(i);
-    }
   }
   return found;
 }
 
-export function bucketAt(table: Float64Array, i: number): Bucket {
+function bucketAt(table: Float64Array, i: number): Bucket {
   const at = BUCKET_NUMBERS * i;
   return {
     start: i > 0 ? table[at - 1] : 0,
@@ -67,7 +61,7 @@ export function sourceOver(points: Points): { source: PointSource; buckets: Buck
   const table = sortInPlace(points, 256);
   const buckets = bucketsOf(table);
   const source: PointSource = (bounds, visit) => {
-    const found = bucketsMeeting(table, bounds);
+    const found = boxesMeeting(table, BUCKET_NUMBERS, bounds);
     for (let first = 0, next = 1; first < found.length; first = next++) {
       while (next < found.length && found[next] === found[next - 1] + 1) next++;
       visit(slice(points, buckets[found[first]].start, buckets[found[next - 1]].end));

@@ -13,8 +13,9 @@ import { pointTreeFolder } from '../store/layout.js';
 import type { Coverage, Quality } from '../store/manifest.js';
 import { writeTreeTop } from '../store/point-tree.js';
 import { writeRegion } from '../store/regions.js';
+import { marginOf } from './census.js';
 import type { Job } from './job.js';
-import { marginOf, type Plan } from './plan.js';
+import type { Plan } from './plan.js';
 import { forEachSquare } from './squares.js';
 import type { Audit } from './tasks/audit.js';
 

@@ -4,8 +4,9 @@ import { roughModel } from '../methods/pyramid/model.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../store/layout.js';
 import type { Survey } from '../store/manifest.js';
 import { writeCatalogue, type Run } from '../store/spill.js';
+import { takeCensus } from './census.js';
 import type { Job } from './job.js';
-import { makePlan, takeCensus, type Tiling } from './plan.js';
+import { makePlan, type Tiling } from './plan.js';
 import { extentOfSurvey } from './reframe.js';
 import { forEachSquare } from './squares.js';
 import { binLevels, fitLevels } from './stages.js';
@@ -26,7 +27,7 @@ export async function removeBlunders(
     'rough',
     (progress) => progress.phase === 'fit' && whole.report({ ...progress, phase: 'rough' }),
   );
-  const census = takeCensus(rough.place);
+  const census = await takeCensus(whole);
   const model = roughModel(census);
   const plan = makePlan(census, model, tiling);
   await binLevels(rough, plan);

@@ -9,12 +9,12 @@ import type { Census, MethodOptions, Model, Verdict } from '../methods/method.js
 import { STORE_MARKS } from '../store/layout.js';
 import type { Survey } from '../store/manifest.js';
 import { StoreWriter } from '../store/writer.js';
+import { takeCensus } from './census.js';
 import { chooseResources } from './budget.js';
 import { forEachAtOnce } from './concurrency.js';
 import { threadExecutor } from './executor.js';
 import type { RunOptions } from './fit.js';
 import { Job } from './job.js';
-import { takeCensus } from './plan.js';
 import { describeRequest, requireEffect, resolveCrs, type JobOptions } from './request.js';
 import { readInputs } from './steps.js';
 
@@ -50,7 +50,7 @@ export async function runComparison(
     );
     const job = new Job({ store, id }, writer.ledger, executor, signal, onProgress);
     const survey = await readInputs(job, request, { inputs, crs, warnings, options });
-    const census = takeCensus(job.place);
+    const census = await takeCensus(job);
     const showings: Showing[] = [];
     let done = 0;
     const report = (): void => job.report({ phase: 'tune', done, total: entrants.length, unit: 'trials' });

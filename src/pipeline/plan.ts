@@ -1,15 +1,11 @@
 import { TilefitError } from '../errors.js';
 import { freeBytes } from '../files.js';
-import { pad } from '../geometry/bounds.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
-import { shareLeftByMerging, sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
+import { shareLeftByMerging, typicalSpacing } from '../geometry/spacing.js';
 import { significant } from '../geometry/statistics.js';
 import { binScales, type BinScales } from '../kernels/window.js';
 import { methodNamed } from '../methods/index.js';
 import type { Census, Extent, Model } from '../methods/method.js';
-import { probeSpacing } from '../methods/probes.js';
-import { spillFolder, type JobPlace } from '../store/layout.js';
-import { extentOf, withSpill } from '../store/spill.js';
 import { inBytes } from '../words.js';
 
 /** One pass over a level's tiles. */
@@ -44,7 +40,6 @@ const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 1_000_000;
-const MARGIN_SPACINGS = 2;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
 /**
@@ -52,23 +47,6 @@ const SMALLEST_CHOSEN_TILE = 32;
  * reading had for points.
  */
 const LARGEST_FULL_TILE = 128;
-
-/** The surface runs `marginOf` past the points, or `maxGap` if that is a distance. */
-export function takeCensus(place: JobPlace, maxGap?: number | 'none'): Census {
-  return withSpill(spillFolder(place), (spill) => {
-    const sample = spill.sampleOf(spill.runs);
-    const { count, bounds, zRange, mostWeight } = extentOf(spill.runs);
-    const probes = probeSpacing(sample.points, sample.share);
-    const spacings = sortedSpacings(probes);
-    const reach = pad(bounds, typeof maxGap === 'number' ? maxGap : marginOf(spacings, 0));
-    return { count, bounds, zRange, mostWeight, sample: sample.points, probes, spacings, reach };
-  });
-}
-
-/** How far past the outermost points the surface runs, so that the corners of a survey have values. */
-export function marginOf(spacings: number[], cell: number): number {
-  return MARGIN_SPACINGS * (typicalSpacing(spacings, 0.9) || cell / 2);
-}
 
 /** Levels stop where the points run out, so such a cell could only be a slip. */
 export function requireSaneCell({ count, spacings }: Census, cell: number, store: string): void {

@@ -7,6 +7,7 @@ import { spillFolder } from '../store/layout.js';
 import type { Survey } from '../store/manifest.js';
 import { extentOf, withSpill, type Run } from '../store/spill.js';
 import { counted, listed } from '../words.js';
+import { sampleOf } from './census.js';
 import { forEachAtOnce } from './concurrency.js';
 import { inputOfRun } from './ingest.js';
 import type { Job } from './job.js';
@@ -23,10 +24,8 @@ export function extentOfSurvey(runs: Run[], frame: Frame | null): Pick<Survey, '
 /** Leaves out strays, and moves longitudes and latitudes to their plane. Most surveys need neither. */
 export async function reframeRuns(job: Job, inputs: Input[], read: Survey, runs: Run[], keepsStrays: boolean) {
   const { place } = job;
-  const { sample, strays } = withSpill(spillFolder(place), (spill) => {
-    const { points } = spill.sampleOf(runs);
-    return { sample: points, strays: keepsStrays ? undefined : findStrays(spill, runs, points) };
-  });
+  const { sample } = await sampleOf(job, runs);
+  const strays = keepsStrays ? undefined : withSpill(spillFolder(place), (spill) => findStrays(spill, runs, sample));
   const fence = strays?.fence ?? EVERYWHERE;
   const frame = read.crs?.geographic ? frameOver(inputs, read, sample, strays) : null;
   const framed = runs.map((run) => [run]);

@@ -7,13 +7,14 @@ import { methodNamed } from '../methods/index.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
 import type { FinishedJob, PendingJob, Request, Survey } from '../store/manifest.js';
 import { writeCatalogue } from '../store/spill.js';
+import { takeCensus } from './census.js';
 import { assess } from './assess.js';
 import { removeBlunders } from './clean.js';
 import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
 import { runPasses } from './passes.js';
-import { makePlan, requireRoom, requireSaneCell, takeCensus } from './plan.js';
+import { makePlan, requireRoom, requireSaneCell } from './plan.js';
 import { reframeRuns } from './reframe.js';
 import { requireUnchanged, type JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
@@ -42,7 +43,7 @@ export async function runSteps(
   await note({ ...pending, survey: read });
   const { job, survey } = options.clean ? await removeBlunders(first, read, tiling) : { job: first, survey: read };
 
-  const census = takeCensus(job.place, options.maxGap);
+  const census = await takeCensus(job, options.maxGap);
   if (options.cell) requireSaneCell(census, options.cell, job.place.store);
   const ask = trialsFor(job, census, options);
   const verdict = await tuneModel(job, census, options, ask);
@@ -75,7 +76,9 @@ export async function readInputs(
   const known = await ledger.result<Survey>('plan', 'survey');
   if (known) {
     await requireSameStreams(place.store, inputs, known.streamed, job.signal);
-    job.tasks.reused += (await ledger.countDone(READ_STAGE)) + (await ledger.countDone('reframe'));
+    const reframed = await ledger.countDone('reframe');
+    // Runs are sampled before they are reframed.
+    job.tasks.reused += (await ledger.countDone(READ_STAGE)) + reframed + (reframed > 0 ? 1 : 0);
     return known;
   }
   const ingested = await ingest(job, inputs, options).finally(() => requireUnchanged(place.store, inputs, request));

@@ -3,7 +3,7 @@ import { bytesOf } from '../files.js';
 import { intersects, union, type Bounds } from '../geometry/bounds.js';
 import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { PointSample, SAMPLE_SIZE } from '../geometry/sample.js';
-import { BUCKET_NUMBERS, bucketAt, bucketsMeeting } from '../kernels/buckets.js';
+import { BUCKET_NUMBERS, boxesMeeting } from '../kernels/buckets.js';
 import { packedRoom, pickByHash, sortRun, unpack, type Codec } from '../kernels/runs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
 
@@ -40,7 +40,8 @@ export function extentOf(runs: Extent[]): Extent {
 interface RunMeta {
   stride: number;
   codec: Codec | null;
-  buckets: Float64Array;
+  /** Around each bucket, from the run's south-west corner. A job keeps them all at hand, so they are single precision. */
+  boxes: Float32Array;
   /** The last part has every point whose hash is at most this. */
   sampledTo: number;
 }
@@ -48,6 +49,16 @@ interface RunMeta {
 /** The hash below which `count` points very likely have enough for a sample. */
 function hashLimit(count: number): number {
   return Math.min(Math.floor((1.1 * SAMPLE_SIZE * ALL_HASHES) / count), ALL_HASHES);
+}
+
+function boxesOf(buckets: Float64Array, corner: Bounds): Float32Array {
+  const boxes = new Float32Array((4 * buckets.length) / BUCKET_NUMBERS);
+  for (let at = 0; at < boxes.length; at++) {
+    const offset = buckets[BUCKET_NUMBERS * (at >> 2) + (at & 3)] - corner[at & 1];
+    // Outward, by more than the rounding.
+    boxes[at] = at & 2 ? offset * (1 + 2 ** -22) + 2 ** -140 : offset * (1 - 2 ** -22) - 2 ** -140;
+  }
+  return boxes;
 }
 
 function write(path: string, drafts: string, points: Points, sampledTo: number, known?: Codec): Promise<Run> {
@@ -59,7 +70,7 @@ function write(path: string, drafts: string, points: Points, sampledTo: number, 
     parts.push(bytes.subarray(start, (start = buckets[at] * (bytes.length / count))));
   }
   parts.push(bytesOf(sample ?? new Float64Array(0)));
-  const meta: RunMeta = { stride, codec, buckets, sampledTo: sample ? sampledTo : -1 };
+  const meta: RunMeta = { stride, codec, boxes: boxesOf(buckets, bounds), sampledTo: sample ? sampledTo : -1 };
   const run = { name: basename(path), count, bounds, zRange, mostWeight: stride > 4 ? greatestLast : 0 };
   return writePack(path, drafts, meta, parts).then(() => run);
 }
@@ -122,9 +133,10 @@ export class SpillReader {
   /** Visits the run's buckets that touch `bounds` and that `wanted` accepts, in the order of the file. */
   readRun(run: Run, bounds: Bounds, visit: (batch: Points) => void, wanted?: (bucket: Bounds) => boolean): void {
     const pack = this.#open(run);
-    const { buckets } = pack.meta;
-    const meeting = bucketsMeeting(buckets, bounds);
-    const found = wanted ? meeting.filter((i) => wanted(bucketAt(buckets, i).bounds)) : meeting;
+    const { boxes } = pack.meta;
+    const meeting = boxesMeeting(boxes, 4, bounds.map((edge, i) => edge - run.bounds[i & 1]) as Bounds);
+    const boundsOfBucket = (i: number) => [0, 1, 2, 3].map((k) => boxes[4 * i + k] + run.bounds[k & 1]) as Bounds;
+    const found = wanted ? meeting.filter((i) => wanted(boundsOfBucket(i))) : meeting;
     for (let next = 0; next < found.length;) {
       const first = found[next];
       next = endOfStretch(found, next, pack.offsets);

@@ -6,6 +6,7 @@
 export const TASKS = {
   read: async () => (await import('./read.js')).read,
   reframe: async () => (await import('./reframe.js')).reframe,
+  sampleRuns: async () => (await import('./census.js')).sampleRuns,
   clean: async () => (await import('./clean.js')).clean,
   drawSample: async () => (await import('./trial.js')).drawSample,
   tryOut: async () => (await import('./trial.js')).tryOut,

@@ -1,0 +1,37 @@
+import { crc32 } from 'node:zlib';
+import { pad } from '../geometry/bounds.js';
+import { sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
+import type { Census } from '../methods/method.js';
+import { spillFolder } from '../store/layout.js';
+import { extentOf, withSpill, type Run } from '../store/spill.js';
+import type { Job } from './job.js';
+import type { Sampled } from './tasks/census.js';
+
+const MARGIN_SPACINGS = 2;
+
+/** Most jobs reframe no run, and so ask twice for the same sample. */
+const lastSamples = new WeakMap<Job, { name: string; sampled: Promise<Sampled> }>();
+
+export function sampleOf(job: Job, runs: Run[]): Promise<Sampled> {
+  const name = String(crc32(runs.map((run) => run.name).join()));
+  if (lastSamples.get(job)?.name !== name) {
+    const sampled = job.once('sample', name, () => job.executor.run('sampleRuns', { place: job.place, runs }));
+    lastSamples.set(job, { name, sampled });
+  }
+  return lastSamples.get(job)!.sampled;
+}
+
+/** The surface runs `marginOf` past the points, or `maxGap` if that is a distance. */
+export async function takeCensus(job: Job, maxGap?: number | 'none'): Promise<Census> {
+  const runs = withSpill(spillFolder(job.place), (spill) => spill.runs);
+  const { sample, probes } = await sampleOf(job, runs);
+  const { count, bounds, zRange, mostWeight } = extentOf(runs);
+  const spacings = sortedSpacings(probes);
+  const reach = pad(bounds, typeof maxGap === 'number' ? maxGap : marginOf(spacings, 0));
+  return { count, bounds, zRange, mostWeight, sample, probes, spacings, reach };
+}
+
+/** How far past the outermost points the surface runs, so that the corners of a survey have values. */
+export function marginOf(spacings: number[], cell: number): number {
+  return MARGIN_SPACINGS * (typicalSpacing(spacings, 0.9) || cell / 2);
+}

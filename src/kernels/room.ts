@@ -52,13 +52,9 @@ export function bytesIn(area: Area): Uint8Array {
   return new Uint8Array(roomKernels().memory.buffer, AT[area], SIZES[area]);
 }
 
-export function isInRoom({ buffer }: ArrayBufferView): boolean {
-  return buffer === roomKernels().memory.buffer;
-}
-
 /** Where the numbers are in the room, after copying them to `area` if they were not in it. */
 export function addressOf(values: Float64Array, area: Area): number {
-  if (isInRoom(values)) return values.byteOffset;
+  if (values.buffer === roomKernels().memory.buffer) return values.byteOffset;
   doublesIn(area, values.length).set(values);
   return AT[area];
 }

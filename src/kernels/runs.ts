@@ -13,7 +13,7 @@ interface Kernels {
 /** For x, y and z: the coordinate is (k * step + offset) / divisor for a 32-bit whole number k. */
 export type Codec = [step: number, offset: number, divisor: number][];
 
-export const PACKED_POINT_BYTES = 12;
+const PACKED_POINT_BYTES = 12;
 const MOST_DECIMALS = 9;
 
 export interface SortedRun {

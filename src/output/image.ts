@@ -37,12 +37,12 @@ export function levelForPixel(model: Model, pixel: number): number {
 }
 
 /** The points' bounds, or as much of them as a clip leaves. */
-export function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
+function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
   return intersection(survey.bounds, boundsFromPlane(survey.frame, coverage.bounds));
 }
 
 /** About the points' spacing, but fine enough for the spline's detail, and not so fine as to be wasted on it. */
-export function naturalPixel({ model, coverage }: FinishedJob): number {
+function naturalPixel({ model, coverage }: FinishedJob): number {
   return nearestRound(Math.min(Math.max(coverage.spacing, model.cell / 2), model.cell), [1, 2, 2.5, 5]);
 }
 

@@ -19,7 +19,7 @@ export function reliefOf({ survey, quality }: FinishedJob): number {
 }
 
 /** The rise over run that a tenth of the ground is steeper than. */
-export function usualSlope({ survey, looks }: FinishedJob): number {
+function usualSlope({ survey, looks }: FinishedJob): number {
   return looks.steepness / groundScale(survey.crs, 0)[1];
 }
 

@@ -10,7 +10,7 @@ import { boundsOfCells, countOfCells, degreeOf, dimensionOf, type SplineModel, t
 import { tryOut } from './try-out.js';
 import { checkOptions, tune } from './tune.js';
 
-export function extentOfSpline(model: StoredSpline): Extent {
+function extentOfSpline(model: StoredSpline): Extent {
   const cells = storedCells(model);
   const blocks = countOfCells(cells.map((cell) => Math.floor(cell / BLOCK_CELLS)) as Bounds);
   const bytes = 8 * NUMBERS_A_CELL[degreeOf(model.space)] * BLOCK_CELLS ** 2 * blocks;

@@ -1,5 +1,5 @@
-export const IMAGE_LAYERS = ['relief', 'hillshade', 'slope', 'density', 'distance', 'residual'] as const;
-export const TERRAIN_LAYERS = ['terrarium', 'terrain-rgb'] as const;
+const IMAGE_LAYERS = ['relief', 'hillshade', 'slope', 'density', 'distance', 'residual'] as const;
+const TERRAIN_LAYERS = ['terrarium', 'terrain-rgb'] as const;
 export const MAP_LAYERS = [...IMAGE_LAYERS, ...TERRAIN_LAYERS, 'contours'] as const;
 
 export type ImageLayer = (typeof IMAGE_LAYERS)[number];

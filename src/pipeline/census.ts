@@ -3,7 +3,8 @@ import { pad } from '../geometry/bounds.js';
 import { sortedSpacings, typicalSpacing } from '../geometry/spacing.js';
 import type { Census } from '../methods/method.js';
 import { spillFolder } from '../store/layout.js';
-import { extentOf, withSpill, type Run } from '../store/spill.js';
+import { extentOf, type Run } from '../store/run.js';
+import { withSpill } from '../store/spill.js';
 import type { Job } from './job.js';
 import type { Sampled } from './tasks/census.js';
 

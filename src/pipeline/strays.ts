@@ -2,7 +2,8 @@
 import { contains, longerSide, pad, type Bounds } from '../geometry/bounds.js';
 import { countOf, type Points } from '../geometry/points.js';
 import { distinctPlaces } from '../geometry/spacing.js';
-import type { Run, SpillReader } from '../store/spill.js';
+import type { Run } from '../store/run.js';
+import type { SpillReader } from '../store/spill.js';
 
 /** A stray lies farther from the survey than this many times its length. */
 const FAR = 10;

@@ -4,7 +4,7 @@ import type { Crs } from '../geometry/crs.js';
 import type { Input, Tally } from '../input/input.js';
 import { GROUND, NOISE, type ClassChoice } from '../input/las/read.js';
 import type { Survey } from '../store/manifest.js';
-import { extentOf, type Run } from '../store/spill.js';
+import { extentOf, type Run } from '../store/run.js';
 import { counted, grouped, listed } from '../words.js';
 import type { Ingested } from './ingest.js';
 

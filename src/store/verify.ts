@@ -6,7 +6,8 @@ import type { FinishedJob } from './manifest.js';
 import { PackReader } from './pack.js';
 import { treeFiles } from './point-tree.js';
 import { regionFile, regionsOf } from './regions.js';
-import { CATALOGUE, type Run } from './spill.js';
+import type { Run } from './run.js';
+import { CATALOGUE } from './spill.js';
 import { INDEX, levelFolders, type LevelIndex } from './tiles.js';
 
 export interface Verification {

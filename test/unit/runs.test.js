@@ -2,7 +2,8 @@ import { mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PointSample } from '../../dist/geometry/sample.js';
 import { distancesAmong } from '../../dist/kernels/nearest.js';
-import { withSpill, writeCatalogue, writeSampledRun } from '../../dist/store/spill.js';
+import { writeSampledRun } from '../../dist/store/run.js';
+import { withSpill, writeCatalogue } from '../../dist/store/spill.js';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { freshPath, sizeOf } from '../support/files.js';
 

@@ -3,6 +3,7 @@
 //
 // A table of all the window's bins would miss the cache at every point. So points are only dealt out to their row of
 // cells, and each row is summed later in a table of its own size. If the lists fill up, rows are summed early.
+import { CHUNK_BYTES, chunksIn, dropChunk, firstChunk, hasFreeChunk, newChunk, openChunks } from './chunks';
 import { TO_WHOLE, toWhole } from './constants';
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window';
 
@@ -13,7 +14,6 @@ import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './wind
 let entryBytes: usize = 32;
 /** A lone point with no weight needs half that: x and y in 32 bits each, and z above 16 bits for its place. */
 const LONE_BYTES: usize = 16;
-const CHUNK_BYTES: usize = 2048;
 const OFFSET_STEPS: f64 = 268435456; // 2²⁸
 // Adding this leaves a number, rounded to 2⁻²⁸, in the low bits of the double.
 const ROUND_OFFSET: f64 = 25165824; // 1.5 x 2²⁴
@@ -26,15 +26,9 @@ export let mostWeight: f64 = 0;
 export let meanBytes: usize = 32;
 let zCentre: f64 = 0;
 let zStep: f64 = 0;
-/** For each row, where its next entry goes. That is in the first chunk of its list, and the others are full. */
+/** For each row, the ends of its two lists. */
 let rowEnds: usize = 0;
 let loneEnds: usize = 0;
-let pool: usize = 0;
-let poolUsed: usize = 0;
-let poolEnd: usize = 0;
-let freeChunks: usize = 0;
-/** For each chunk, the next in its list, or 0. */
-let links: usize = 0;
 let rowSums: usize = 0;
 /** For each cell of the row being summed, one bit for each bin in use. The others hold 0. */
 export let rowMasks: usize = 0;
@@ -48,36 +42,16 @@ export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
   zCentre = centre;
   zStep = step;
   const rowBytes = 16 * entryBytes * side;
-  // Room for every bin and a quarter more, so that summing early always frees some.
-  const poolBytes = (side * (rowBytes + rowBytes / 4 + 3 * CHUNK_BYTES)) & ~(CHUNK_BYTES - 1);
   rowEnds = reserve(8 * side);
   loneEnds = rowEnds + 4 * side;
   rowMasks = reserve(2 * side);
   rowSums = reserve(rowBytes);
   memory.fill(rowSums, 0, rowBytes);
   means = reserve(rowBytes);
-  links = reserve((4 * poolBytes) / CHUNK_BYTES);
-  pool = poolUsed = reserve(poolBytes);
-  poolEnd = pool + poolBytes;
-  freeChunks = 0;
+  // Room for every bin and a quarter more, so that summing early always frees some.
+  openChunks(side * (rowBytes + rowBytes / 4 + 3 * CHUNK_BYTES));
   memory.fill(rowEnds, 0, 8 * side);
   return means;
-}
-
-function linkOf(inChunk: usize): usize {
-  return links + 4 * ((inChunk - pool) / CHUNK_BYTES);
-}
-
-/** Starts a new chunk for a row whose list ends at `end`. */
-function newChunk(end: usize): usize {
-  let chunk = freeChunks;
-  if (chunk != 0) freeChunks = load<usize>(linkOf(chunk));
-  else {
-    chunk = poolUsed;
-    poolUsed += CHUNK_BYTES;
-  }
-  store<usize>(linkOf(chunk), end);
-  return chunk;
 }
 
 export function addPoints(points: usize, count: i32, stride: i32): void {
@@ -89,12 +63,6 @@ export function addPoints(points: usize, count: i32, stride: i32): void {
       if (chunks * CHUNK_BYTES > 16 * entryBytes * side) shortenRow(row);
     }
   }
-}
-
-function chunksIn(end: usize): usize {
-  let count: usize = 0;
-  for (; end != 0; end = load<usize>(linkOf(end - 1))) count++;
-  return count;
 }
 
 /** Returns where it stopped, which is before `end` if the pool ran out. */
@@ -118,7 +86,7 @@ function dealLone(points: usize, end: usize): usize {
     const rowEnd = ends + (y & ~3);
     let entry = load<usize>(rowEnd);
     if (entry % CHUNK_BYTES == 0) {
-      if (freeChunks == 0 && poolUsed == poolEnd) break;
+      if (!hasFreeChunk()) break;
       entry = newChunk(entry);
     }
     store<usize>(rowEnd, entry + LONE_BYTES);
@@ -149,7 +117,7 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
     const rowEnd = rowEnds + (y & ~3);
     let entry = load<usize>(rowEnd);
     if (entry % CHUNK_BYTES == 0) {
-      if (freeChunks == 0 && poolUsed == poolEnd) break;
+      if (!hasFreeChunk()) break;
       entry = newChunk(entry);
     }
     store<usize>(rowEnd, entry + entryBytes);
@@ -177,32 +145,22 @@ function markBin(masks: usize, place: i32): i32 {
   return place;
 }
 
-/** Returns the end of the next chunk in its list. */
-function freeChunk(chunk: usize): usize {
-  const next = load<usize>(linkOf(chunk));
-  store<usize>(linkOf(chunk), freeChunks);
-  freeChunks = chunk;
-  return next;
-}
-
 /** Empties a row's lists into `rowSums` and `rowMasks`. */
 function sumRow(row: i32): void {
   const withoutPlace = i64x2(-1, ~0xffff);
   const sums = rowSums;
   const masks = rowMasks;
   memory.fill(masks, 0, 2 * side);
-  for (let end = load<usize>(rowEnds + 4 * row), chunk = end; end != 0; end = freeChunk(chunk)) {
-    chunk = (end - 1) & ~(CHUNK_BYTES - 1);
-    for (let entry = chunk; entry < end; entry += entryBytes) {
+  for (let end = load<usize>(rowEnds + 4 * row); end != 0; end = dropChunk(end)) {
+    for (let entry = firstChunk(end); entry < end; entry += entryBytes) {
       const bin = sums + entryBytes * markBin(masks, load<u16>(entry, 24));
       v128.store(bin, i64x2.add(v128.load(bin), v128.load(entry)));
       v128.store(bin, i64x2.add(v128.load(bin, 16), v128.and(v128.load(entry, 16), withoutPlace)), 16);
       if (entryBytes > 32) v128.store(bin, i64x2.add(v128.load(bin, 32), v128.load(entry, 32)), 32);
     }
   }
-  for (let end = load<usize>(loneEnds + 4 * row), chunk = end; end != 0; end = freeChunk(chunk)) {
-    chunk = (end - 1) & ~(CHUNK_BYTES - 1);
-    for (let entry = chunk; entry < end; entry += LONE_BYTES) {
+  for (let end = load<usize>(loneEnds + 4 * row); end != 0; end = dropChunk(end)) {
+    for (let entry = firstChunk(end); entry < end; entry += LONE_BYTES) {
       const bin = sums + 32 * markBin(masks, load<u16>(entry, 8));
       v128.store(bin, i64x2.add(v128.load(bin), v128.load32x2_u(entry)));
       store<i64>(bin, load<i64>(bin, 16) + (load<i64>(entry, 8) >> 16), 16);

@@ -1,7 +1,7 @@
 import type { Grid, Tile } from '../../geometry/grid.js';
 import { sharedWindow, type BinScales } from '../../kernels/window.js';
 import type { JobPlace } from '../../store/layout.js';
-import { writeRun, type Run } from '../../store/spill.js';
+import { writeRun, type Run } from '../../store/run.js';
 import { tileName } from '../../store/tiles.js';
 import { pointBuffer, spillOf, spillTarget } from './context.js';
 

@@ -2,7 +2,7 @@ import type { Points } from '../../geometry/points.js';
 import type { Probe } from '../../geometry/spacing.js';
 import { probeSpacing } from '../../methods/probes.js';
 import type { JobPlace } from '../../store/layout.js';
-import type { Run } from '../../store/spill.js';
+import type { Run } from '../../store/run.js';
 import { spillOf } from './context.js';
 
 export interface Sampled {

@@ -5,7 +5,7 @@ import { membership } from '../../geometry/squares.js';
 import type { Model } from '../../methods/method.js';
 import { findBlunders } from '../../quality/blunders.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../../store/layout.js';
-import { writeRun, writeSampledRun, type Run } from '../../store/spill.js';
+import { writeRun, writeSampledRun, type Run } from '../../store/run.js';
 import { fittedOf } from './context.js';
 import { CROWDED, loadSquare, type SquareTask } from './squares.js';
 

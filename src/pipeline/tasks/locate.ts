@@ -2,7 +2,7 @@ import type { Bounds } from '../../geometry/bounds.js';
 import { cellsPerUnit, squaresTouching, TileSet, type Grid } from '../../geometry/grid.js';
 import type { Points } from '../../geometry/points.js';
 import type { JobPlace } from '../../store/layout.js';
-import type { Run } from '../../store/spill.js';
+import type { Run } from '../../store/run.js';
 import { spillOf } from './context.js';
 
 export interface LocateTask {

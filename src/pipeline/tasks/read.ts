@@ -4,7 +4,7 @@ import { Screen, type ValueOptions } from '../../input/screen.js';
 import { ROOM_NUMBERS } from '../../kernels/room.js';
 import type { Codec } from '../../kernels/runs.js';
 import type { JobPlace } from '../../store/layout.js';
-import { writeSampledRun, type Run } from '../../store/spill.js';
+import { writeSampledRun, type Run } from '../../store/run.js';
 import type { PieceCounts } from '../survey.js';
 import { pointBuffer, spillTarget } from './context.js';
 

@@ -1,7 +1,7 @@
 import { contains, type Bounds } from '../../geometry/bounds.js';
 import { toPlane, type Frame } from '../../geometry/frame.js';
 import type { JobPlace } from '../../store/layout.js';
-import { writeSampledRun, type Run } from '../../store/spill.js';
+import { writeSampledRun, type Run } from '../../store/run.js';
 import { pointBuffer, spillOf, spillTarget } from './context.js';
 
 export interface ReframeTask {

@@ -49,7 +49,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const { queue, root, workers, memory } = option.checkOptions(WORKER_OPTIONS, rest);
   const address = parseAddress(queue);
   const roots = [root ?? currentFolder()].flat().map(realFolder);
-  const threads = chooseResources({ workers, memory, ...LARGEST_TASK }).workers;
+  const threads = chooseResources({ holdsPoints: true, workers, memory, ...LARGEST_TASK }).workers;
   const [{ Link }, { QueueWorker }] = await Promise.all([import('../queue/link.js'), import('../queue/worker.js')]);
   const worker = await QueueWorker.start(await Link.open(address), { roots, threads, notify });
   notify(

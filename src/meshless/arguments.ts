@@ -76,7 +76,7 @@ export function cloudOf(points: ArrayLike<Place>, name = 'points'): Cloud {
 }
 
 /** For each point, the first that shares its place. */
-export function firstAtPlace({ count, at }: Cloud): Int32Array {
+function firstAtPlace({ count, at }: Cloud): Int32Array {
   const compare = (i: number, j: number): number =>
     at[3 * i] - at[3 * j] || at[3 * i + 1] - at[3 * j + 1] || at[3 * i + 2] - at[3 * j + 2];
   const firsts = new Int32Array(count);

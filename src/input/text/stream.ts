@@ -66,10 +66,10 @@ async function peek(source: Bytes): Promise<{ head: Buffer; bytes: Bytes }> {
 
 /** The text in a stream, unzipped, as UTF-8 or a code page, a row a line, in pieces that each end with a line break. */
 export async function* textPieces(name: string, source: Bytes, size: number): Bytes {
-  // Plain files never need the stream library.
-  const { cutLines, foldQuotedBreaks, through, toUtf8 } = await import('./stages.js');
   try {
     let { head, bytes } = await peek(source);
+    // Plain files never need the stream library. It loads after the peek, from when on the source's errors are heard.
+    const { cutLines, foldQuotedBreaks, through, toUtf8 } = await import('./stages.js');
     if (isGzip(head)) ({ head, bytes } = await peek(through(bytes, createGunzip({ chunkSize: 2 ** 18 }))));
     const encoding = wideEncodingOf(head);
     if (encoding) ({ head, bytes } = await peek(through(bytes, toUtf8(encoding))));

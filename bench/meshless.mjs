@@ -56,8 +56,12 @@ function layouts() {
 }
 
 function scipy() {
-  const python = ['python3', '/usr/bin/python3'].find((each) => spawnSync(each, ['-c', 'import scipy']).status === 0);
-  if (!python) return console.error("This needs SciPy (Debian's python3-scipy).");
+  // Debian's, and any other version that is on the PATH.
+  const versionOf = (python) => spawnSync(python, ['-c', 'import scipy; print(scipy.__version__)']).stdout?.toString();
+  const pythons = new Map(
+    ['/usr/bin/python3', 'python3'].map((each) => [versionOf(each), each]).filter(([version]) => version),
+  );
+  if (pythons.size === 0) return console.error("This needs SciPy (Debian's python3-scipy).");
   const input = survey(2e5);
   const truth = [...surveyPoints({ count: 2e5, noise: 0, seed: 2 })];
   writeFileSync(join(scratch, 'places.xyz'), truth.map(([x, y]) => `${x} ${y}\n`).join(''));
@@ -70,9 +74,9 @@ np.savetxt('out.xyz', np.column_stack([places, heights]))
 print(scipy.__version__)`;
   const commands = [
     `${TILEFIT} fit ${input} -o store --overwrite --method rbf --max-gap none && ${TILEFIT} sample store places.xyz > out.xyz`,
-    `${python} -c ${quoted(script)}`,
+    ...[...pythons.values()].map((python) => `${python} -c ${quoted(script)}`),
   ];
-  const [ours, theirs] = commands.map((command) => {
+  const [ours, ...theirs] = commands.map((command) => {
     const cost = measure(command);
     const lines = readFileSync(join(scratch, 'out.xyz'), 'utf8').trim().split('\n');
     const squares = lines.reduce((sum, line, i) => sum + (line.split(' ')[2] - truth[i][2]) ** 2, 0);
@@ -81,7 +85,7 @@ print(scipy.__version__)`;
   const row = (name, run) => [name, costOf(run), (run.seconds / ours.seconds).toFixed(1), run.rms.toPrecision(3)];
   printTable(
     ['Fit 200,000 points, and sample as many', 'Cost', 'Ratio of times', 'RMS error'],
-    [row('tilefit, rbf', ours), row(`SciPy ${theirs.stdout.trim()}, 64 neighbours`, theirs)],
+    [row('tilefit, rbf', ours), ...theirs.map((run) => row(`SciPy ${run.stdout.trim()}, 64 neighbours`, run))],
   );
 }
 

@@ -49,6 +49,7 @@ export class PackReader {
   readonly #files = new LRUCache<string, { file: number }>({ max: 256, dispose: ({ file }) => closeSync(file) });
   readonly #packs = new LRUCache<string, Pack<unknown>>({ maxSize: 16 * 2 ** 20 });
   #buffer = new Uint8Array(0);
+  #directory = Buffer.alloc(0);
 
   open<Meta>(path: string): Pack<Meta> {
     let pack = this.#packs.get(path);
@@ -59,7 +60,7 @@ export class PackReader {
       if (trailer.toString('latin1', 8) !== MAGIC || trailer.readUInt32LE(0) > end) {
         throw damaged(path, 'the file is cut short');
       }
-      const directory = readRange(file, end - trailer.readUInt32LE(0), trailer.readUInt32LE(0));
+      const directory = this.#readDirectory(file, end, trailer.readUInt32LE(0));
       if (directory.length === 0 || crc32(directory) !== trailer.readUInt32LE(4))
         throw damaged(path, 'its directory fails its checksum');
       pack = { ...(decodeRecord(directory) as Pack<unknown>), path };
@@ -94,6 +95,12 @@ export class PackReader {
   close(): void {
     this.#files.clear();
     this.#packs.clear();
+  }
+
+  /** Decoding copies what it keeps, so one buffer serves all. */
+  #readDirectory(file: number, end: number, length: number): Uint8Array {
+    if (this.#directory.length < length) this.#directory = Buffer.alloc(2 * length);
+    return this.#directory.subarray(0, readAt(file, this.#directory.subarray(0, length), end - length));
   }
 
   #file(path: string): number {

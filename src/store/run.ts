@@ -9,7 +9,7 @@ import { BUCKET_NUMBERS } from '../kernels/buckets.js';
 import { pickByHash, sortRun, type Codec } from '../kernels/runs.js';
 import { writePack } from './pack.js';
 
-const BUCKET_POINTS = 384;
+const BUCKET_POINTS = 512;
 export const ALL_HASHES = 2 ** 32 - 1;
 
 interface Extent {

@@ -11,7 +11,7 @@ export const LEAST_RIDGE = 1e-12;
 export const FIRM_RIDGE = 2e-3;
 
 /** Lagrange functions are added to a quadratic trend. */
-export const movingDegree = ({ method, degree }: MeshlessModel): number => (method === 'lagrange' ? 2 : degree!);
+const movingDegree = ({ method, degree }: MeshlessModel): number => (method === 'lagrange' ? 2 : degree!);
 
 /**
  * Weighs the sites around a place. A site reaches only so many cells of its own level (Lancaster and Salkauskas, 7.1),

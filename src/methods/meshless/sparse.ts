@@ -19,7 +19,7 @@ import { mapRows, type Term, type Work } from './work.js';
 export const SQUARE_CELLS = 128;
 export const WIDEST_HALO = 48;
 /** The support of a step's kernels, and the most that one of `rbf` may be, in the cells of its level. */
-export const STEP_CELLS = 5;
+const STEP_CELLS = 5;
 export const RBF_CELLS = 6;
 /** A leaf's closest sites join this many levels below it, whatever their gaps. */
 const LAST_STEP_BELOW = 2;

@@ -66,7 +66,7 @@ export const METHOD_OPTIONS = {
     expected: 'a positive number up to 1e12',
     schema: option.number((value) => value > 0 && value <= 1e12),
   },
-  minPoints: count("spline: grow each local fit's disc to this many points (default: by cross-validation)", 2000),
+  minPoints: count("spline: grow each local fit's disc to this many points", 2000),
   maxPoints: count("spline: thin each local fit's disc to this many points (default: 300)", 100_000),
   kernel: {
     value: 'name',

@@ -14,8 +14,6 @@ const USUAL_CROWDING = 3;
 /** From what noisy data needs to what exact data can bear. */
 const KAPPAS = [1, 2, 5, 16, 100, 1e4, 1e7];
 const USUAL_KAPPA = 2;
-/** The fewest points in a disc, for each term of its polynomial. Tracks and contours need more, to reach the next one. */
-const POINTS_A_TERM = [1.5, 3, 6];
 const MOST_POINTS = 300;
 const FEWEST_TO_TUNE = 30;
 
@@ -40,18 +38,11 @@ function cellsToTry(census: Census, numbersACell: number): number[] {
   return CROWDING.map((each) => nearestRound(Math.max(spacing * Math.sqrt(numbersACell * each), least), ROUND_CELLS));
 }
 
-function splineModel(
-  census: Census,
-  options: MethodOptions,
-  lattice: Lattice,
-  kappa: number,
-  pointsATerm: number,
-): SplineModel {
+function splineModel(census: Census, options: MethodOptions, lattice: Lattice, kappa: number): SplineModel {
   const { bounds, reach } = census;
   const { space = 'c1', average = false } = options;
   const degree = options.degree ?? (space === 'c2-rs' ? 5 : degreeOf(space));
-  const minPoints =
-    options.minPoints ?? Math.min(Math.ceil(pointsATerm * termsOf(degree)), options.maxPoints ?? Infinity);
+  const minPoints = options.minPoints ?? Math.min(Math.ceil(1.5 * termsOf(degree)), options.maxPoints ?? Infinity);
   requireCellAbove(census, Math.min(lattice.width, lattice.height));
   return {
     method: 'spline',
@@ -70,7 +61,7 @@ function splineModel(
   };
 }
 
-/** Searches for whichever of the cell, κ and the discs' size the user has left open, one at a time. */
+/** Searches for whichever of the cell and κ the user has left open, one and then the other. */
 export async function tune(
   census: Census,
   options: MethodOptions,
@@ -82,15 +73,15 @@ export async function tune(
         squareLattice,
       );
   const kappas = options.kappa === undefined ? KAPPAS : [options.kappa];
-  const sizes = options.minPoints === undefined ? POINTS_A_TERM : [0];
   const verdictOn = remembering(ask);
-  const tryOut = ([lattice, kappa, size]: number[]) =>
-    verdictOn(splineModel(census, options, lattices[lattice], kappas[kappa], sizes[size]));
-  if (census.count < FEWEST_TO_TUNE) return tryOut([0, Math.min(USUAL_KAPPA + 2, kappas.length - 1), 0]);
-  const counts = [lattices.length, kappas.length, sizes.length];
-  const best = [USUAL_CROWDING, USUAL_KAPPA, 0].map((usual, axis) => Math.min(usual, counts[axis] - 1));
-  for (const axis of [0, 1, 2, 0, 1]) {
-    best[axis] = await descend(counts[axis], best[axis], async (i) => (await tryOut(best.with(axis, i))).score);
+  const tryOut = (lattice: number, kappa: number) =>
+    verdictOn(splineModel(census, options, lattices[lattice], kappas[kappa]));
+  let lattice = Math.min(USUAL_CROWDING, lattices.length - 1);
+  let kappa = Math.min(USUAL_KAPPA, kappas.length - 1);
+  if (census.count < FEWEST_TO_TUNE) return tryOut(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
+  for (let round = 0; round < 2; round++) {
+    lattice = await descend(lattices.length, lattice, async (i) => (await tryOut(i, kappa)).score);
+    kappa = await descend(kappas.length, kappa, async (i) => (await tryOut(lattice, i)).score);
   }
-  return tryOut(best);
+  return tryOut(lattice, kappa);
 }

@@ -1,11 +1,12 @@
-import { explain } from '../errors.js';
+import { explain, throwIfInterrupted } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
 import { LAYERS, type Layer } from '../output/layers.js';
 import { MAP_LAYERS, type MapLayer } from '../output/map/layers.js';
-import { runExport } from '../pipeline/export/index.js';
+import { requireFinished } from '../store/manifest.js';
 import * as option from './options.js';
 
-export interface ExportOptions extends option.Controls {
+/** What to write. `fit` takes these too. */
+export interface ExportChoices {
   /** The side of a pixel, in the units of x and y. */
   resolution?: number;
   /** The outer edges of the pixels. */
@@ -18,6 +19,9 @@ export interface ExportOptions extends option.Controls {
   maxError?: number;
   /** How much steeper to shade. */
   exaggeration?: number;
+}
+
+export interface ExportOptions extends ExportChoices, option.Controls {
   workers?: number;
   /** In bytes, or as text such as `512MB`. */
   memory?: number | string;
@@ -35,7 +39,7 @@ export interface ExportResult {
 
 const EXPORT_LAYERS = [...new Set([...LAYERS, ...MAP_LAYERS, 'rejected'] as const)];
 
-export const EXPORT_OPTIONS = {
+export const EXPORT_CHOICES = {
   resolution: option.length("the side of a pixel, in the units of x and y (default: about the points' spacing)"),
   bounds: {
     value: 'w,s,e,n',
@@ -50,6 +54,10 @@ export const EXPORT_OPTIONS = {
     ...option.length('how much steeper to shade (default: 1, unless a picture would be blank or black)'),
     value: 'x',
   },
+} satisfies option.Declarations<ExportChoices>;
+
+export const EXPORT_OPTIONS = {
+  ...EXPORT_CHOICES,
   workers: option.workers,
   memory: option.memory,
 } satisfies option.Declarations<ExportOptions>;
@@ -57,11 +65,23 @@ export const EXPORT_OPTIONS = {
 /** Writes the surface to `file`, whose extension chooses the format. The file appears whole or not at all. */
 export async function exportSurface(store: string, file: string, options: ExportOptions = {}): Promise<ExportResult> {
   const { signal, onProgress, ...rest } = options;
-  const checked = option.checkOptions(EXPORT_OPTIONS, rest);
+  const { workers, memory, ...choices } = option.checkOptions(EXPORT_OPTIONS, rest);
   try {
-    const request = { ...checked, bounds: checked.bounds as Bounds | undefined, signal, onProgress };
-    return await runExport(store, file, request);
+    throwIfInterrupted(signal);
+    const { chooseTargets, runExports } = await loadWriters();
+    const targets = chooseTargets([file], choices as ExportChoices & { bounds?: Bounds });
+    const run = { workers, memory, signal, onProgress };
+    return (await runExports(store, requireFinished(store), targets, run))[0];
   } catch (error) {
     throw explain(error, file);
   }
+}
+
+/** A fit that exports nothing starts sooner without them. */
+export async function loadWriters() {
+  const [choose, run] = await Promise.all([
+    import('../pipeline/export/choose.js'),
+    import('../pipeline/export/index.js'),
+  ]);
+  return { ...choose, ...run };
 }

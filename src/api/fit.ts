@@ -1,17 +1,22 @@
 import * as z from 'zod/mini';
 import { explain, TilefitError } from '../errors.js';
+import type { Bounds } from '../geometry/bounds.js';
 import { BLOCK_CELLS } from '../geometry/grid.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { readClip } from '../input/clip.js';
 import type { FitInput } from '../input/open.js';
 import { runFit, type RunOptions } from '../pipeline/fit.js';
 import { parseAddress } from '../queue/address.js';
+import { exportOption, planDeliveries, storeBeside, type Delivery } from './deliveries.js';
+import { EXPORT_CHOICES, type ExportChoices } from './export.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 import { METHOD_OPTIONS, type MethodChoice } from './method-options.js';
 import * as option from './options.js';
 import { queueOption } from './queue-option.js';
 
-export interface FitOptions extends MethodChoice, option.Controls {
+export interface FitOptions extends MethodChoice, ExportChoices, option.Controls {
+  /** Files to write once the surface is fitted, as `exportSurface` would. Each takes the choices that suit it. */
+  export?: string | readonly string[];
   /** The columns of x, y, z and maybe a relative weight, by name or by number from 1. */
   columns?: readonly (string | number)[];
   decimal?: 'point' | 'comma';
@@ -50,6 +55,9 @@ export interface FitOptions extends MethodChoice, option.Controls {
 export interface FitResult extends SurfaceInfo {
   /** How many tasks this call ran, and how many it found already done. Both are 0 if the job was finished. */
   tasks: { run: number; reused: number };
+  /** With `export`: the folder that the surface is in, and each file that was written. */
+  store?: string;
+  exports?: Delivery[];
 }
 
 const LARGEST_TILE = 1024;
@@ -128,13 +136,16 @@ export const FIT_OPTIONS = {
     expected: 'a whole number of seconds, from 1',
     schema: option.whole(1, Number.MAX_SAFE_INTEGER),
   },
+  export: exportOption,
+  ...EXPORT_CHOICES,
 } satisfies option.Declarations<FitOptions>;
 
 /**
- * Fits a surface to the points and keeps it in the folder `store`. Calling it again with the same arguments resumes an
- * unfinished job, and for a finished one only checks the store, and repairs it if need be.
+ * Fits a surface to the points and keeps it in `folder`, its store. Calling it again with the same arguments resumes an
+ * unfinished job, and for a finished one only checks the store, and repairs it if need be. With `export`, the store
+ * may be left undefined, and then goes beside the first file.
  */
-export async function fit(input: FitInput, store: string, options: FitOptions = {}): Promise<FitResult> {
+export async function fit(input: FitInput, folder: string | undefined, options: FitOptions = {}): Promise<FitResult> {
   const { signal, onProgress, ...rest } = options;
   const {
     workers,
@@ -146,11 +157,22 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
     clip,
     clean,
     keepStrays,
+    export: files = [],
+    resolution,
+    bounds,
+    layer,
+    interval,
+    maxError,
+    exaggeration,
     ...job
   } = option.checkOptions(FIT_OPTIONS, rest);
+  const store = folder ?? (files.length > 0 ? storeBeside(files[0]) : undefined);
   if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
   try {
     const run: RunOptions = { workers, memory, overwrite, signal, onProgress };
+    const exports: Delivery[] = [];
+    const settings = { resolution, bounds: bounds as Bounds | undefined, layer, interval, maxError, exaggeration };
+    run.deliver = await planDeliveries(store, files, settings, { clean: !!clean, run, deliveries: exports });
     run.openExecutor = executorOn(queue, queueTimeout, run);
     const asked = {
       method,
@@ -159,10 +181,10 @@ export async function fit(input: FitInput, store: string, options: FitOptions = 
       keepStrays: keepStrays || undefined,
       clip: clip === undefined ? undefined : readClip(clip),
     };
-    const { finished, tasks, isRepair } = await runFit(input, store, asked, run);
+    const { finished, tasks, notices } = await runFit(input, store, asked, run);
     const info = describeFinished(finished);
-    if (isRepair) info.warnings.unshift(`${store} was damaged, and has been fitted again.`);
-    return { ...info, tasks };
+    info.warnings.unshift(...notices);
+    return { ...info, tasks, ...(run.deliver && { store, exports }) };
   } catch (error) {
     throw explain(error, store);
   }
@@ -174,7 +196,9 @@ function executorOn(queue: unknown, timeout: number | undefined, run: RunOptions
     throw new TilefitError('usage', '--queue-timeout has no effect without --queue. Leave it out.');
   }
   const local = (['workers', 'memory'] as const).find((name) => run[name] !== undefined);
-  if (local) throw new TilefitError('usage', `--${local} has no effect with --queue. Give it to each tilefit worker.`);
+  // Exports run on this machine.
+  if (local && !run.deliver)
+    throw new TilefitError('usage', `--${local} has no effect with --queue. Give it to each tilefit worker.`);
   const settings = { address: parseAddress(queue), timeout: timeout ?? USUAL_QUEUE_TIMEOUT, signal: run.signal };
   return async (notify) => (await import('../queue/executor.js')).QueueExecutor.open({ ...settings, notify });
 }

@@ -54,7 +54,7 @@ export type UnfinishedInfo = { complete: false } & Omit<SurfaceInfo, 'complete' 
 
 export type StoreInfo = SurfaceInfo | UnfinishedInfo;
 
-function describe({ request, survey, model }: Partial<PendingJob>): UnfinishedInfo {
+function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Partial<PendingJob>): UnfinishedInfo {
   return {
     complete: false,
     points: survey?.points ?? { read: 0, used: 0, skipped: {} },
@@ -71,7 +71,7 @@ function describe({ request, survey, model }: Partial<PendingJob>): UnfinishedIn
     maxGap: null,
     quality: null,
     warnings: survey?.warnings ?? [],
-    formatVersion: FORMAT_VERSION,
+    formatVersion,
   };
 }
 

@@ -1,14 +1,21 @@
-import { fit, FIT_OPTIONS, type FitOptions } from '../api/fit.js';
+import { fit, FIT_OPTIONS, type FitOptions, type FitResult } from '../api/fit.js';
 import { TilefitError } from '../errors.js';
-import { counted } from '../words.js';
+import { counted, inBytes } from '../words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { describeStore } from './describe.js';
 import { Meter } from './meter.js';
 
+const NEXT_EXPORTS = { 'dem.tif': 'a GeoTIFF', 'hillshade.png': 'a picture', 'contours.geojson': 'contours' };
+
 export const fitCommand = commandWith('fit', 'fit a surface to points; run it again to resume', FIT_OPTIONS)
   .argument('<input...>', 'text (also gzipped), LAS or LAZ files, folders of them, or - for standard input')
-  .requiredOption('-o, --output <store>', 'the folder to keep the surface in')
-  .action(async (inputs: string[], { output, ...options }: FitOptions & { output: string }) => {
+  .option('-o, --output <store>', 'the folder to keep the surface in (default: beside the first --export)')
+  .action(async (inputs: string[], { output, ...options }: FitOptions & { output?: string }) => {
+    if (output === undefined && options.export === undefined)
+      throw new TilefitError(
+        'usage',
+        "required option '-o, --output <store>' not specified. Give it, or --export <file>.",
+      );
     const meter = new Meter();
     const result = await interruptible((signal) => fit(inputs, output, { ...options, signal, onProgress: meter.show }))
       .catch((error: TilefitError) => {
@@ -16,10 +23,34 @@ export const fitCommand = commandWith('fit', 'fit a surface to points; run it ag
         throw new TilefitError('interrupted', 'Interrupted. Run the same command again to resume.');
       })
       .finally(() => meter.clear());
-    warn(result.warnings);
-    const { run, reused } = result.tasks;
-    const resumed = reused > 0 ? `, resuming after ${counted(reused, 'finished task')}` : '';
+    const { store = output!, exports = [], tasks } = result;
+    warn([...new Set([...result.warnings, ...exports.flatMap(({ warnings }) => warnings)])]);
+    const resumed = tasks.reused > 0 ? `, resuming after ${counted(tasks.reused, 'finished task')}` : '';
     const headline =
-      run + reused === 0 ? `${output} is already fitted.` : `Fitted ${output} in ${meter.elapsed}${resumed}.`;
-    process.stderr.write(`${headline}\n${describeStore(result)}`);
+      tasks.run + tasks.reused === 0 ? `${store} is already fitted.` : `Fitted ${store} in ${meter.elapsed}${resumed}.`;
+    const written = exports.map(({ file, summary, bytes }) => `Wrote ${file}: ${summary}, ${inBytes(bytes)}.\n`);
+    process.stderr.write(`${headline}\n${describeStore(result)}${written.join('')}${nextCommands(store, result)}`);
   });
+
+fitCommand.options
+  .find((option) => option.long === '--export')!
+  .argParser((file: string, earlier: string[] = []) => [...earlier, file]);
+
+/** What to do with the surface, less what has just been done. */
+function nextCommands(store: string, { exports = [] }: FitResult): string {
+  const name = asShellWord(store.startsWith('-') ? `./${store}` : store);
+  const isWritten = (file: string): boolean => exports.some((each) => each.file.includes(file.replace(/^\w+/, '')));
+  const commands = [
+    ...Object.entries(NEXT_EXPORTS).flatMap(([file, what]) =>
+      isWritten(file) ? [] : [[`export ${name} ${file}`, what]],
+    ),
+    [`serve ${name}`, 'a 3D viewer, and map tiles'],
+  ];
+  const width = Math.max(...commands.map(([command]) => command.length));
+  return `Next:\n${commands.map(([command, what]) => `  tilefit ${command.padEnd(width)}  # ${what}\n`).join('')}`;
+}
+
+function asShellWord(word: string): string {
+  if (process.platform === 'win32') return /^[\w.:\\/-]+$/.test(word) ? word : `"${word}"`;
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}

@@ -57,7 +57,9 @@ export class Meter {
     }
     const now = this.now();
     const { isTTY, columns } = this.output;
-    if (this.#phase?.name !== name) this.#phase = { name, started: now, shown: -Infinity, isOver: false };
+    // Each export counts from 0 again.
+    if (this.#phase?.name !== name || (this.#phase.isOver && done === 0))
+      this.#phase = { name, started: now, shown: -Infinity, isOver: false };
     const phase = this.#phase;
     const isOver = done === total && done > 0;
     if (phase.isOver || (!isOver && now - phase.shown < (isTTY ? TERMINAL_MILLISECONDS : PLAIN_MILLISECONDS))) return;

@@ -2,6 +2,7 @@ import { TilefitError } from '../errors.js';
 import { intersection, intersects, longerSide, type Bounds } from '../geometry/bounds.js';
 import { boundsFromPlane } from '../geometry/frame.js';
 import { BLOCK_CELLS, cellSize } from '../geometry/grid.js';
+import type { NodeGrid } from '../geometry/node-grid.js';
 import { nearestRound } from '../geometry/round.js';
 import type { Model } from '../methods/method.js';
 import type { FinishedJob } from '../store/manifest.js';
@@ -17,15 +18,20 @@ export interface ImageOptions {
   pictureSide?: number;
   /** The pixels may not stretch to fit `bounds`. */
   isSquare?: boolean;
+  /** By default, points that were the nodes of a grid become the centres of the pixels. */
+  keepsNodeGrid?: boolean;
 }
 
 const MOST_PIXELS = 2 ** 37;
 const MOST_PIXELS_A_SIDE = 2 ** 22;
 /** With no --resolution, an image has at most this many pixels for each stored cell, or else `ALWAYS_ALLOWED`. */
-const PIXELS_A_STORED_CELL = 16;
+const PIXELS_A_STORED_CELL = 32;
 const ALWAYS_ALLOWED = 2 ** 24;
-/** A picture of a small survey is drawn this large, which a spline can do smoothly. */
+/** A small survey gets about this many pixels along its longer side, which a spline can fill smoothly. */
+const SMALLEST_DEFAULT_GRID = 300;
 const SMALLEST_DEFAULT_PICTURE = 800;
+/** Smaller pixels than this part of a cell would show nothing more. */
+const SMALLEST_PIXEL_CELLS = 1 / 4;
 /** Edges within this part of a pixel of a grid line are on it. */
 const SNAP = 1e-6;
 
@@ -41,14 +47,18 @@ function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
   return intersection(survey.bounds, boundsFromPlane(survey.frame, coverage.bounds));
 }
 
-/** About the points' spacing, but fine enough for the spline's detail, and not so fine as to be wasted on it. */
-function naturalPixel({ model, coverage }: FinishedJob): number {
-  return nearestRound(Math.min(Math.max(coverage.spacing, model.cell / 2), model.cell), [1, 2, 2.5, 5]);
+/** About the points' spacing, or less if that would leave too few pixels to look smooth. */
+function naturalPixel(job: FinishedJob): number {
+  const pixel = Math.max(job.coverage.spacing, SMALLEST_PIXEL_CELLS * job.model.cell);
+  return nearestRound(
+    Math.min(pixel, longerSide(extentOfSurface(job)) / SMALLEST_DEFAULT_GRID || Infinity),
+    [1, 2, 2.5, 5],
+  );
 }
 
 /** Lays out an export. */
 export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions) {
-  const { bounds, resolution, exaggeration = 1, pictureSide, isSquare } = options;
+  const { bounds, resolution, exaggeration = 1, pictureSide, isSquare, keepsNodeGrid } = options;
   const extent = extentOfSurface(job);
   if (bounds && !meetsSurface(job, bounds)) {
     throw new TilefitError('usage', `--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
@@ -59,7 +69,13 @@ export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions)
     level: pictureSide ? levelForPixel(job.model, pixel) : 0,
     ...(bounds ? filling(bounds, pixel, !resolution && !isSquare) : covering(extent, pixel)),
   });
-  const pixel = resolution ?? defaultPixel(job, longerSide(bounds ?? extent), layOut, pictureSide);
+  const nodeGrid = keepsNodeGrid && !resolution ? job.coverage.nodeGrid : undefined;
+  if (nodeGrid && !bounds && (!isSquare || nodeGrid.steps[0] === nodeGrid.steps[1])) {
+    const onNodes = { layer, exaggeration, level: 0, ...centredOn(nodeGrid, extent) };
+    if (isAffordable(job, onNodes)) return { image: onNodes, warnings: [] };
+  }
+  const natural = nodeGrid ? Math.min(...nodeGrid.steps) : naturalPixel(job);
+  const pixel = resolution ?? defaultPixel(job, natural, longerSide(bounds ?? extent), layOut, pictureSide);
   const image = layOut(pixel);
   const { width, height } = image;
   if (!(width * height <= MOST_PIXELS && Math.max(width, height) <= MOST_PIXELS_A_SIDE)) {
@@ -70,7 +86,7 @@ export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions)
     );
   }
   const warnings: string[] = [];
-  if (!resolution && !pictureSide && pixel > naturalPixel(job)) {
+  if (!resolution && !pictureSide && pixel > natural) {
     warnings.push(
       `Most of the extent has little detail, so the pixels are ${pixel} wide. Choose with --resolution and --bounds.`,
     );
@@ -88,14 +104,27 @@ function meetsSurface({ survey, coverage }: FinishedJob, [west, south, east, nor
   );
 }
 
-function defaultPixel(job: FinishedJob, side: number, layOut: (pixel: number) => Image, pictureSide?: number): number {
-  let pixel = naturalPixel(job);
+function defaultPixel(
+  job: FinishedJob,
+  natural: number,
+  side: number,
+  layOut: (pixel: number) => Image,
+  pictureSide?: number,
+): number {
+  let pixel = natural;
   if (pictureSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
-  const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...job.blocks));
-  const fits = ({ width, height }: Image): boolean =>
-    width * height <= allowed && Math.max(width, height) <= (pictureSide ?? MOST_PIXELS_A_SIDE / 4);
-  while (!fits(layOut(pixel))) pixel *= 2;
+  while (!isAffordable(job, layOut(pixel), pictureSide)) pixel *= 2;
   return pixel;
+}
+
+/** A few dense patches far apart must not ask for an enormous, empty image. */
+function isAffordable(
+  { blocks }: FinishedJob,
+  { width, height }: Image,
+  longestSide = MOST_PIXELS_A_SIDE / 4,
+): boolean {
+  const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...blocks));
+  return width * height <= allowed && Math.max(width, height) <= longestSide;
 }
 
 type Layout = Omit<Image, 'layer' | 'level' | 'exaggeration'>;
@@ -108,6 +137,20 @@ function covering([west, south, east, north]: Bounds, pixel: number): Layout {
   const height = Math.max(Math.ceil(north / pixel - SNAP) - bottom, 1);
   const edge = (pixels: number): number => Number((pixels * pixel).toPrecision(15));
   return { west: edge(left), north: edge(bottom + height), pixelWidth: pixel, pixelHeight: pixel, width, height };
+}
+
+function centredOn({ node, steps }: NodeGrid, extent: Bounds): Layout {
+  const [left, bottom, right, top] = extent.map((edge, i) => Math.round((edge - node[i % 2]) / steps[i % 2]));
+  const edge = (axis: number, nodes: number): number => Number((node[axis] + nodes * steps[axis]).toPrecision(15));
+  const [pixelWidth, pixelHeight] = steps;
+  return {
+    west: edge(0, left - 0.5),
+    north: edge(1, top + 0.5),
+    pixelWidth,
+    pixelHeight,
+    width: right - left + 1,
+    height: top - bottom + 1,
+  };
 }
 
 /** Starts at the north-west corner of `bounds`. With `stretch`, the pixels give way so that all four edges hold. */

@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { intersection, pad, union } from '../geometry/bounds.js';
 import { tidyFromPlane, type Frame } from '../geometry/frame.js';
+import { findNodeGrid } from '../geometry/node-grid.js';
 import { boundsOf, slice } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
 import { typicalSpacing } from '../geometry/spacing.js';
@@ -10,7 +11,7 @@ import { significant } from '../geometry/statistics.js';
 import type { Census } from '../methods/method.js';
 import { bestLeads } from '../quality/extremes.js';
 import { pointTreeFolder } from '../store/layout.js';
-import type { Coverage, Quality } from '../store/manifest.js';
+import { FORMAT_VERSION, type Coverage, type Quality } from '../store/manifest.js';
 import { writeTreeTop } from '../store/point-tree.js';
 import { writeRegion } from '../store/regions.js';
 import { marginOf } from './census.js';
@@ -37,7 +38,8 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
   // Rounding must not put a point outside.
   const reach = union(intersection(wanted, plan.extent.reach ?? wanted), census.bounds);
   const bounds = clip ? intersection(reach, boundsOf({ values: clip, stride: 2 })) : reach;
-  const coverage: Coverage = { bounds, maxGap, isClipped: clip !== undefined, spacing };
+  const nodeGrid = findNodeGrid(census.sample, spacing, frame);
+  const coverage: Coverage = { bounds, maxGap, isClipped: clip !== undefined, spacing, nodeGrid };
   if (clip) await writeRegion(place, 'clip', { edges: clip, radius: 0 });
 
   mkdirSync(pointTreeFolder(place), { recursive: true });
@@ -66,7 +68,7 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
     ),
   );
   // This task works in the plane.
-  const stored = { id: place.id, model, coverage, survey: { frame: null } };
+  const stored = { id: place.id, formatVersion: FORMAT_VERSION, model, coverage, survey: { frame: null } };
   const task = { store: place.store, stored, leads, sample: slice(census.sample, 0, POINTS_FOR_LOOKS) };
   const { range, looks } = await job.once('overview', 'whole', () => executor.run('overview', task));
   return { coverage, residuals: residualsOf(audits, frame), surfaceRange: range, looks };

@@ -4,7 +4,7 @@ import { explain, systemCode, TilefitError, throwIfInterrupted } from '../errors
 import { openInputs, type FitInput } from '../input/open.js';
 import { methodNamed } from '../methods/index.js';
 import { STORE_MARKS, workFolder } from '../store/layout.js';
-import type { FinishedJob, PendingJob } from '../store/manifest.js';
+import { FORMAT_VERSION, type FinishedJob, type PendingJob } from '../store/manifest.js';
 import { changesBetween } from '../store/request.js';
 import { verify } from '../store/verify.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
@@ -25,13 +25,15 @@ export interface RunOptions {
   onProgress?: OnProgress;
   /** Where to run the tasks, if not on this machine's threads. */
   openExecutor?: (notify: (notice: string) => void) => Promise<Executor>;
+  /** A last step, once the surface is live. `warm` are this machine's threads, if they fitted it. */
+  deliver?: (finished: FinishedJob, warm?: Executor) => Promise<void>;
 }
 
 export interface FitOutcome {
   finished: FinishedJob;
   tasks: Job['tasks'];
-  /** The store was damaged, and has been fitted again. */
-  isRepair: boolean;
+  /** What the user should know of this run, such as that it repaired the store. */
+  notices: string[];
 }
 
 /** Starts, resumes or recognises a job. Whatever can be refused is refused before the store is touched. */
@@ -62,10 +64,12 @@ export async function runFit(
       await requireSameStreams(store, inputs, finished.survey.streamed, signal);
       // Leftovers are harmless, so a store that is busy or read-only may keep them.
       if (!pending && existsSync(workFolder(store))) await tidy(store).catch(() => {});
-      return { finished, tasks: { run: 0, reused: 0 }, isRepair };
+      await run.deliver?.(finished);
+      return { finished, tasks: { run: 0, reused: 0 }, notices: [] };
     }
   }
 
+  const isOutdated = isAsked(pending) && pending!.formatVersion < FORMAT_VERSION;
   const areFiles = inputs.every(({ file }) => file);
   const attempt = async (replaces: boolean): Promise<FitOutcome> => {
     let latest: Progress = { phase: 'read', done: 0, unit: 'bytes' };
@@ -83,12 +87,17 @@ export async function runFit(
         remote ??
         threadExecutor(chooseResources({ ...run, isWeighted, holdsPoints, tileCells: job.tileCells }).workers);
       const order = { inputs, crs, warnings, options };
-      return { ...(await complete(writer, job, order, executor, { signal, onProgress })), isRepair };
+      const deliver = (done: FinishedJob) => run.deliver?.(done, remote ? undefined : executor);
+      const notices = [
+        ...(isRepair ? [`${store} was damaged, and has been fitted again.`] : []),
+        ...(isOutdated ? [`${store} held an unfinished job of an older tilefit, which was started again.`] : []),
+      ];
+      return { ...(await complete(writer, job, order, executor, { signal, onProgress, deliver })), notices };
     } finally {
       await Promise.all([remote?.close(), writer?.ledger.close()]);
     }
   };
-  return attempt(overwrite || isRepair).catch((error: TilefitError) => {
+  return attempt(overwrite || isRepair || isOutdated).catch((error: TilefitError) => {
     // What an earlier run left was damaged, and has been dropped.
     if (error.code !== 'damaged' || !pending || !areFiles) throw error;
     isRepair = true;
@@ -111,21 +120,29 @@ async function complete(
   pending: PendingJob,
   order: Order,
   executor: Executor,
-  run: { signal?: AbortSignal; onProgress: OnProgress },
+  run: { signal?: AbortSignal; onProgress: OnProgress; deliver: (finished: FinishedJob) => Promise<void> | undefined },
 ) {
   const place = { store: resolve(writer.store), id: pending.id };
   const job = new Job(place, writer.ledger, executor, run.signal, run.onProgress);
   let finished: FinishedJob;
   try {
-    finished = await runSteps(job, pending, order, (soFar) => writer.update(soFar)).finally(() => executor.close());
+    finished = await runSteps(job, pending, order, (soFar) => writer.update(soFar));
     const damage = job.tasks.reused > 0 && (await verify(writer.store, finished, run.signal)).damage.at(0);
     if (damage) throw new TilefitError('damaged', damage);
   } catch (thrown) {
+    await executor.close();
     const error = explain(thrown, writer.store);
     // Such a job can never finish, and the next should start afresh.
     if (['input', 'usage', 'damaged'].includes(error.code)) await writer.abandon().catch(unlessInUse);
     throw error;
   }
-  await writer.finish(finished).catch(unlessInUse);
+  try {
+    await writer.finish(finished);
+    await run.deliver(finished);
+  } finally {
+    // The threads hold the scratch files open until they end.
+    await executor.close();
+    await writer.leave().catch(unlessInUse);
+  }
   return { finished, tasks: job.tasks };
 }

@@ -2,106 +2,21 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { explain, systemCode, TilefitError } from '../errors.js';
 import { AtomicFile } from '../files.js';
-import type { Bounds } from '../geometry/bounds.js';
-import type { Crs } from '../geometry/crs.js';
-import type { Frame } from '../geometry/frame.js';
-import type { Model } from '../methods/method.js';
-import type { CrossValidation } from '../methods/trial/folds.js';
+import * as version1 from './formats/version-1.js';
+import * as version2 from './formats/version-2.js';
+import type { FinishedJob, PendingJob } from './job.js';
 import { draftFolder, manifestPath, MANIFEST, workFolder } from './layout.js';
 import { damaged } from './pack.js';
 
+export type * from './job.js';
+
 const FORMAT = 'tilefit-store';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
-/** An input as it was when the job began. A stream has only its name. */
-export interface InputStamp {
-  /** A file's path from the store, so that the two can be moved together. */
-  name: string;
-  size?: number;
-  modified?: number;
-  /** A checksum of the file's first and last bytes. */
-  ends?: number;
-}
+const JOB_CODECS = [version1.job, version2.job];
 
-/** What was asked for. Only the same request may continue a job. */
-export interface Request {
-  inputs: InputStamp[];
-  options: Record<string, unknown>;
-}
-
-/** What reading the inputs showed. */
-export interface Survey {
-  points: { read: number; used: number; skipped: Record<string, number> };
-  /** Which lidar classes were used, in words. Null with no lidar input. */
-  classes: string | null;
-  bounds: Bounds;
-  zRange: [number, number];
-  crs: Crs | null;
-  /** With a frame, everything else in the store is in its plane. */
-  frame: Frame | null;
-  /** A checksum of all that came from streams. */
-  streamed: number;
-  warnings: string[];
-}
-
-export interface PendingJob {
-  id: string;
-  request: Request;
-  /** The largest tile, which must not change once tiles are recorded. */
-  tileCells: number;
-  survey?: Survey;
-  model?: Model;
-}
-
-/** Where the surface has values. */
-export interface Coverage {
-  /** It has none outside this. */
-  bounds: Bounds;
-  /** `auto` keeps to the footprint. A number is the farthest that a value may be from a point. */
-  maxGap: number | 'auto' | 'none';
-  isClipped: boolean;
-  /** The typical distance between points. */
-  spacing: number;
-}
-
-export interface LargestResidual {
-  x: number;
-  y: number;
-  residual: number;
-}
-
-export interface Quality {
-  crossValidation: CrossValidation | null;
-  /** Each point's z less the surface. */
-  residuals: { mean: number; rms: number; largest: LargestResidual };
-  surfaceRange: [number, number];
-}
-
-/** For choosing colours and shading. */
-export interface Looks {
-  /** The heights that cut the points into eighths, from the lowest to the highest. */
-  heights: number[];
-  /** The size of gradient that a tenth of the points' ground exceeds. */
-  steepness: number;
-}
-
-/** What it takes to read a surface. */
-export interface StoredSurface {
-  id: string;
-  model: Model;
-  coverage: Coverage;
-  survey: Pick<Survey, 'frame'>;
-}
-
-export interface FinishedJob extends Required<PendingJob> {
-  coverage: Coverage;
-  /** The number of stored blocks at each level, from the finest. */
-  blocks: number[];
-  /** What the method counted as it fitted. */
-  tally?: number[];
-  quality: Quality;
-  looks: Looks;
-}
+/** A job of format 1 does not state its version. */
+type StoredJobs = Partial<Record<'finished' | 'pending', { version?: number }>>;
 
 /** A store keeps its finished surface until the job that replaces it is finished too. */
 export interface Manifest {
@@ -112,7 +27,7 @@ export interface Manifest {
 /** Undefined if the folder has none. */
 export function readManifest(store: string): Manifest | undefined {
   const path = manifestPath(store);
-  let file: { format?: unknown; version?: unknown; checksum?: unknown; jobs?: Manifest } | null;
+  let file: { format?: unknown; version?: unknown; checksum?: unknown; jobs?: StoredJobs } | null;
   try {
     file = JSON.parse(readFileSync(path, 'utf8')) as typeof file;
   } catch (error) {
@@ -127,10 +42,19 @@ export function readManifest(store: string): Manifest | undefined {
       `${store}: the store has format version ${file.version}, and this tilefit reads up to ${FORMAT_VERSION}. Upgrade tilefit.`,
     );
   }
-  if (file.version !== FORMAT_VERSION || file.checksum !== crc32(JSON.stringify(file.jobs ?? null))) {
+  const { jobs } = file;
+  if (!jobs || file.version !== versionOf(jobs) || file.checksum !== crc32(JSON.stringify(jobs))) {
     throw damaged(path, 'it fails its checksum');
   }
-  return file.jobs;
+  const [finished, pending] = [jobs.finished, jobs.pending].map(
+    (stored) => stored && JOB_CODECS[(stored.version ?? 1) - 1].read(stored),
+  );
+  return { finished, pending };
+}
+
+/** That of its newest job, so that an older tilefit still opens a store that a newer one left as it was. */
+function versionOf({ finished, pending }: StoredJobs): number {
+  return Math.max(finished?.version ?? 1, pending?.version ?? 1);
 }
 
 export function requireManifest(store: string): Manifest {
@@ -147,8 +71,10 @@ export function requireFinished(store: string): FinishedJob {
   throw new TilefitError('store', `${store}: the fit is not finished. Run the same tilefit fit command to resume it.`);
 }
 
-export function writeManifest(store: string, jobs: Manifest): Promise<void> {
-  const manifest = { format: FORMAT, version: FORMAT_VERSION, checksum: crc32(JSON.stringify(jobs)), jobs };
+export function writeManifest(store: string, { finished, pending }: Manifest): Promise<void> {
+  const write = (job?: PendingJob) => job && (JOB_CODECS[job.formatVersion - 1].write(job as FinishedJob) as object);
+  const jobs = { finished: write(finished), pending: write(pending) };
+  const manifest = { format: FORMAT, version: versionOf(jobs), checksum: crc32(JSON.stringify(jobs)), jobs };
   const file = new AtomicFile(manifestPath(store), draftFolder(store));
   file.append(Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`));
   return file.commit();

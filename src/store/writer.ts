@@ -6,7 +6,7 @@ import { TilefitError } from '../errors.js';
 import { listed } from '../words.js';
 import * as layout from './layout.js';
 import { Ledger } from './ledger.js';
-import { readManifest, writeManifest } from './manifest.js';
+import { FORMAT_VERSION, readManifest, writeManifest } from './manifest.js';
 import type { FinishedJob, Manifest, PendingJob } from './manifest.js';
 import { changesBetween } from './request.js';
 
@@ -58,11 +58,16 @@ export class StoreWriter {
   }
 
   /** Takes up the pending job if it is the one asked for and `mayResume`, or else starts a new one. */
-  async begin(asked: Omit<PendingJob, 'id'>, overwrite: boolean, mayResume: boolean): Promise<PendingJob> {
+  async begin(
+    asked: Omit<PendingJob, 'id' | 'formatVersion'>,
+    overwrite: boolean,
+    mayResume: boolean,
+  ): Promise<PendingJob> {
     const { request } = asked;
     this.#manifest = inspectStore(this.store);
     const { pending, finished } = this.#manifest;
-    const resumes = pending !== undefined && mayResume && changesBetween(pending.request, request).length === 0;
+    const resumes =
+      pending?.formatVersion === FORMAT_VERSION && mayResume && changesBetween(pending.request, request).length === 0;
     const held = pending ?? finished;
     if (held && !resumes && !overwrite) {
       const changes = changesBetween(held.request, request);
@@ -74,7 +79,7 @@ export class StoreWriter {
     // In this order, a kill leaves no job with another's ledger.
     if (pending) await this.#save({ finished });
     await this.ledger.clear();
-    const job = { id: randomBytes(6).toString('hex'), ...asked };
+    const job = { id: randomBytes(6).toString('hex'), formatVersion: FORMAT_VERSION, ...asked };
     await this.update(job);
     await this.#sweep();
     return job;
@@ -84,9 +89,14 @@ export class StoreWriter {
     return this.#save({ finished: this.#manifest.finished, pending });
   }
 
-  async finish(finished: FinishedJob): Promise<void> {
-    await this.#save({ finished });
-    await this.#leave();
+  /** Makes the surface live. */
+  finish(finished: FinishedJob): Promise<void> {
+    return this.#save({ finished });
+  }
+
+  /** Deletes what the finished surface does not need, and gives up the lock. An unfinished job keeps its work. */
+  leave(): Promise<void> {
+    return this.#manifest.pending ? this.ledger.close() : this.#leave();
   }
 
   /** Drops a job that cannot succeed, so that the corrected command needs no --overwrite. */
@@ -104,7 +114,7 @@ export class StoreWriter {
   /** Removes what a job that was killed just after it finished left behind. */
   async tidy(): Promise<void> {
     this.#manifest = inspectStore(this.store);
-    await (this.#manifest.pending ? this.ledger.close() : this.#leave());
+    await this.leave();
   }
 
   async #save(manifest: Manifest): Promise<void> {

@@ -13,6 +13,10 @@ export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
   plane: Plane;
   /** For each level from the finest. */
   minPoints: number[];
+  /** For each level from the finest, the residuals that are too small to be worth a fit. Absent: none are. */
+  tolerances?: number[];
+  /** The largest step that a coefficient is rounded to. Absent in format 1, whose blocks are binary16. */
+  largestStep?: number;
   /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
   ampleCell?: number;
 }

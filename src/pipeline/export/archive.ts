@@ -1,21 +1,19 @@
-import { TilefitError } from '../../errors.js';
 import { planImage } from '../../output/image.js';
 import { MOST_TILE_CONTOURS, requireInterval } from '../../output/looks.js';
 import { MAP_LAYERS, settingsOf, type MapLayer } from '../../output/map/layers.js';
-import { counted, flagOf } from '../../words.js';
+import { counted } from '../../words.js';
 import type { Format } from './format.js';
 
 export const archive: Format = {
   layers: ['terrarium', ...MAP_LAYERS.filter((layer) => layer !== 'terrarium')],
-  takes: ['resolution', 'interval', 'exaggeration'],
+  takes: (layer) => [
+    'resolution',
+    ...(['interval', 'exaggeration'] as const).filter((name) => settingsOf(layer as MapLayer).includes(name)),
+  ],
   async write(work, settings) {
     const { job, file } = work;
     const { interval, exaggeration } = settings;
     const layer = settings.layer as MapLayer;
-    for (const name of ['interval', 'exaggeration'] as const) {
-      if (settings[name] === undefined || settingsOf(layer).includes(name)) continue;
-      throw new TilefitError('usage', `${flagOf(name)} has no effect on --layer ${layer}. Leave it out.`);
-    }
     if (interval) requireInterval(job, interval, MOST_TILE_CONTOURS, '--interval');
     const [{ mapFrameOf }, { tilesInOrder, writePmtiles }, { describeLayer }] = await Promise.all([
       import('../../output/map/frame.js'),

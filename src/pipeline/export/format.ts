@@ -7,7 +7,7 @@ import type { Image } from '../../output/raster.js';
 import type { FinishedJob } from '../../store/manifest.js';
 import { grouped, inBytes } from '../../words.js';
 import { mapInOrder } from '../concurrency.js';
-import { threadExecutor, type Executor } from '../executor.js';
+import type { Executor } from '../executor.js';
 import type { RunOptions } from '../fit.js';
 import type { Progress } from '../progress.js';
 import type { ResultOf, TaskKind, TaskOf } from '../tasks/index.js';
@@ -30,8 +30,8 @@ export interface Written {
 export interface Format {
   /** The first is the default. */
   layers: readonly string[];
-  /** The other settings that have an effect. */
-  takes: (keyof ExportSettings)[];
+  /** The other settings that have an effect on a layer. */
+  takes(layer: string): (keyof ExportSettings)[];
   write(work: Export, settings: ExportSettings & { layer: string }): Promise<Written>;
 }
 
@@ -44,13 +44,11 @@ export function pixelsOf(images: Image[]) {
 
 /** What a format needs to write a surface to a file. */
 export class Export {
-  #executor: Executor | undefined;
-
   constructor(
     readonly store: string,
     readonly job: FinishedJob,
     readonly file: AtomicFile,
-    private readonly run: RunOptions & { workers: number },
+    private readonly run: Pick<RunOptions, 'signal' | 'onProgress'> & { executor: () => Executor },
   ) {}
 
   /** Runs a task on the workers for each part, and yields the results in order. Progress counts the parts' `sizeOf`. */
@@ -60,8 +58,8 @@ export class Export {
     { total, unit, sizeOf }: Pick<Progress, 'total' | 'unit'> & { sizeOf: (part: PartOf<Kind>) => number },
   ): AsyncIterable<ResultOf<Kind>> {
     const { store, job } = this;
-    const { workers, signal, onProgress } = this.run;
-    const executor = (this.#executor ??= threadExecutor(workers));
+    const { signal, onProgress } = this.run;
+    const executor = this.run.executor();
     let done = 0;
     onProgress?.({ phase: 'export', done, total, unit });
     return mapInOrder(parts, 2 * executor.slots, signal, async (part): Promise<ResultOf<Kind>> => {
@@ -81,9 +79,5 @@ export class Export {
       'usage',
       `${path}: ${size}, and ${inBytes(free)} is free. Use a larger --resolution or smaller --bounds.`,
     );
-  }
-
-  async close(): Promise<void> {
-    await this.#executor?.close();
   }
 }

@@ -1,79 +1,60 @@
 import { statSync } from 'node:fs';
-import { dirname, extname, resolve } from 'node:path';
-import { TilefitError, throwIfInterrupted } from '../../errors.js';
+import { dirname, resolve } from 'node:path';
+import { explain, TilefitError, throwIfInterrupted } from '../../errors.js';
 import { AtomicFile } from '../../files.js';
-import { requireFinished } from '../../store/manifest.js';
-import { flagOf } from '../../words.js';
+import type { FinishedJob } from '../../store/manifest.js';
 import { chooseResources } from '../budget.js';
+import { threadExecutor, type Executor } from '../executor.js';
 import type { RunOptions } from '../fit.js';
-import { archive } from './archive.js';
-import { Export, type ExportSettings, type Format, type Written } from './format.js';
-import { rejectedAs } from './points.js';
-import { asciiGrid, geoTiff, picture, xyzGrid } from './rasters.js';
-import { contours, mesh } from './vectors.js';
+import type { Target } from './choose.js';
+import { Export, type Written } from './format.js';
 
-/** The first format for an extension that can hold the layer is used. */
-const FORMATS: Record<string, Format[] | undefined> = {
-  '.tif': [geoTiff],
-  '.tiff': [geoTiff],
-  '.png': [picture],
-  '.asc': [asciiGrid],
-  '.xyz': [xyzGrid, rejectedAs('xyz')],
-  '.geojson': [contours],
-  '.glb': [mesh],
-  '.pmtiles': [archive],
-  '.csv': [rejectedAs('csv')],
-};
+export interface Exported extends Written {
+  warnings: string[];
+  bytes: number;
+}
 
-export async function runExport(
+/** Writes the files in turn, on one set of threads: the `warm` ones of the fit that has just ended, or else its own. */
+export async function runExports(
   store: string,
-  path: string,
-  request: ExportSettings & Omit<RunOptions, 'overwrite'>,
-): Promise<Required<Omit<Written, 'grid'>> & Written & { bytes: number }> {
-  const { signal, onProgress, workers: askedWorkers, memory, ...settings } = request;
-  throwIfInterrupted(signal);
-  const format = chooseFormat(path, settings);
-  const job = requireFinished(store);
-  requireRoomFor(path);
+  job: FinishedJob,
+  targets: Target[],
+  { signal, onProgress, workers: askedWorkers, memory }: RunOptions,
+  warm?: Executor,
+): Promise<Exported[]> {
   const { workers } = chooseResources({ workers: askedWorkers, memory, tileCells: 16 });
-  const file = new AtomicFile(path);
-  const work = new Export(resolve(store), job, file, { workers, signal, onProgress });
+  let own: Executor | undefined;
+  const run = { signal, onProgress, executor: () => warm ?? (own ??= threadExecutor(workers)) };
+  const exported: Exported[] = [];
   try {
-    const written = await format.write(work, { ...settings, layer: settings.layer ?? format.layers[0] });
+    for (const target of targets) {
+      throwIfInterrupted(signal);
+      requireRoomFor(target.path);
+      exported.push(await write(target, new Export(resolve(store), job, new AtomicFile(target.path), run), signal));
+    }
+    return exported;
+  } finally {
+    await own?.close();
+  }
+}
+
+async function write({ path, format, settings }: Target, work: Export, signal?: AbortSignal): Promise<Exported> {
+  const { file } = work;
+  try {
+    const written = await format.write(work, settings);
     throwIfInterrupted(signal);
     await file.commit();
     return { warnings: [], ...written, bytes: file.length };
   } catch (error) {
     file.discard();
-    throw error;
-  } finally {
-    await work.close();
+    throw explain(error, path);
   }
 }
 
-function chooseFormat(path: string, { layer, ...settings }: ExportSettings): Format {
-  const extension = extname(path).toLowerCase();
-  const formats = FORMATS[extension];
-  if (!formats) {
-    throw new TilefitError(
-      'usage',
-      `${path}: the extension chooses the format. Use one of ${Object.keys(FORMATS).join(' ')}.`,
-    );
-  }
-  const format = formats.find(({ layers }) => layer === undefined || layers.includes(layer));
-  if (!format) {
-    const layers = formats.flatMap((each) => each.layers).join(', ');
-    throw new TilefitError('usage', `${path}: ${extension} cannot hold --layer ${layer}. Its layers are ${layers}.`);
-  }
-  const idle = Object.entries(settings).find(
-    ([name, value]) => value !== undefined && !(format.takes as string[]).includes(name),
-  );
-  if (idle) throw new TilefitError('usage', `${path}: ${flagOf(idle[0])} has no effect on this export. Leave it out.`);
-  return format;
-}
-
-function requireRoomFor(path: string): void {
-  if (!statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory()) {
+/** `store` is a folder that is about to be made. */
+export function requireRoomFor(path: string, store?: string): void {
+  const isInStore = store !== undefined && resolve(dirname(path)) === resolve(store);
+  if (!isInStore && !statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory()) {
     throw new TilefitError('system', `${path}: the folder ${dirname(path)} does not exist. Make it first.`);
   }
   if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {

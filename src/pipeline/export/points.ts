@@ -5,7 +5,7 @@ import type { Format } from './format.js';
 export function rejectedAs(kind: 'xyz' | 'csv'): Format {
   return {
     layers: ['rejected'],
-    takes: [],
+    takes: () => [],
     write: ({ file, store, job }) =>
       Promise.resolve({ summary: counted(writeRejected(file, store, job, kind === 'csv'), 'rejected point') }),
   };

@@ -1,4 +1,3 @@
-import { TilefitError } from '../../errors.js';
 import { significant } from '../../geometry/statistics.js';
 import { planImage, type ImageOptions } from '../../output/image.js';
 import { LAYERS, type Layer } from '../../output/layers.js';
@@ -18,12 +17,13 @@ function gridFormat(
 ): Format {
   return {
     layers: LAYERS,
-    takes: ['resolution', 'bounds', 'exaggeration'],
+    takes: (layer) => ['resolution', 'bounds', ...(layer === 'hillshade' ? (['exaggeration'] as const) : [])],
     async write(work, { layer, ...settings }): Promise<Written> {
-      if (settings.exaggeration !== undefined && layer !== 'hillshade') {
-        throw new TilefitError('usage', `--exaggeration has no effect on --layer ${layer}. Leave it out.`);
-      }
-      const { image, warnings } = planImage(work.job, layer as Layer, { ...defaults?.(work), ...settings });
+      const { image, warnings } = planImage(work.job, layer as Layer, {
+        keepsNodeGrid: true,
+        ...defaults?.(work),
+        ...settings,
+      });
       const { width, height, pixelWidth, exaggeration } = image;
       work.requireSpaceFor(image, bytesAPixel);
       await write(work, image);
@@ -51,7 +51,7 @@ export const picture: Format = {
   ...gridFormat(
     0.5,
     (work, image) => writePng(work.file, image, work.onWorkers('pngBand', bandsOf(image, {}), pixelsOf([image]))),
-    ({ job }) => ({ pictureSide: LARGEST_DEFAULT_PNG, exaggeration: neededExaggeration(job) }),
+    ({ job }) => ({ keepsNodeGrid: false, pictureSide: LARGEST_DEFAULT_PNG, exaggeration: neededExaggeration(job) }),
   ),
   layers: ['hillshade'],
 };

@@ -17,7 +17,7 @@ const MESH_ERROR_SHARE = 1 / 2000;
 
 export const contours: Format = {
   layers: ['contours'],
-  takes: ['resolution', 'bounds', 'interval'],
+  takes: () => ['resolution', 'bounds', 'interval'],
   async write(work, settings) {
     const { job, file } = work;
     const interval = requireInterval(job, settings.interval ?? contourInterval(job), MOST_CONTOURS, '--interval');
@@ -30,7 +30,7 @@ export const contours: Format = {
 
 export const mesh: Format = {
   layers: ['height'],
-  takes: ['resolution', 'bounds', 'maxError'],
+  takes: () => ['resolution', 'bounds', 'maxError'],
   async write(work, settings) {
     const { job, file } = work;
     const usual = Math.max(MESH_ERROR_SHARE * reliefOf(job), job.quality.crossValidation?.rms ?? 0);

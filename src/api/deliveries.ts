@@ -1,0 +1,64 @@
+// The exports that a fit ends with.
+import { format, parse, resolve } from 'node:path';
+import * as z from 'zod/mini';
+import { TilefitError } from '../errors.js';
+import type { ExportSettings } from '../pipeline/export/format.js';
+import type { RunOptions } from '../pipeline/fit.js';
+import { flagOf } from '../words.js';
+import { loadWriters, type ExportResult } from './export.js';
+import type { Declaration } from './options.js';
+
+export interface Delivery extends ExportResult {
+  file: string;
+}
+
+const fileName = z.string().check(z.minLength(1));
+
+export const exportOption: Declaration<string[]> = {
+  value: 'file',
+  help: 'then write the surface to this file, as export does with the flags below; repeat it for more',
+  expected: 'a file name, or a list of them',
+  schema: z.union([
+    z.pipe(
+      fileName,
+      z.transform((one) => [one]),
+    ),
+    z.array(fileName),
+  ]),
+};
+
+/** `out/dem.tif` keeps its surface in `out/dem.tilefit`. */
+export function storeBeside(file: string): string {
+  const { dir, name } = parse(file);
+  return format({ dir, name, ext: '.tilefit' });
+}
+
+/** Checks the exports before the fit starts. Resolves to the fit's last step, which adds them to `deliveries`. */
+export async function planDeliveries(
+  store: string,
+  files: string[],
+  settings: ExportSettings,
+  { clean, run, deliveries }: { clean: boolean; run: RunOptions; deliveries: Delivery[] },
+): Promise<RunOptions['deliver']> {
+  if (files.length === 0) {
+    const idle = Object.entries(settings).find(([, value]) => value !== undefined);
+    if (idle) throw new TilefitError('usage', `${flagOf(idle[0])} has no effect without --export. Leave it out.`);
+    return undefined;
+  }
+  const { chooseTargets, requireRoomFor, runExports } = await loadWriters();
+  const targets = chooseTargets(files, settings);
+  for (const { path, settings: own } of targets) {
+    requireRoomFor(path, store);
+    if (resolve(path) === resolve(store))
+      throw new TilefitError(
+        'usage',
+        `${path} is both the store and an export. Leave out -o, or give it another name.`,
+      );
+    if (own.layer === 'rejected' && !clean)
+      throw new TilefitError('usage', `${path} would hold the points that --clean rejects. Add --clean.`);
+  }
+  return async (finished, warm) => {
+    const exported = await runExports(store, finished, targets, run, warm);
+    deliveries.push(...exported.map((each, i) => ({ file: files[i], ...each })));
+  };
+}

@@ -1,0 +1,37 @@
+// The names on disk in format 2: those of format 1, and these.
+import type { Crs } from '../../geometry/crs.js';
+import type { NodeGrid } from '../../geometry/node-grid.js';
+import type { MeshlessModel } from '../../methods/meshless/model.js';
+import type { PyramidModel } from '../../methods/pyramid/model.js';
+import type { SplineModel } from '../../methods/spline/model.js';
+import type { Coverage, FinishedJob, InputStamp, Survey } from '../job.js';
+import { record, whole } from './codec.js';
+import * as version1 from './version-1.js';
+
+/** `ampleCell` guides a trial, and is gone before a model is stored. */
+const pyramid = whole<Omit<PyramidModel, 'ampleCell'>>({
+  ...version1.PYRAMID,
+  tolerances: 'tolerances',
+  largestStep: 'largestStep',
+});
+
+const crs = whole<Crs>({ ...version1.CRS });
+
+const survey = whole<Survey>({ ...version1.SURVEY, crs: ['crs', crs] });
+
+const coverage = whole<Coverage>({
+  ...version1.COVERAGE,
+  nodeGrid: ['nodeGrid', record<NodeGrid>({ node: 'node', steps: 'steps' })],
+});
+
+export const job = whole<FinishedJob>({
+  formatVersion: 'version',
+  ...version1.JOB,
+  request: ['request', version1.requestCodec(whole<InputStamp>({ ...version1.STAMP }))],
+  survey: ['survey', survey],
+  model: [
+    'model',
+    version1.modelCodec(pyramid, whole<SplineModel>(version1.SPLINE), whole<MeshlessModel>(version1.MESHLESS)),
+  ],
+  coverage: ['coverage', coverage],
+});

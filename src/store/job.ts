@@ -1,0 +1,102 @@
+// What a store's manifest says of a job. Its names on disk are in formats/.
+import type { Bounds } from '../geometry/bounds.js';
+import type { Crs } from '../geometry/crs.js';
+import type { Frame } from '../geometry/frame.js';
+import type { NodeGrid } from '../geometry/node-grid.js';
+import type { Model } from '../methods/method.js';
+import type { CrossValidation } from '../methods/trial/folds.js';
+
+/** An input as it was when the job began. A stream has only its name. */
+export interface InputStamp {
+  /** A file's path from the store, so that the two can be moved together. */
+  name: string;
+  size?: number;
+  modified?: number;
+  /** A checksum of the file's first and last bytes. */
+  ends?: number;
+}
+
+/** What was asked for. Only the same request may continue a job. */
+export interface Request {
+  inputs: InputStamp[];
+  options: Record<string, unknown>;
+}
+
+/** What reading the inputs showed. */
+export interface Survey {
+  points: { read: number; used: number; skipped: Record<string, number> };
+  /** Which lidar classes were used, in words. Null with no lidar input. */
+  classes: string | null;
+  bounds: Bounds;
+  zRange: [number, number];
+  crs: Crs | null;
+  /** With a frame, everything else in the store is in its plane. */
+  frame: Frame | null;
+  /** A checksum of all that came from streams. */
+  streamed: number;
+  warnings: string[];
+}
+
+export interface PendingJob {
+  id: string;
+  /** Of its files. A store that is being fitted again can hold jobs of two versions. */
+  formatVersion: number;
+  request: Request;
+  /** The largest tile, which must not change once tiles are recorded. */
+  tileCells: number;
+  survey?: Survey;
+  model?: Model;
+}
+
+/** Where the surface has values. */
+export interface Coverage {
+  /** It has none outside this. */
+  bounds: Bounds;
+  /** `auto` keeps to the footprint. A number is the farthest that a value may be from a point. */
+  maxGap: number | 'auto' | 'none';
+  isClipped: boolean;
+  /** The typical distance between points. */
+  spacing: number;
+  /** Present if the points are the nodes of a grid. */
+  nodeGrid?: NodeGrid;
+}
+
+export interface LargestResidual {
+  x: number;
+  y: number;
+  residual: number;
+}
+
+export interface Quality {
+  crossValidation: CrossValidation | null;
+  /** Each point's z less the surface. */
+  residuals: { mean: number; rms: number; largest: LargestResidual };
+  surfaceRange: [number, number];
+}
+
+/** For choosing colours and shading. */
+export interface Looks {
+  /** The heights that cut the points into eighths, from the lowest to the highest. */
+  heights: number[];
+  /** The size of gradient that a tenth of the points' ground exceeds. */
+  steepness: number;
+}
+
+/** What it takes to read a surface. */
+export interface StoredSurface {
+  id: string;
+  formatVersion: number;
+  model: Model;
+  coverage: Coverage;
+  survey: Pick<Survey, 'frame'>;
+}
+
+export interface FinishedJob extends Required<PendingJob> {
+  coverage: Coverage;
+  /** The number of stored blocks at each level, from the finest. */
+  blocks: number[];
+  /** What the method counted as it fitted. */
+  tally?: number[];
+  quality: Quality;
+  looks: Looks;
+}

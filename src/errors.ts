@@ -35,6 +35,7 @@ const SYSTEM_FAULTS: Record<string, string> = {
   EROFS: 'the disk is read-only. Choose a folder that you can write to',
   EACCES: 'permission denied. Check who may read and write it',
   EPERM: 'permission denied. Check who may read and write it',
+  EBUSY: 'another program has it open. Close it there and run the same command again',
   ENOENT: 'no such file or folder. Check the path',
   ENOTDIR: 'part of the path is not a folder. Check the path',
   EISDIR: 'it is a folder. Name a file',
@@ -64,6 +65,31 @@ export function explain(error: unknown, path?: string): TilefitError {
   const fault =
     SYSTEM_FAULTS[LEDGER_FAULTS.find(([words]) => message.includes(words))?.[1] ?? systemCode(error) ?? ''] ?? message;
   return new TilefitError('system', `${place === undefined ? '' : `${place}: `}${fault}.`, { cause: error });
+}
+
+/** For an input, whose absence is a fault of what was given, not of the system. */
+export function explainInput(thrown: unknown, path: string): TilefitError {
+  const error = explain(thrown, path);
+  const isAbsent = error !== thrown && ['ENOENT', 'ENOTDIR', 'EISDIR'].includes(systemCode(thrown) ?? '');
+  return isAbsent ? new TilefitError('input', error.message, { cause: thrown }) : error;
+}
+
+/** An error as plain data. Thrown between threads or machines, it would lose its class, its code and its cause. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+  cause?: { name: string; message: string; stack?: string; code?: string };
+}
+
+export function failureOf(thrown: unknown): Failure {
+  const { code, message, cause } = explain(thrown);
+  if (!(cause instanceof Error)) return { code, message };
+  const [said, stack] = [cause.message, cause.stack ?? ''].map(withoutPasswords);
+  return { code, message, cause: { name: cause.name, message: said, stack, code: systemCode(cause) } };
+}
+
+export function errorOf({ code, message, cause }: Failure): TilefitError {
+  return new TilefitError(code, message, cause && { cause: Object.assign(new Error(cause.message), cause) });
 }
 
 export function throwIfInterrupted(signal: AbortSignal | undefined): void {

@@ -4,6 +4,7 @@ import {
   fsync,
   fsyncSync,
   openSync,
+  readdirSync,
   readSync,
   renameSync,
   rmSync,
@@ -13,11 +14,21 @@ import {
 } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { explain, systemCode } from './errors.js';
+import { explain, systemCode, TilefitError } from './errors.js';
 import { requireUnder } from './roots.js';
 
 const COMPARED_BYTES = 2 ** 20;
+/** How Windows says that another program has a file open. */
+const HELD = ['EPERM', 'EBUSY', 'EACCES'];
+/** In milliseconds. A virus scanner lets go within these. */
+const RENAME_WAITS = [10, 20, 50, 100, 200, 400, 700, 1000, 1000, 1500];
+/** For `rm`, which may meet the same scanner. */
+export const PATIENTLY = { maxRetries: 8, retryDelay: 50 };
+
+const DRAFT = /^\.(.*)\.([0-9a-f]{6})[0-9a-f]{6}\.partial$/s;
+const draftsInUse = new Set<string>();
 
 let sharedRoots: readonly string[] | undefined;
 
@@ -75,6 +86,11 @@ export function freeBytes(folder: string): number {
   }
 }
 
+/** What Finder and Explorer leave in any folder that they show. */
+export function isClutter(name: string): boolean {
+  return /^(\.DS_Store|\._.*|\.localized|Icon\r|(eh)?thumbs\.db|desktop\.ini)$/i.test(name);
+}
+
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
@@ -90,8 +106,11 @@ export class AtomicFile {
   /** The draft is kept in `draftFolder`, which must be on the same disk. */
   constructor(path: string, draftFolder = dirname(path)) {
     this.path = allowed(path);
-    this.#draft = join(allowed(draftFolder), `.${basename(path)}.${randomBytes(6).toString('hex')}.partial`);
+    // The name tells which process is writing it.
+    const tag = (process.pid % 2 ** 24).toString(16).padStart(6, '0') + randomBytes(3).toString('hex');
+    this.#draft = join(allowed(draftFolder), `.${basename(path)}.${tag}.partial`);
     this.#file = this.#attempt(() => openSync(this.#draft, 'wx'));
+    draftsInUse.add(basename(this.#draft));
   }
 
   append(...parts: Uint8Array[]): void {
@@ -116,7 +135,7 @@ export class AtomicFile {
       this.#close();
       // Replacing a file would pull it from under the readers on other machines.
       if (sharedRoots && isSyncedCopy(this.path, this.#draft)) this.discard();
-      else renameSync(this.#draft, this.path);
+      else await this.#rename();
       await syncFolder(dirname(this.path));
     } catch (error) {
       throw this.#fail(error);
@@ -130,7 +149,7 @@ export class AtomicFile {
   async commitUnreferenced(): Promise<void> {
     // A queue's task may be running for the second time, when its file is referred to already.
     if (sharedRoots) return this.commit();
-    this.#attempt(() => renameSync(this.#draft, this.path));
+    await this.#rename().catch((error: unknown) => Promise.reject(this.#fail(error)));
     try {
       await Promise.all([promisify(fsync)(this.#file!), syncFolder(dirname(this.path))]);
       this.#close();
@@ -142,7 +161,22 @@ export class AtomicFile {
 
   discard(): void {
     this.#close();
-    rmSync(this.#draft, { force: true });
+    draftsInUse.delete(basename(this.#draft));
+    removeIfPossible(this.#draft);
+  }
+
+  async #rename(): Promise<void> {
+    for (let tries = 0; ; tries++) {
+      try {
+        renameSync(this.#draft, this.path);
+        draftsInUse.delete(basename(this.#draft));
+        return;
+      } catch (error) {
+        if (!HELD.includes(systemCode(error) ?? '')) throw error;
+        if (tries < RENAME_WAITS.length) await setTimeout(RENAME_WAITS[tries]);
+        else throw cannotReplace(this.path, error);
+      }
+    }
   }
 
   #close(): void {
@@ -159,9 +193,48 @@ export class AtomicFile {
   }
 
   #fail(error: unknown): Error {
-    if (this.#file !== undefined) this.discard();
+    if (draftsInUse.has(basename(this.#draft))) this.discard();
     // The user knows the final name, not the draft's.
     return explain(Object.assign(error as Error, { path: this.path }));
+  }
+}
+
+function cannotReplace(path: string, cause: unknown): TilefitError {
+  const fault = 'it is open in another program, such as a GIS, or is read-only, so it cannot be replaced';
+  return new TilefitError('system', `${path}: ${fault}. Close it there, or choose another name.`, { cause });
+}
+
+/** A draft that cannot be removed now is cleared later. */
+function removeIfPossible(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {
+    // Another program has it open.
+  }
+}
+
+/** Removes the drafts of `path` that killed processes left beside it. */
+export function clearAbandonedDrafts(path: string): void {
+  let names: string[];
+  try {
+    names = readdirSync(dirname(path));
+  } catch {
+    // A folder may allow writing and not listing.
+    return;
+  }
+  for (const name of names) {
+    const [, target, writer] = DRAFT.exec(name) ?? [];
+    if (target === basename(path) && !draftsInUse.has(name) && !isOtherProcess(parseInt(writer, 16)))
+      removeIfPossible(join(dirname(path), name));
+  }
+}
+
+function isOtherProcess(id: number): boolean {
+  try {
+    // Signal 0 only asks.
+    return id > 1 && id !== process.pid && process.kill(id, 0);
+  } catch {
+    return false;
   }
 }
 
@@ -176,16 +249,22 @@ function isSyncedCopy(path: string, original: string): boolean {
     fsyncSync(copy);
     return true;
   };
+  let copy: number | undefined;
   try {
-    return withFile(path, (copy) => withFile(original, (file) => compare(copy, file)));
+    // Windows syncs only a file that is open for writing.
+    copy = openSync(allowed(path), 'r+');
+    return withFile(original, (file) => compare(copy!, file));
   } catch (error) {
-    if (systemCode(error) === 'ENOENT') return false;
+    if (['ENOENT', 'EACCES'].includes(systemCode(error) ?? '')) return false;
     throw error;
+  } finally {
+    if (copy !== undefined) closeSync(copy);
   }
 }
 
 async function syncFolder(path: string): Promise<void> {
   // Windows and some network disks cannot sync a folder.
+  if (process.platform === 'win32') return;
   const folder = await open(path, 'r').catch(() => undefined);
   await folder?.sync().catch(() => undefined);
   await folder?.close();

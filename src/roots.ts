@@ -5,7 +5,7 @@ import { explain, systemCode, TilefitError } from './errors.js';
 import { excerpt, listed } from './words.js';
 
 /** Where a path leads once every link is followed, even if nothing is there yet. */
-function destinationOf(path: string): string {
+export function destinationOf(path: string): string {
   try {
     return realpathSync.native(path);
   } catch (error) {

@@ -65,7 +65,8 @@ export function whole(least: number, most: number): z.ZodMiniType<number> {
 }
 
 export function list<Item>(item: z.ZodMiniType<Item>, accepts: (items: Item[]) => boolean): z.ZodMiniType<Item[]> {
-  return fromText((text) => text.split(','), z.array(item).check(z.refine(accepts)));
+  // PowerShell turns a,b,c into "a b c".
+  return fromText((text) => text.split(text.includes(',') ? /\s*,\s*/ : /\s+/), z.array(item).check(z.refine(accepts)));
 }
 
 export function oneOf<const Word extends string>(words: readonly Word[], help: string): Declaration<Word> {

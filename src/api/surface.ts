@@ -22,7 +22,7 @@ export interface Surface {
   secondDerivatives(x: number, y: number): [dxx: number, dxy: number, dyy: number];
   /** The same numbers as `sample` and `gradient`, and much faster for many places in no particular order. */
   sampleMany(x: ArrayLike<number>, y: ArrayLike<number>): Samples;
-  /** Closes its files. */
+  /** Closes its files. Any call after this throws. */
   close(): void;
 }
 
@@ -40,7 +40,12 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
   const place = { values: new Float64Array(2), stride: 2 };
   const height = new Float64Array(1);
   const slopes = new Float64Array(2);
+  let isClosed = false;
+  const requireOpen = (): void => {
+    if (isClosed) throw new TilefitError('usage', 'The surface is closed. Open it again with openSurface.');
+  };
   const sample = (x: number, y: number): number => {
+    requireOpen();
     place.values[0] = x;
     place.values[1] = y;
     reader.evaluate(place, 0, height, slopes);
@@ -54,11 +59,13 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
       return [slopes[0], slopes[1]];
     },
     secondDerivatives(x, y) {
+      requireOpen();
       const out = new Float64Array(3);
       reader.secondDerivatives({ values: Float64Array.of(x, y), stride: 2 }, 0, out);
       return [out[0], out[1], out[2]];
     },
     sampleMany(x, y) {
+      requireOpen();
       if (x.length !== y.length)
         throw new TilefitError('usage', `There are ${x.length} x and ${y.length} y. Give as many of each.`);
       const [z, dzdx, dzdy] = [0, 1, 2].map(() => new Float64Array(x.length).fill(NaN));
@@ -67,7 +74,10 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
       }
       return { z, dzdx, dzdy };
     },
-    close: () => reader.close(),
+    close() {
+      isClosed = true;
+      reader.close();
+    },
   };
 }
 

@@ -1,6 +1,7 @@
-import { availableParallelism, totalmem } from 'node:os';
+import { totalmem } from 'node:os';
 import { TilefitError } from '../errors.js';
 import { windowBytes } from '../kernels/window.js';
+import { usableCores } from '../limits.js';
 import { counted } from '../words.js';
 
 const MB = 2 ** 20;
@@ -27,7 +28,7 @@ export function chooseResources(
     workers *
       (WORKER_BYTES +
         Math.max(windowBytes(tileCells, asked.isWeighted ?? false), asked.holdsPoints ? HELD_POINTS_BYTES : 0));
-  const cores = availableParallelism();
+  const cores = usableCores();
   const workerCounts = asked.workers ? [asked.workers] : Array.from({ length: cores }, (_, fewer) => cores - fewer);
   const choices = workerCounts.flatMap((workers) =>
     (asked.tileCells ? [asked.tileCells] : TILE_CELLS).map((tileCells) => ({ workers, tileCells })),

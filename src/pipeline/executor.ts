@@ -1,5 +1,6 @@
 import { Tinypool } from 'tinypool';
-import { TilefitError } from '../errors.js';
+import { errorOf, TilefitError } from '../errors.js';
+import { shareOpenFiles } from '../limits.js';
 import type { ResultOf, TaskKind, TaskOf } from './tasks/index.js';
 import type { Outcome } from '../pipeline/worker.js';
 
@@ -17,6 +18,7 @@ export interface Executor {
 export const TASKS_A_WORKER = 2;
 
 function startPool(workers: number): Tinypool {
+  shareOpenFiles(workers);
   const pool = new Tinypool({
     filename: new URL('../pipeline/worker.js', import.meta.url).href,
     minThreads: workers,
@@ -63,7 +65,7 @@ export function threadExecutor(workers: number, roots?: readonly string[]): Exec
         const message = `A worker died (${cause.message}). Run the same command again, with fewer --workers if it recurs.`;
         throw new TilefitError('system', message, { cause });
       })) as Outcome;
-      if ('error' in outcome) throw new TilefitError(outcome.error.code, outcome.error.message);
+      if ('error' in outcome) throw errorOf(outcome.error);
       return outcome.result as ResultOf<typeof kind>;
     },
     close: () => pool.destroy(),

@@ -1,9 +1,8 @@
-import { explain, type ErrorCode } from '../errors.js';
+import { failureOf, type Failure } from '../errors.js';
 import { shareFilesUnder } from '../files.js';
 import { TASKS, type TaskKind } from './tasks/index.js';
 
-/** A thrown error would lose its class and code between threads, so it travels as data. */
-export type Outcome = { result: unknown } | { error: { code: ErrorCode; message: string } };
+export type Outcome = { result: unknown } | { error: Failure };
 
 // The pool would wait for ever on a thread that just exits. An error it notices.
 process.once('exit', (code) => {
@@ -23,7 +22,6 @@ export default async function runTask({ kind, task, roots }: Message): Promise<O
     const run = await TASKS[kind]();
     return { result: task && (await run(task as never)) };
   } catch (thrown) {
-    const { code, message } = explain(thrown);
-    return { error: { code, message } };
+    return { error: failureOf(thrown) };
   }
 }

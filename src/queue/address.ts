@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { TilefitError } from '../errors.js';
 
 export const PASSWORD_VARIABLE = 'TILEFIT_QUEUE_PASSWORD';
@@ -14,13 +15,15 @@ export function parseAddress(given: unknown): Address {
   try {
     const { protocol, hostname, port, pathname, search, hash, username, password } = new URL(given as string);
     if (!/^rediss?:$/.test(protocol) || !hostname || !/^\/?\d*$/.test(pathname) || search || hash) throw new URIError();
+    const host = hostname.replace(/^\[|\]$/g, '');
     const options = {
-      host: hostname.replace(/^\[|\]$/g, ''),
+      host,
       port: Number(port || USUAL_PORT),
       db: Number(pathname.slice(1)),
       username: decodeURIComponent(username) || undefined,
       password: decodeURIComponent(password) || process.env[PASSWORD_VARIABLE] || undefined,
-      tls: protocol === 'rediss:' ? {} : undefined,
+      // Hosted services pick the certificate and the server by this name. TLS allows no address there.
+      tls: protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
     };
     return { shown: `${protocol}//${hostname}:${options.port}${options.db ? `/${options.db}` : ''}`, options };
   } catch {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { Queue, Worker } from 'bullmq';
-import { explain, TilefitError } from '../errors.js';
+import { errorOf, explain, TilefitError } from '../errors.js';
 import { threadExecutor, type Executor } from '../pipeline/executor.js';
 import type { ResultOf, TaskKind, TaskOf } from '../pipeline/tasks/index.js';
 import type { Outcome } from '../pipeline/worker.js';
@@ -114,10 +114,8 @@ export class QueueExecutor implements Executor {
     const { code, message } = outcome.error;
     if (code === 'damaged') this.#fail(await (this.#damage ??= confirmDamage(kind, task, reply.host)));
     // Bad input is bad on any machine.
-    else
-      this.#fail(
-        new TilefitError(code, code === 'system' ? `The worker on ${reply.host} failed: ${message}` : message),
-      );
+    else if (code !== 'system') this.#fail(errorOf(outcome.error));
+    else this.#fail(errorOf({ ...outcome.error, message: `The worker on ${reply.host} failed: ${message}` }));
     throw this.#failure!;
   }
 

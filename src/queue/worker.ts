@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Worker } from 'bullmq';
-import { explain, TilefitError } from '../errors.js';
+import { failureOf, TilefitError } from '../errors.js';
 import { TASKS_A_WORKER, threadExecutor, type Executor } from '../pipeline/executor.js';
 import type { Outcome } from '../pipeline/worker.js';
 import { VERSION } from '../version.js';
@@ -124,7 +124,7 @@ export class QueueWorker {
       const { kind, task } = checkTask(envelope, roots);
       return { result: await (this.#threads ??= threadExecutor(threads, roots)).run(kind, task) };
     } catch (error) {
-      return failure(explain(error));
+      return failure(error);
     }
   }
 
@@ -181,6 +181,6 @@ export class QueueWorker {
   }
 }
 
-function failure({ code, message }: TilefitError): Outcome {
-  return { error: { code, message } };
+function failure(error: unknown): Outcome {
+  return { error: failureOf(error) };
 }

@@ -20,7 +20,9 @@ function inputChanges(before: InputStamp[], now: InputStamp[]): string[] {
 }
 
 function optionChanges(before: Request['options'], now: Request['options']): string[] {
-  const show = (value: unknown): string => (value === undefined ? 'not given' : JSON.stringify(value));
+  // A switch that is off is one that is not given.
+  const show = (value: unknown): string =>
+    value === undefined || value === false ? 'not given' : JSON.stringify(value);
   return Object.keys({ ...before, ...now })
     .filter((name) => show(before[name]) !== show(now[name]))
     .map((name) => `${flagOf(name)} was ${show(before[name])} and is now ${show(now[name])}`);

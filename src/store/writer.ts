@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { TilefitError } from '../errors.js';
+import { isClutter, PATIENTLY } from '../files.js';
 import { listed } from '../words.js';
 import * as layout from './layout.js';
 import { Ledger } from './ledger.js';
@@ -24,7 +25,7 @@ export function changed(store: string, changes: string[]): TilefitError {
 export function inspectStore(store: string): Manifest {
   const kind = statSync(store, { throwIfNoEntry: false });
   if (!kind) return {};
-  const entries = kind.isDirectory() ? readdirSync(store) : [];
+  const entries = kind.isDirectory() ? readdirSync(store).filter((name) => !isClutter(name)) : [];
   const isOurs = (name: string): boolean => name === layout.WORK || layout.SURFACE_FOLDER.test(name);
   let manifest: Manifest | undefined;
   try {
@@ -73,7 +74,7 @@ export class StoreWriter {
       const changes = changesBetween(held.request, request);
       throw changed(this.store, changes.length > 0 ? changes : ['another tilefit has just finished it']);
     }
-    rmSync(layout.draftFolder(this.store), { recursive: true, force: true });
+    rmSync(layout.draftFolder(this.store), { recursive: true, force: true, ...PATIENTLY });
     mkdirSync(layout.draftFolder(this.store));
     if (resumes) return pending;
     // In this order, a kill leaves no job with another's ledger.
@@ -124,7 +125,7 @@ export class StoreWriter {
 
   async #leave(): Promise<void> {
     await this.#sweep();
-    rmSync(layout.draftFolder(this.store), { recursive: true, force: true });
+    rmSync(layout.draftFolder(this.store), { recursive: true, force: true, ...PATIENTLY });
     await this.ledger.destroy();
     removeIfEmpty(layout.workFolder(this.store));
   }
@@ -137,7 +138,8 @@ export class StoreWriter {
     const work = [basename(layout.ledgerFolder(store)), basename(layout.draftFolder(store)), pending?.id];
     const remove = async (folder: string, isStale: (name: string) => boolean): Promise<void> => {
       // Unlike rmSync, it deletes several files at a time.
-      for (const name of readdirSync(folder).filter(isStale)) await rm(join(folder, name), { recursive: true });
+      for (const name of readdirSync(folder).filter(isStale))
+        await rm(join(folder, name), { recursive: true, ...PATIENTLY });
     };
     await remove(store, (name) => layout.SURFACE_FOLDER.test(name) && !surfaces.includes(name));
     await remove(layout.workFolder(store), (name) => !work.includes(name));

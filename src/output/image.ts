@@ -8,6 +8,7 @@ import type { Model } from '../methods/method.js';
 import type { FinishedJob } from '../store/manifest.js';
 import { grouped } from '../words.js';
 import type { Layer } from './layers.js';
+import { needsDoubles } from './precision.js';
 import { boundsOfImage, type Image } from './raster.js';
 
 export interface ImageOptions {
@@ -63,15 +64,17 @@ export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions)
   if (bounds && !meetsSurface(job, bounds)) {
     throw new TilefitError('usage', `--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
   }
+  const isFloat64 = needsDoubles(job, layer);
   const layOut = (pixel: number): Image => ({
     layer,
     exaggeration,
+    isFloat64,
     level: pictureSide ? levelForPixel(job.model, pixel) : 0,
     ...(bounds ? filling(bounds, pixel, !resolution && !isSquare) : covering(extent, pixel)),
   });
   const nodeGrid = keepsNodeGrid && !resolution ? job.coverage.nodeGrid : undefined;
   if (nodeGrid && !bounds && (!isSquare || nodeGrid.steps[0] === nodeGrid.steps[1])) {
-    const onNodes = { layer, exaggeration, level: 0, ...centredOn(nodeGrid, extent) };
+    const onNodes = { layer, exaggeration, isFloat64, level: 0, ...centredOn(nodeGrid, extent) };
     if (isAffordable(job, onNodes)) return { image: onNodes, warnings: [] };
   }
   const natural = nodeGrid ? Math.min(...nodeGrid.steps) : naturalPixel(job);

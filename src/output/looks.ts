@@ -20,7 +20,7 @@ export function reliefOf({ survey, quality }: FinishedJob): number {
 
 /** The rise over run that a tenth of the ground is steeper than. */
 function usualSlope({ survey, looks }: FinishedJob): number {
-  return looks.steepness / groundScale(survey.crs, 0)[1];
+  return looks.steepness / Math.abs(groundScale(survey.crs, 0)[1]);
 }
 
 export function flatteringExaggeration(job: FinishedJob): number {

@@ -1,7 +1,7 @@
 // PNG. A large one is grey with transparency, and streamed: its bands are deflated apart and joined in one zlib stream.
 import { constants, crc32, deflateRawSync, deflateSync } from 'node:zlib';
 import type { AtomicFile } from '../files.js';
-import type { Image } from './raster.js';
+import type { Image, Pixels } from './raster.js';
 
 export const LARGEST_DEFAULT_PNG = 4096;
 
@@ -44,7 +44,7 @@ function opening(width: number, height: number, channels: 2 | 3 | 4): Uint8Array
 }
 
 /** `pixels` run from 0 to 255, and NaN is transparent. */
-export function encodeBand(pixels: Float32Array, width: number): EncodedBand {
+export function encodeBand(pixels: Pixels, width: number): EncodedBand {
   const bytes = new Uint8Array(2 * pixels.length + pixels.length / width);
   for (let i = 0, at = 0; i < pixels.length;) {
     bytes[at++] = SUB_FILTER;

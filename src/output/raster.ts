@@ -17,7 +17,11 @@ export interface Image {
   /** The finest level of the surface to use. */
   level: number;
   exaggeration: number;
+  /** Its values need double precision. */
+  isFloat64?: boolean;
 }
+
+export type Pixels = Float32Array | Float64Array;
 
 /** A rectangle of an image's pixels. */
 export interface Patch {
@@ -71,15 +75,15 @@ const places = new Float64Array(2 * SQUARE * SQUARE);
 const results = new Float64Array(SQUARE * SQUARE);
 
 /** The patch's values row by row from the north, with NaN off the surface. */
-export function renderPatch(surface: Surface, patch: Patch): Float32Array {
-  const pixels = new Float32Array(patch.width * patch.height);
+export function renderPatch(surface: Surface, patch: Patch): Pixels {
+  const pixels = new (patch.image.isFloat64 ? Float64Array : Float32Array)(patch.width * patch.height);
   for (let top = 0; top < patch.height; top += SQUARE) {
     for (let left = 0; left < patch.width; left += SQUARE) renderSquare(surface, patch, left, top, pixels);
   }
   return pixels;
 }
 
-function renderSquare(surface: Surface, patch: Patch, left: number, top: number, pixels: Float32Array): void {
+function renderSquare(surface: Surface, patch: Patch, left: number, top: number, pixels: Pixels): void {
   const { layer, west, north, pixelWidth, pixelHeight, level, exaggeration } = patch.image;
   const right = Math.min(left + SQUARE, patch.width);
   const bottom = Math.min(top + SQUARE, patch.height);

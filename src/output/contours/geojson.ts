@@ -1,8 +1,10 @@
 // Contours traced patch by patch, joined where they cross from one to the next, and written as soon as they end.
 import type { AtomicFile } from '../../files.js';
 import type { Crs } from '../../geometry/crs.js';
+import { countOf, type Points } from '../../geometry/points.js';
 import type { Surface } from '../layers.js';
 import { cornerPlaces, type Image, type Patch } from '../raster.js';
+import { verticesOn } from './refine.js';
 import { levelOfContour, traceContours } from './trace.js';
 
 /** Past this much unfinished text, lines are written as they stand, and so are split where they would have joined. */
@@ -21,20 +23,18 @@ export interface Strand {
 export function traceStrands(surface: Surface, patch: Patch, interval: number): Strand[] {
   const { image, left, top } = patch;
   const [width, height] = [patch.width + 1, patch.height + 1];
-  const heights = new Float64Array(width * height);
-  surface.evaluate(cornerPlaces(patch), image.level, heights);
-  const decimals = Math.min(Math.max(Math.ceil(3 - Math.log10(image.pixelHeight)), 0), 100);
-  const rounded = (value: number): number => Number(value.toFixed(decimals));
-  return traceContours(heights, width, height, interval).map(({ step, path, from, to }) => {
+  const at = (places: Points): Float64Array => {
+    const found = new Float64Array(countOf(places));
+    surface.evaluate(places, image.level, found);
+    return found;
+  };
+  const nodes = at(cornerPlaces(patch));
+  const contours = traceContours(nodes, width, height, interval);
+  const vertices = verticesOn(contours, patch, { nodes, at, interval });
+  return contours.map(({ step, from, to }, number) => {
     const nameOf = (edge: number): string =>
       `${edge & 1} ${top + Math.floor(edge / 2 / width)} ${left + ((edge >> 1) % width)} ${step}`;
-    const positions = Array.from({ length: path.length / 2 }, (_, i) => {
-      const [x, y] = [
-        image.west + (left + path[2 * i]) * image.pixelWidth,
-        image.north - (top + path[2 * i + 1]) * image.pixelHeight,
-      ];
-      return `[${rounded(x)},${rounded(y)}]`;
-    });
+    const positions = vertices[number].map(({ x, y }) => `[${x},${y}]`);
     const [head, ...rest] = positions.filter((position, i) => position !== positions[i - 1]);
     return { step, from: nameOf(from), to: nameOf(to), head, tail: rest.map((position) => `,${position}`).join('') };
   });

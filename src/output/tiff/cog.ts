@@ -10,10 +10,11 @@ import { TILE_PIXELS } from './tile.js';
 
 const TILE_OFFSETS = 324;
 const TILE_BYTE_COUNTS = 325;
-/** Deflate can make a tile of noise slightly larger. */
-const MOST_TILE_BYTES = 4 * TILE_PIXELS ** 2 + 1024;
 const TILES_INDEXED_AT_ONCE = 4096;
 
+const bytesAPixel = ({ isFloat64 }: Image): number => (isFloat64 ? 8 : 4);
+/** Deflate can make a tile of noise slightly larger. */
+const mostTileBytes = (image: Image): number => bytesAPixel(image) * TILE_PIXELS ** 2 + 1024;
 const tileCount = ({ width, height }: Image): number =>
   Math.ceil(width / TILE_PIXELS) * Math.ceil(height / TILE_PIXELS);
 
@@ -45,7 +46,7 @@ export function* tilesOf(images: Image[]): Iterable<Patch> {
 
 /** Whether the file could pass 4 GB. That must be settled before anything is compressed. */
 export function needsBigTiff(images: Image[]): boolean {
-  return images.reduce((sum, image) => sum + tileCount(image) * MOST_TILE_BYTES, 2 ** 20) >= 2 ** 32;
+  return images.reduce((sum, image) => sum + tileCount(image) * mostTileBytes(image), 2 ** 20) >= 2 ** 32;
 }
 
 export async function writeCog(
@@ -90,7 +91,7 @@ function imageFields(image: Image, isOverview: boolean, offsetType: FieldType): 
     long(254, isOverview ? 1 : 0),
     long(256, image.width),
     long(257, image.height),
-    short(258, 32), // bits a sample
+    short(258, 8 * bytesAPixel(image)), // bits a sample
     short(259, 8), // deflate
     short(262, 1), // black is zero
     short(277, 1), // samples a pixel

@@ -10,7 +10,7 @@ export { verifyStore } from './api/verify.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './api/worker.js';
 export { TilefitError, type ErrorCode } from './errors.js';
 export type { Bounds } from './geometry/bounds.js';
-export type { PointBatch } from './input/input.js';
+export type { ColumnsUsed, PointBatch } from './input/input.js';
 export type { FitInput } from './input/open.js';
 export type { Progress } from './pipeline/progress.js';
 export type { Verification } from './store/verify.js';

@@ -3,9 +3,11 @@ import { countOf, type Points } from '../geometry/points.js';
 import { quantile } from '../geometry/statistics.js';
 import { openInputs, type FitInput } from '../input/open.js';
 import { readHere } from '../pipeline/read-here.js';
-import { requireEffect, resolveCrs } from '../pipeline/request.js';
+import { requireEffect } from '../pipeline/request.js';
+import { contrastOf, resolveCrs } from '../pipeline/resolve-crs.js';
 import { accountFor } from '../pipeline/survey.js';
 import { STORE_MARKS } from '../store/layout.js';
+import { requireFinished } from '../store/manifest.js';
 import { FIT_OPTIONS, type FitOptions } from './fit.js';
 import * as option from './options.js';
 import { openSurface, type Surface } from './surface.js';
@@ -71,10 +73,10 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
       const where = `which covers ${surface.info.bounds.join()}. Check their CRS and the order of their columns`;
       throw new TilefitError('input', `${inputs[0].name}: no point lies on the surface, ${where}.`);
     }
-    const warnings = [...opened.warnings, ...account.warnings];
-    if (crs && surface.info.crs && crs.definition !== surface.info.crs) {
-      warnings.push(`The check points state another CRS than the surface (${crs.name}), and were not reprojected.`);
-    }
+    const warnings = [...opened.warnings, ...inputs.flatMap((each) => each.warnings), ...account.warnings];
+    const contrast = await contrastOf(crs, requireFinished(store).survey.crs);
+    if (contrast)
+      warnings.push(`The check points state another CRS than the surface (${contrast}), and were not reprojected.`);
     const bias = errors.reduce((sum, error) => sum + error) / errors.length;
     const squaresAbout = (centre: number): number => errors.reduce((sum, error) => sum + (error - centre) ** 2, 0);
     return {

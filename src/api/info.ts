@@ -1,6 +1,8 @@
 import { explain } from '../errors.js';
 import type { Bounds } from '../geometry/bounds.js';
+import { describeHeights } from '../geometry/crs.js';
 import { significant } from '../geometry/statistics.js';
+import type { ColumnsUsed } from '../input/input.js';
 import { methodNamed } from '../methods/index.js';
 import type { Findings, MethodOptions } from '../methods/method.js';
 import { FORMAT_VERSION, requireManifest, type FinishedJob, type PendingJob } from '../store/manifest.js';
@@ -24,11 +26,17 @@ export interface SurfaceInfo extends Findings {
   points: { read: number; used: number; skipped: Record<string, number> };
   /** Which lidar classes were used, in words. Null with no lidar input. */
   classes: string | null;
+  /** How many points each of the other classes had. */
+  classesLeftOut: Record<number, number>;
+  /** Which columns of text or Parquet became x, y and z: one entry, unless the inputs differ. */
+  columns: ColumnsUsed[];
   /** Of the points used. */
   bounds: Bounds;
   zRange: [number, number];
   /** `EPSG:n`, `EPSG:n+m`, WKT or a PROJ string. */
   crs: string | null;
+  /** What the CRS says of z, such as `NAVD88 heights in US survey feet`. */
+  vertical: string | null;
   method: string;
   /** The side of the finest cell. */
   cell: number;
@@ -59,9 +67,12 @@ function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Pa
     complete: false,
     points: survey?.points ?? { read: 0, used: 0, skipped: {} },
     classes: survey?.classes ?? null,
+    classesLeftOut: survey?.classesLeftOut ?? {},
+    columns: survey?.columns ?? [],
     bounds: survey?.bounds ?? null,
     zRange: survey?.zRange ?? null,
     crs: survey?.crs?.definition ?? null,
+    vertical: survey?.crs?.vertical ? describeHeights(survey.crs) : null,
     method: (request?.options.method as string | undefined) ?? 'pyramid',
     cell: model?.cell ?? null,
     levels: model ? model.topLevel + 1 : null,
@@ -73,6 +84,25 @@ function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Pa
     warnings: survey?.warnings ?? [],
     formatVersion,
   };
+}
+
+/** As a share of the points' relief. A surface that runs on up a slope to its edge stays well within it. */
+const LARGE_OVERSHOOT = 1;
+/** Around fewer points the surface is mostly margin, and their range says little of the relief. */
+const FEWEST_FOR_RELIEF = 10;
+
+function overshootWarnings(
+  { zRange, points }: FinishedJob['survey'],
+  { overshoot, surfaceRange }: SurfaceQuality,
+): string[] {
+  const relief = zRange[1] - zRange[0];
+  const isLarge = relief > 0 && Math.max(overshoot.below, overshoot.above) > LARGE_OVERSHOOT * relief;
+  if (!isLarge || points.used < FEWEST_FOR_RELIEF) return [];
+  const span = (range: number[]): string => range.map((z) => significant(z, 9)).join(' to ');
+  return [
+    `The surface overshoots: it runs from ${span(surfaceRange)}, and the points only from ${span(zRange)}. ` +
+      'Keep it near the points with --max-gap, or try --clean or more --smoothing.',
+  ];
 }
 
 export function describeFinished(job: FinishedJob): SurfaceInfo {
@@ -87,6 +117,7 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
     spacing: significant(spacing, 3),
     maxGap,
     quality,
+    warnings: [...job.survey.warnings, ...overshootWarnings(job.survey, quality)],
   }) as SurfaceInfo;
 }
 

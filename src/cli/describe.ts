@@ -1,4 +1,5 @@
 import type { StoreInfo } from '../api/info.js';
+import { CLASS_NAMES } from '../input/las/classes.js';
 import { counted, excerpt, flagOf, grouped } from '../words.js';
 
 const REASONS: Record<string, string | undefined> = {
@@ -80,15 +81,31 @@ function describeStep({
   return `${counted(points, 'point')}, radius ${brief(radius)}${spread}`;
 }
 
+function describeColumns({ inputs, ...axes }: StoreInfo['columns'][number]): string {
+  const taken = Object.entries(axes).map(
+    ([axis, { number, name }]) => `${axis} from ${name === null ? `column ${number}` : `${name} (column ${number})`}`,
+  );
+  return taken.join(', ') + (inputs ? `, in ${inputs}` : '');
+}
+
+function describeClasses(counts: StoreInfo['classesLeftOut']): string {
+  return Object.entries(counts)
+    .map(([code, count]) => `${grouped(count)} of class ${code}${CLASS_NAMES[+code] ? ` (${CLASS_NAMES[+code]})` : ''}`)
+    .join('\n');
+}
+
 export function describeStore(info: StoreInfo): string {
   const { points, classes, bounds, zRange, crs, quality } = info;
   return labelled({
     ...describePoints(points),
     classes,
+    'left out': describeClasses(info.classesLeftOut),
+    columns: info.columns.map(describeColumns).join('\n'),
     x: bounds && span(bounds[0], bounds[2]),
     y: bounds && span(bounds[1], bounds[3]),
     z: zRange && span(...zRange),
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
+    vertical: info.vertical,
     method: describeMethod(info),
     ...(info.spline && describeSpline(info.spline)),
     solver: info.solver && SOLVERS[info.solver],

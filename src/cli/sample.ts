@@ -3,7 +3,9 @@ import { createReadStream } from 'node:fs';
 import * as option from '../api/options.js';
 import { openSurface } from '../api/surface.js';
 import { readQueries } from '../input/text/queries.js';
-import { commandWith } from './command.js';
+import { degreesWarnings } from '../pipeline/check-place.js';
+import { requireFinished } from '../store/manifest.js';
+import { commandWith, warn } from './command.js';
 
 const SAMPLE_OPTIONS = {
   gradient: option.onOff('also print dz/dx and dz/dy'),
@@ -22,8 +24,9 @@ export const sampleCommand = commandWith(
   .action(async (store: string, file: string, given: object) => {
     const { gradient, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
     const surface = await openSurface(store);
+    if (gradient) warn(degreesWarnings(requireFinished(store).survey));
     const [name, source] = file === '-' ? ['standard input', process.stdin] : [file, createReadStream(file)];
-    for await (const { x, y } of readQueries(name, source, textOptions)) {
+    for await (const { x, y } of readQueries(name, source, textOptions, warn)) {
       const { z, dzdx, dzdy } = surface.sampleMany(x, y);
       for (let start = 0; start < x.length; start += LINES_A_WRITE) {
         let text = '';

@@ -1,3 +1,4 @@
+import { holdsCode } from './code-ranges.js';
 import { DATUM_TABLE } from './datum-table.js';
 
 const NEAR_DEGREES = 1;
@@ -11,14 +12,10 @@ export interface DatumShift {
 
 /** The most accurate shift to WGS 84 that covers a place, or nearly does, for the datum of a CRS's EPSG code. */
 export function datumShiftAt(code: number, longitude: number, latitude: number): DatumShift | undefined {
-  const holds = (range: string): boolean => {
-    const [first, last = first] = range.split('-').map(Number);
-    return code >= first && code <= last;
-  };
   const [, ...rows] =
     DATUM_TABLE.split('\n')
       .map((line) => line.split(' '))
-      .find(([codes]) => codes.split(',').some(holds)) ?? [];
+      .find(([codes]) => holdsCode(codes, code)) ?? [];
   const shifts = rows.map((row) => {
     const [accuracy, west, south, east, north, ...helmert] = row.split(',').map(Number);
     const around = (degrees: number): number => ((degrees % 360) + 360) % 360;

@@ -9,6 +9,9 @@ export interface Projection {
   toDegrees(place: Place): Place;
   fromDegrees(place: Place): Place;
   radius: number;
+  /** The longitude and latitude that it is centred on. */
+  origin: Place;
+  isTransverse: boolean;
   /** A PROJ string for degrees on its ellipsoid. */
   geographic: string;
   /** The EPSG code that tells its datum. */
@@ -19,7 +22,20 @@ export interface Projection {
 
 /** What we use of a parsed projection. Angles are in radians. */
 interface Parsed extends Partial<
-  Record<'lat0' | 'longc' | 'alpha' | 'rectified_grid_angle' | 'k0' | 'x0' | 'y0', number>
+  Record<
+    | 'lat0'
+    | 'lat1'
+    | 'lat_ts'
+    | 'long0'
+    | 'from_greenwich'
+    | 'longc'
+    | 'alpha'
+    | 'rectified_grid_angle'
+    | 'k0'
+    | 'x0'
+    | 'y0',
+    number
+  >
 > {
   projName: string;
   a: number;
@@ -36,6 +52,14 @@ const HOTINE_VARIANT_A = [
   3078, 3079, 3167, 3168, 3375, 3376, 3468, 3591, 5247, 6394, 6497, 6808, 6809, 6810, 6811, 6840, 6841, 6842, 6843,
   24571, 26731, 26931, 29874,
 ];
+
+/** CRSs in yards, for which the tables have another unit. */
+const METRES_PER_YARD: [codes: number[], metres: number][] = [
+  [[5472], 0.9143917962],
+  [[24370, 24371, 24372, 24373, 24374, 24382], 0.914398530744441],
+];
+
+const DEGREES = 180 / Math.PI;
 
 const parse = (text: string): Parsed => new proj4.Proj(text) as unknown as Parsed;
 
@@ -55,23 +79,37 @@ export function projectionOf(definition: string): Projection {
     toDegrees: (place) => converter.forward<Place>(turned(place)),
     fromDegrees: (place) => turned(converter.inverse<Place>(place)),
     radius: parsed.a,
+    origin: [
+      DEGREES * ((parsed.longc ?? parsed.long0 ?? 0) + (parsed.from_greenwich ?? 0)),
+      DEGREES * (parsed.lat0 || parsed.lat1 || parsed.lat_ts || 0),
+    ],
+    isTransverse: /tmerc|utm|transverse|gauss/i.test(parsed.projName),
     geographic,
     code,
     ownShift: parsed.datum_params,
   };
 }
 
+/** The PROJ string that the tables give for a code, mended. */
+export function projStringOf(code: number): string {
+  const text = toProj4({ ProjectedCSTypeGeoKey: code })
+    .proj4.replace(/ \+towgs84=\S+/, '')
+    .replace(/\+lat_1=(\S+) \+lat_ts /, '+lat_ts=$1 ');
+  const yard = METRES_PER_YARD.find(([codes]) => codes.includes(code))?.[1];
+  if (yard) return text.replace(/\+to_meter=\S+/, `+to_meter=${yard}`);
+  return HOTINE_VARIANT_A.includes(code) ? `${text} +no_uoff` : text;
+}
+
 function textOf(definition: string): { text: string; code?: number } {
   const code = Number(/^EPSG:(\d+)/.exec(definition)?.[1]);
-  if (code) {
-    const text = toProj4({ ProjectedCSTypeGeoKey: code }).proj4.replace(/ \+towgs84=\S+/, '');
-    return { text: HOTINE_VARIANT_A.includes(code) ? `${text} +no_uoff` : text, code };
-  }
+  if (code) return { text: projStringOf(code), code };
   const root = wkt.parseWkt(definition);
   const horizontal = root && wkt.componentOf(root, wkt.PROJECTED, wkt.GEOGRAPHIC);
   if (!horizontal) return { text: definition };
-  const base = wkt.childOf(horizontal, /^(GEOGCS|BASEGEOGCRS|BASEGEODCRS)$/) ?? horizontal;
-  return { text: root.keyword === 'BOUNDCRS' ? definition : horizontal.text, code: wkt.epsgCodeOf(base) };
+  return {
+    text: root.keyword === 'BOUNDCRS' ? definition : horizontal.text,
+    code: wkt.epsgCodeOf(wkt.baseOf(horizontal)),
+  };
 }
 
 /** The Swiss and Hungarian grids are a projection of their own, and from WKT 2 proj4 drops the azimuth and the scale. */

@@ -2,10 +2,13 @@
 import { toProj4 } from 'geotiff-geokeys-to-proj4';
 import proj4 from 'proj4';
 import { excerpt } from '../words.js';
-import { GEO_KEY, USER_DEFINED, type Crs, type GeoKeys } from './crs.js';
+import { CITATION_START } from './citation.js';
+import { GEO_KEY, isCode, METRES_PER_UNIT_CODE, sameUnit, USER_DEFINED, type Crs, type GeoKeys } from './crs.js';
+import { partsOfCompound, systemsOnDatum } from './epsg.js';
+import { projStringOf } from './projection.js';
+import { datumOfText, identify } from './same-crs.js';
+import { heightsFromCode, heightsFromKeys, heightsFromWkt, inUnit, type Heights } from './vertical.js';
 import * as wkt from './wkt.js';
-
-const METRES_PER_UNIT_CODE: Record<number, number> = { 9001: 1, 9002: 0.3048, 9003: 1200 / 3937 };
 
 /** The names that the EPSG tables know the keys by, in runs of consecutive numbers. */
 const KEY_NAMES: Record<number, string> = {
@@ -17,8 +20,11 @@ const KEY_NAMES: Record<number, string> = {
     ProjCenterNorthing ProjScaleAtNatOrigin ProjScaleAtCenter ProjAzimuthAngle ProjStraightVertPoleLong`,
 };
 
-const isCode = (value: unknown): value is number => typeof value === 'number' && value > 0 && value < USER_DEFINED;
-const sameUnit = (a: number, b: number): boolean => Math.abs(a / b - 1) < 1e-7;
+/** A code stands in for WKT only if nothing that the text says can have been missed in comparing the two. */
+const WELL_KNOWN_METHOD =
+  /(PROJECTION|METHOD)\s*\[\s*"(transverse.mercator|gauss.kruger|lambert.con\w+.con[a-z]+(.\(?[12]SP\)?)?|albers[^"]*)"/i;
+const BEYOND_A_CODE = /TOWGS84|BOUNDCRS|EXTENSION|,\s*(south|west)\b/i;
+
 const unitOfProj = (text: string): number => Number(/\+to_meter=(\S+)/.exec(text)?.[1] ?? 1);
 
 /** From `EPSG:n`, `EPSG:n+m`, WKT or a PROJ string. Undefined if it is none of them. */
@@ -29,40 +35,73 @@ export function crsFromText(text: string): Crs | undefined {
   return /^\+\w/.test(trimmed) ? crsFromProj(trimmed) : crsFromWkt(trimmed);
 }
 
-function crsFromCodes(code: number, vertical?: number): Crs | undefined {
-  const found = toProj4({ ProjectedCSTypeGeoKey: code, VerticalCSTypeGeoKey: vertical });
+function crsFromCodes(given: number, givenVertical?: number): Crs | undefined {
+  const [code, vertical] = partsOfCompound(given) ?? [given];
+  const verticalCode = givenVertical ?? vertical;
+  const found = toProj4({ ProjectedCSTypeGeoKey: code, VerticalCSTypeGeoKey: verticalCode });
   if (!isCode(code) || found.errors.CRSNotSupported || found.proj4.includes('+proj=geocent')) return undefined;
-  const metresPerUnit = unitOfProj(found.proj4);
-  const definition = `EPSG:${code}${vertical ? `+${vertical}` : ''}`;
-  const geoKeys: GeoKeys = {
-    [GEO_KEY.modelType]: found.isGCS ? 2 : 1,
-    [found.isGCS ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs]: code,
-  };
-  if (isCode(vertical)) geoKeys[GEO_KEY.verticalCrs] = vertical;
-  return {
+  const metresPerUnit = unitOfProj(projStringOf(code));
+  const definition = `EPSG:${code}`;
+  const horizontal: Crs = {
     definition,
     name: definition,
+    code,
     geographic: found.isGCS,
     metresPerUnit,
-    metresPerZ: vertical ? found.conversionParameters.z : metresPerUnit,
-    geoKeys,
+    metresPerZ: metresPerUnit,
+    vertical: null,
+    geoKeys: keysOfCode(code, found.isGCS),
   };
+  if (!isCode(verticalCode)) return horizontal;
+  const crs = withHeights(horizontal, heightsFromCode(verticalCode, found.conversionParameters.z));
+  return givenVertical ? crs : { ...crs, definition: `EPSG:${given}`, name: `EPSG:${given}` };
+}
+
+function keysOfCode(code: number, isGeographic: boolean): GeoKeys {
+  return {
+    [GEO_KEY.modelType]: isGeographic ? 2 : 1,
+    [isGeographic ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs]: code,
+  };
+}
+
+export function withHeights(crs: Crs, heights: Heights | undefined): Crs {
+  if (!heights) return crs;
+  const { vertical, metresPerZ } = heights;
+  if (!crs.definition.startsWith('EPSG:')) return { ...crs, vertical, metresPerZ };
+  const definition = `EPSG:${crs.code}${vertical.code ? `+${vertical.code}` : ''}`;
+  return { ...crs, vertical, metresPerZ, definition, name: definition };
 }
 
 function crsFromWkt(text: string): Crs | undefined {
   const root = wkt.parseWkt(text);
   const horizontal = root && wkt.componentOf(root, wkt.PROJECTED, wkt.GEOGRAPHIC);
   if (!horizontal) return undefined;
-  const vertical = wkt.componentOf(root, wkt.VERTICAL);
+  // Some writers put Esri's vertical part inside the horizontal one.
+  const vertical = wkt.componentOf(root, wkt.VERTICAL) ?? wkt.childOf(horizontal, wkt.VERTICAL);
+  const heights = vertical && heightsFromWkt(vertical);
   const geographic = wkt.GEOGRAPHIC.test(horizontal.keyword);
   const metresPerUnit = geographic ? 1 : (wkt.metresPerUnitOf(horizontal) ?? 1);
-  const metresPerZ = wkt.metresPerUnitOf(vertical) ?? metresPerUnit;
-  const code = wkt.epsgCodeOf(horizontal);
-  const coded = code === undefined ? undefined : crsFromCodes(code, wkt.epsgCodeOf(vertical));
+  const stated = wkt.epsgCodeOf(horizontal);
+  const coded = stated === undefined ? undefined : crsFromCodes(stated);
   // Some files keep a metric code on a CRS that they have changed to feet.
-  if (coded && sameUnit(coded.metresPerUnit, metresPerUnit)) return { ...coded, metresPerZ };
+  if (coded && sameUnit(coded.metresPerUnit, metresPerUnit)) return withHeights(coded, heights);
   const name = excerpt(horizontal.values[0] ?? 'unnamed');
-  return { definition: text, name, geographic, metresPerUnit, metresPerZ, geoKeys: keysHolding(text) };
+  const code = identify(text, datumOfText(text), geographic);
+  const geoKeys =
+    code && !BEYOND_A_CODE.test(text) && (geographic || WELL_KNOWN_METHOD.test(text))
+      ? keysOfCode(code, geographic)
+      : keysHolding(wkt.withoutVertical(text));
+  const crs = {
+    definition: text,
+    name,
+    code,
+    geographic,
+    metresPerUnit,
+    metresPerZ: metresPerUnit,
+    vertical: null,
+    geoKeys,
+  };
+  return withHeights(crs, heights);
 }
 
 function crsFromProj(text: string): Crs | undefined {
@@ -82,25 +121,31 @@ function crsFromProj(text: string): Crs | undefined {
     ? `${degrees},${extension}]`
     : `PROJCS["unknown",${degrees}],PROJECTION["custom_proj4"],UNIT["unit",${metresPerUnit}],${extension}]`;
   const name = excerpt(text);
-  return { definition: text, name, geographic, metresPerUnit, metresPerZ: metresPerUnit, geoKeys: keysHolding(asWkt) };
+  const code = identify(text, datumOfText(text), geographic);
+  const crs = { definition: text, name, code, geographic, metresPerUnit, metresPerZ: metresPerUnit, vertical: null };
+  const unit = /\+vunits=(\S+)/.exec(text)?.[1];
+  const heights = heightsFromKeys({ [GEO_KEY.verticalUnits]: 9001 + ['m', 'ft', 'us-ft'].indexOf(unit ?? '') }, 1);
+  return withHeights({ ...crs, geoKeys: keysHolding(asWkt) }, heights);
 }
 
 /** GDAL and ArcGIS both read a CRS that has no code from this citation. */
 function keysHolding(text: string): GeoKeys {
-  return { [GEO_KEY.modelType]: USER_DEFINED, [GEO_KEY.projectedCitation]: `ESRI PE String = ${text}` };
+  return { [GEO_KEY.modelType]: USER_DEFINED, [GEO_KEY.projectedCitation]: CITATION_START + text };
 }
 
 /** From the keys of a LAS file. Undefined if they do not state a CRS. */
 export function crsFromGeoKeys(keys: GeoKeys): Crs | undefined {
   const isProjected = keys[GEO_KEY.modelType] === 1 || GEO_KEY.projectedCrs in keys;
   const code = keys[isProjected ? GEO_KEY.projectedCrs : GEO_KEY.geographicCrs];
-  const vertical = keys[GEO_KEY.verticalCrs];
-  // GeoTIFF 1.0 gave 5001 to 5106 to ellipsoids and datums, which are not vertical CRSs.
-  const coded = isCode(code) && crsFromCodes(code, isCode(vertical) && vertical > 5106 ? vertical : undefined);
+  const coded = isCode(code) && crsFromCodes(code);
   const unit = isProjected ? METRES_PER_UNIT_CODE[Number(keys[GEO_KEY.linearUnits])] : undefined;
-  const zUnit = METRES_PER_UNIT_CODE[Number(keys[GEO_KEY.verticalUnits])] as number | undefined;
   if (coded && sameUnit(coded.metresPerUnit, unit ?? coded.metresPerUnit)) {
-    return { ...coded, metresPerZ: zUnit ?? coded.metresPerZ };
+    const heights = heightsFromKeys(keys, coded.metresPerUnit);
+    const ofCompound = coded.vertical && { vertical: coded.vertical, metresPerZ: coded.metresPerZ };
+    return withHeights(
+      coded,
+      heights && ofCompound && !heights.vertical.name ? inUnit(ofCompound, heights.metresPerZ) : heights,
+    );
   }
   const found = toProj4(namedKeys(keys));
   if (found.errors.CRSNotSupported || (isProjected ? found.proj4.includes('=longlat') : code === undefined)) {
@@ -109,14 +154,33 @@ export function crsFromGeoKeys(keys: GeoKeys): Crs | undefined {
   const metresPerUnit = unit ?? unitOfProj(found.proj4);
   const units = isProjected ? ` +to_meter=${metresPerUnit}` : '';
   const definition = found.proj4.replace(/ \+(axis|to_meter|units)=\S+/g, '') + units;
-  return {
+  // The code of a datum is 2,000 more than that of its geographic CRS.
+  const onDatum = [keys[GEO_KEY.geographicCrs], Number(keys[GEO_KEY.datum]) - 2000, code].find(isCode);
+  const horizontalKeys = Object.entries(keys).filter(([key]) => Number(key) < GEO_KEY.verticalCrs);
+  const crs: Crs = {
     definition,
     name: excerpt(definition),
+    code: identify(definition, onDatum && systemsOnDatum(onDatum)?.geographic, !isProjected),
     geographic: !isProjected,
     metresPerUnit,
-    metresPerZ: zUnit ?? metresPerUnit,
-    geoKeys: { ...keys, [GEO_KEY.modelType]: isProjected ? 1 : 2 },
+    metresPerZ: metresPerUnit,
+    vertical: null,
+    geoKeys: { ...Object.fromEntries(horizontalKeys), [GEO_KEY.modelType]: isProjected ? 1 : 2 },
   };
+  return withHeights(crs, heightsFromKeys(keys, metresPerUnit));
+}
+
+/** A CRS from a store of format 1, which has its vertical part only in its definition and its keys. */
+export function restated(old: Crs): Crs {
+  const isFromKeys = old.definition.startsWith('+') && old.geoKeys[GEO_KEY.modelType] !== USER_DEFINED;
+  const crs = (isFromKeys ? crsFromGeoKeys(old.geoKeys) : crsFromText(old.definition)) ?? old;
+  const { vertical } = crs;
+  // It kept no unit of z for a compound code.
+  if (!vertical || !/\+|\[/.test(old.definition)) return crs;
+  return withHeights(
+    crs,
+    inUnit({ vertical, metresPerZ: crs.metresPerZ }, Math.abs(old.metresPerZ) * Math.sign(crs.metresPerZ)),
+  );
 }
 
 function namedKeys(keys: GeoKeys): Record<string, number> {

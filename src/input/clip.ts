@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { explain, TilefitError } from '../errors.js';
+import { explainInput, TilefitError } from '../errors.js';
 import { edgesOfRing, signedArea, type Place } from '../geometry/region.js';
 import { excerpt } from '../words.js';
 
@@ -51,7 +51,7 @@ function parseFile(path: string, bad: (fault: string) => TilefitError): unknown 
     const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
     return JSON.parse(new TextDecoder(encoding).decode(bytes));
   } catch (error) {
-    throw error instanceof SyntaxError ? bad(`it is not JSON (${placeOfFault(error)})`) : explain(error, path);
+    throw error instanceof SyntaxError ? bad(`it is not JSON (${placeOfFault(error)})`) : explainInput(error, path);
   }
 }
 

@@ -37,12 +37,36 @@ export interface CutPiece {
   content?: Uint8Array;
 }
 
+export interface Column {
+  /** From 1. */
+  number: number;
+  /** Null if no header names it. */
+  name: string | null;
+}
+
+export interface ColumnsUsed {
+  x: Column;
+  y: Column;
+  z: Column;
+  weight?: Column;
+  /** Where inputs differ in their columns, the names of those that have these. */
+  inputs?: string;
+}
+
+/** How a table was understood. Its warnings leave out the input's name, as many inputs may share them. */
+export interface Reading {
+  columns: ColumnsUsed;
+  warnings: string[];
+}
+
 export interface Input {
   name: string;
   kind: 'text' | 'lidar' | 'Parquet' | 'batches';
   /** Absent for a stream. */
   file?: { path: string; size: number };
   crs?: Crs;
+  /** A stream has it only once its first piece is cut. */
+  reading?: Reading;
   warnings: string[];
   /** Cuts the same input the same way every time. */
   pieces(): AsyncIterable<CutPiece> | Iterable<CutPiece>;

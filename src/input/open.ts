@@ -1,16 +1,17 @@
 import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { explain, TilefitError } from '../errors.js';
-import { readRange, withFile } from '../files.js';
+import { explainInput, TilefitError } from '../errors.js';
+import { isClutter, readRange, withFile } from '../files.js';
 import { counted, listed } from '../words.js';
 import { batchInput } from './batches.js';
 import type { Input, PointBatch } from './input.js';
+import type { ClassChoice } from './las/classes.js';
 import { openLas } from './las/open.js';
-import type { ClassChoice } from './las/read.js';
 import { openParquet } from './parquet/open.js';
 import type { ValueOptions } from './screen.js';
 import { NoRowsError, type TextOptions } from './text/dialect.js';
 import { openTextFile, openTextStream } from './text/open.js';
+import { expandWildcards } from './wildcards.js';
 
 /** A file, a folder, `-` for standard input, several of these, or batches of points. */
 export type FitInput = string | readonly string[] | AsyncIterable<PointBatch> | Iterable<PointBatch>;
@@ -38,17 +39,23 @@ export async function openInputs(
   if (names.length === 0) throw new TilefitError('usage', 'No input was given. Name a file or a folder.');
   const inputs: Input[] = [];
   const warnings: string[] = [];
-  for (const name of names) {
+  for (const name of names.flatMap(expanded)) {
     try {
       if (name === '-') inputs.push(openTextStream('standard input', () => process.stdin, options));
       else if (statSync(name).isDirectory()) inputs.push(...(await openFolder(name, options, storeMarks, warnings)));
       else inputs.push(await openFile(name, options));
     } catch (error) {
-      throw explain(error, name);
+      throw explainInput(error, name);
     }
   }
   refuseRepeats(inputs);
   return { inputs, warnings };
+}
+
+function expanded(name: string): string[] {
+  const paths = expandWildcards(name);
+  if (paths.length === 0) throw new TilefitError('input', `${name}: no file or folder matches. Check the path.`);
+  return paths;
 }
 
 async function openFile(name: string, options: InputOptions): Promise<Input> {
@@ -91,13 +98,22 @@ async function openFolder(folder: string, options: InputOptions, storeMarks: str
       `${folder}: passed over ${counted(passedOver.length, 'file')} without points: ${listed(passedOver, 3)}.`,
     );
   }
+  const text = inputs.filter(({ kind }) => kind !== 'lidar').map(({ name }) => name);
+  if (text.length > 0 && text.length < inputs.length) {
+    warnings.push(
+      `${folder}: besides its lidar, points were read from ${listed(text, 3)}. ` +
+        `If that is an index or a report, name the lidar alone, as in ${join(folder, '*.la?')}.`,
+    );
+  }
   return inputs;
 }
 
 /** In order of name, at any depth, without hidden files, linked folders and stores. */
 function* filesUnder(folder: string, storeMarks: string[]): Iterable<string> {
   if (storeMarks.some((mark) => existsSync(join(folder, mark)))) return;
-  const entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
+  const entries = readdirSync(folder, { withFileTypes: true }).filter(
+    ({ name }) => !name.startsWith('.') && !isClutter(name),
+  );
   for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) yield* filesUnder(path, storeMarks);

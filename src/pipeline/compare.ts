@@ -15,7 +15,8 @@ import { forEachAtOnce } from './concurrency.js';
 import { threadExecutor } from './executor.js';
 import type { RunOptions } from './fit.js';
 import { Job } from './job.js';
-import { describeRequest, requireEffect, resolveCrs, type JobOptions } from './request.js';
+import { describeRequest, requireEffect, type JobOptions } from './request.js';
+import { resolveCrs } from './resolve-crs.js';
 import { readInputs } from './steps.js';
 
 export type Entrant = MethodOptions & { method: string };

@@ -4,7 +4,7 @@ import { explain, systemCode, TilefitError, throwIfInterrupted } from '../errors
 import { openInputs, type FitInput } from '../input/open.js';
 import { methodNamed } from '../methods/index.js';
 import { STORE_MARKS, workFolder } from '../store/layout.js';
-import { FORMAT_VERSION, type FinishedJob, type PendingJob } from '../store/manifest.js';
+import { FORMAT_VERSION, type FinishedJob, type PendingJob, type Request } from '../store/manifest.js';
 import { changesBetween } from '../store/request.js';
 import { verify } from '../store/verify.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
@@ -13,7 +13,8 @@ import { threadExecutor, type Executor } from './executor.js';
 import { requireSameStreams } from './ingest.js';
 import { Job } from './job.js';
 import type { OnProgress, Progress } from './progress.js';
-import { describeRequest, requireEffect, resolveCrs, type JobOptions } from './request.js';
+import { describeRequest, inOrderOf, requireEffect, type JobOptions } from './request.js';
+import { resolveCrs } from './resolve-crs.js';
 import { runSteps, type Order } from './steps.js';
 
 /** How to run a job. None of it affects the surface. */
@@ -25,6 +26,8 @@ export interface RunOptions {
   onProgress?: OnProgress;
   /** Where to run the tasks, if not on this machine's threads. */
   openExecutor?: (notify: (notice: string) => void) => Promise<Executor>;
+  /** A last check of what is asked for, before any work. */
+  approve?: (request: Request) => Promise<void>;
   /** A last step, once the surface is live. `warm` are this machine's threads, if they fitted it. */
   deliver?: (finished: FinishedJob, warm?: Executor) => Promise<void>;
 }
@@ -52,6 +55,7 @@ export async function runFit(
   const holdsPoints = !methodNamed(options.method).readsBinMeans;
   const { tileCells } = chooseResources({ ...run, isWeighted, holdsPoints, tileCells: options.tileCells });
   const request = describeRequest(store, inputs, options);
+  await run.approve?.(request);
   const crs = await resolveCrs(inputs, options);
   warnings.push(...inputs.flatMap((input) => input.warnings));
 
@@ -86,7 +90,7 @@ export async function runFit(
       const executor =
         remote ??
         threadExecutor(chooseResources({ ...run, isWeighted, holdsPoints, tileCells: job.tileCells }).workers);
-      const order = { inputs, crs, warnings, options };
+      const order = { inputs: inOrderOf(job.request, store, inputs), crs, warnings, options };
       const deliver = (done: FinishedJob) => run.deliver?.(done, remote ? undefined : executor);
       const notices = [
         ...(isRepair ? [`${store} was damaged, and has been fitted again.`] : []),

@@ -4,14 +4,12 @@ import { relative, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { TilefitError } from '../errors.js';
 import { readRange, withFile } from '../files.js';
-import { withScaledZ, type Crs } from '../geometry/crs.js';
 import type { Clip } from '../input/clip.js';
 import type { Input } from '../input/input.js';
 import type { InputOptions } from '../input/open.js';
 import { checkMethodOptions } from '../methods/index.js';
 import type { MethodOptions } from '../methods/method.js';
 import type { InputStamp, Request } from '../store/manifest.js';
-import { excerpt } from '../words.js';
 
 /** The options that make a job what it is. */
 export interface JobOptions extends MethodOptions, InputOptions {
@@ -51,41 +49,34 @@ export function requireUnchanged(store: string, inputs: Input[], request: Reques
 }
 
 export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
-  const clip = options.clip && `the polygons with checksum ${crc32(JSON.stringify(options.clip.polygons))}`;
+  const clip = options.clip && describeClip(options.clip);
   return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip } };
 }
 
-function stampOf(store: string, { name, file }: Input): InputStamp {
-  if (!file) return { name: name.startsWith('/') ? 'a pipe' : name };
-  const { path } = file;
+export function describeClip({ polygons }: Clip): string {
+  return `the polygons with checksum ${crc32(JSON.stringify(polygons))}`;
+}
+
+/** The inputs in the order of a request that names the same ones, as its tasks are known by their input's place. */
+export function inOrderOf(request: Request, store: string, inputs: Input[]): Input[] {
+  const places = new Map(request.inputs.map(({ name }, place) => [name, place]));
+  const placeOf = (input: Input): number => places.get(nameIn(store, input)) ?? 0;
+  return inputs.toSorted((a, b) => placeOf(a) - placeOf(b));
+}
+
+function nameIn(store: string, { name, file }: Input): string {
+  if (!file) return name.startsWith('/') ? 'a pipe' : name;
+  return relative(resolve(store), resolve(name)).replaceAll(sep, '/');
+}
+
+function stampOf(store: string, input: Input): InputStamp {
+  return { name: nameIn(store, input), ...(input.file && stampOfFile(input.file.path)) };
+}
+
+export function stampOfFile(path: string): Omit<InputStamp, 'name'> {
   const { size, mtimeMs } = statSync(path);
   const ends = withFile(path, (open) =>
     [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), 0),
   );
-  const fromStore = relative(resolve(store), resolve(name)).replaceAll(sep, '/');
-  return { name: fromStore, size, modified: Math.floor(mtimeMs), ends };
-}
-
-/** `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. */
-export async function resolveCrs(
-  inputs: Input[],
-  { crs: given, zScale }: Pick<JobOptions, 'crs' | 'zScale'>,
-): Promise<Crs | null> {
-  if (given !== undefined) {
-    const { crsFromText } = await import('../geometry/read-crs.js');
-    const crs = crsFromText(given);
-    if (crs) return crs;
-    const remedy = 'Give the EPSG code of a projected or geographic CRS (EPSG:25832), WKT, or a PROJ string';
-    throw new TilefitError('usage', `--crs "${excerpt(given)}" is not a CRS that tilefit knows. ${remedy}.`);
-  }
-  const stated = inputs.filter((input): input is Input & { crs: Crs } => input.crs !== undefined);
-  // A file that adds a vertical CRS agrees with one that leaves it out.
-  const fullest = stated.find(({ crs }) => /^EPSG:\d+\+/.test(crs.definition)) ?? stated.at(0);
-  const other = stated.find(({ crs }) => !`${fullest!.crs.definition}+`.startsWith(`${crs.definition}+`));
-  if (!other) return fullest ? withScaledZ(fullest.crs, zScale) : null;
-  throw new TilefitError(
-    'input',
-    `${fullest!.name} is in ${fullest!.crs.name}, but ${other.name} is in ${other.crs.name}. ` +
-      'Reproject one of them, or if they are truly the same, name the CRS with --crs.',
-  );
+  return { size, modified: Math.floor(mtimeMs), ends };
 }

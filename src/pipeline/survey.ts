@@ -1,8 +1,8 @@
 // Accounts for every row that was read.
 import { TilefitError } from '../errors.js';
 import type { Crs } from '../geometry/crs.js';
-import type { Input, Tally } from '../input/input.js';
-import { GROUND, NOISE, type ClassChoice } from '../input/las/read.js';
+import type { ColumnsUsed, Input, Tally } from '../input/input.js';
+import { GROUND, NOISE, type ClassChoice } from '../input/las/classes.js';
 import type { Survey } from '../store/manifest.js';
 import { extentOf, type Run } from '../store/run.js';
 import { counted, grouped, listed } from '../words.js';
@@ -29,12 +29,14 @@ export function takeSurvey(
   { results, streamed }: Ingested,
   known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
 ): { survey: Survey; runs: Run[] } {
-  const { pieces, points, classes, warnings } = accountFor(inputs, results, known.classes);
+  const { pieces, points, classes, classesLeftOut, warnings } = accountFor(inputs, results, known.classes);
   const runs = pieces.flatMap((piece) => piece.runs);
   const { bounds, zRange } = extentOf(runs);
   const survey = {
     points,
     classes,
+    classesLeftOut,
+    columns: columnsOf(inputs),
     bounds,
     zRange,
     crs: known.crs,
@@ -54,10 +56,11 @@ export function accountFor<Counts extends PieceCounts>(
   const all = read.flat();
   const byClass = countClasses(all);
   const choice = chooseClasses(byClass, asked);
-  const results = read.map((pieces) => pieces.filter((piece) => !(piece.groundless && byClass.has(GROUND))));
+  const results = read.map((pieces) => pieces.filter((piece) => !(piece.groundless && groundIn(byClass).length > 0)));
   const pieces = results.flat();
+  const leftOut = [...byClass].filter(([code]) => !choice.wants(code));
   const reasons: Record<string, number> = {
-    [choice.reason]: sum([...byClass], ([code, count]) => (choice.wants(code) ? 0 : count)),
+    [choice.reason]: sum(leftOut, ([, count]) => count),
     withheld: sum(all, (piece) => piece.withheld),
     malformed: sum(all, (piece) => piece.malformed) - sum(read, footerOf),
     footer: sum(read, footerOf),
@@ -70,6 +73,7 @@ export function accountFor<Counts extends PieceCounts>(
     ...malformedWarning(input, results[i]),
     ...headerWarning(input, read[i]),
   ]);
+  warnings.unshift(...readingWarnings(inputs));
   const used = pointsIn(pieces);
   if (used === 0) throw noPoints(inputs, skipped, byClass);
   const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
@@ -78,9 +82,34 @@ export function accountFor<Counts extends PieceCounts>(
     pieces,
     points: { read: used + sum(Object.values(skipped), (count) => count), used, skipped },
     classes: inputs.some(({ kind }) => kind === 'lidar') ? choice.words : null,
+    classesLeftOut: Object.fromEntries(leftOut),
     warnings,
   };
 }
+
+/** The names of the inputs, by each of the things that `sayings` gives for them. */
+function inputsBy(inputs: Input[], sayings: (input: Input) => string[]): [saying: string, names: string][] {
+  const names = new Map<string, string[]>();
+  for (const input of inputs) {
+    for (const saying of sayings(input)) (names.get(saying) ?? names.set(saying, []).get(saying)!).push(input.name);
+  }
+  return [...names].map(([saying, each]) => [saying, listed(each, 3)]);
+}
+
+function readingWarnings(inputs: Input[]): string[] {
+  return inputsBy(inputs, ({ reading }) => reading?.warnings ?? []).map(([warning, names]) => `${names}: ${warning}.`);
+}
+
+function columnsOf(inputs: Input[]): ColumnsUsed[] {
+  const layouts = inputsBy(inputs, ({ reading }) => (reading ? [JSON.stringify(reading.columns)] : []));
+  return layouts.map(([columns, names]) => ({
+    ...(JSON.parse(columns) as ColumnsUsed),
+    ...(layouts.length > 1 && { inputs: names }),
+  }));
+}
+
+const groundIn = (byClass: Map<number, number>): number[] => GROUND.filter((code) => byClass.has(code));
+const classesCalled = (codes: number[]): string => `class${codes.length > 1 ? 'es' : ''} ${codes.join(', ')}`;
 
 function countClasses(results: Tally[]): Map<number, number> {
   const byClass = new Map<number, number>();
@@ -93,8 +122,9 @@ function countClasses(results: Tally[]): Map<number, number> {
 function chooseClasses(byClass: Map<number, number>, asked: ClassChoice | undefined) {
   const choice = (words: string, wants: (code: number) => boolean, reason = 'class') => ({ words, wants, reason });
   if (asked === 'all') return choice('all classes', () => true);
-  if (asked) return choice(`class${asked.length > 1 ? 'es' : ''} ${asked.join(', ')}`, (code) => asked.includes(code));
-  if (byClass.has(GROUND)) return choice('ground (class 2)', (code) => code === GROUND);
+  if (asked) return choice(classesCalled(asked), (code) => asked.includes(code));
+  const ground = groundIn(byClass);
+  if (ground.length > 0) return choice(`ground (${classesCalled(ground)})`, (code) => ground.includes(code));
   return choice('all classes but noise (7, 18), as there is no ground', (code) => !NOISE.includes(code), 'noise');
 }
 

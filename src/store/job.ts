@@ -3,6 +3,7 @@ import type { Bounds } from '../geometry/bounds.js';
 import type { Crs } from '../geometry/crs.js';
 import type { Frame } from '../geometry/frame.js';
 import type { NodeGrid } from '../geometry/node-grid.js';
+import type { ColumnsUsed } from '../input/input.js';
 import type { Model } from '../methods/method.js';
 import type { CrossValidation } from '../methods/trial/folds.js';
 
@@ -27,6 +28,10 @@ export interface Survey {
   points: { read: number; used: number; skipped: Record<string, number> };
   /** Which lidar classes were used, in words. Null with no lidar input. */
   classes: string | null;
+  /** How many points each of the other classes had. Format 1 has neither this nor `columns`. */
+  classesLeftOut?: Record<number, number>;
+  /** One for each way in which the text and Parquet inputs were read. */
+  columns?: ColumnsUsed[];
   bounds: Bounds;
   zRange: [number, number];
   crs: Crs | null;

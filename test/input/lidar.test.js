@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fit } from '../../dist/index.js';
+import { tilefit } from '../support/cli.js';
 import { fileWith, freshPath, write } from '../support/files.js';
 import { lasFile } from '../support/las.js';
 import { need, sharedData } from '../support/needs.js';
@@ -91,6 +92,7 @@ test.each([
   [4, 6],
   [4, 8],
   [4, 10],
+  [5, 6],
 ])('LAS 1.%i with point format %i is read, without withheld points', async (minor, format) => {
   const points = [row(0, 5), row(1, 2), row(2, 2, true), row(9, 2), row(4, 7)];
   const info = await fitLas(lasFile(points, { minor, format, extraBytes: minor }));
@@ -106,6 +108,18 @@ describe('classes', () => {
 
   test('are all but noise where there is no ground', async () => {
     expect((await fitLas(unclassified)).points).toEqual({ read: 5, used: 2, skipped: { noise: 2, withheld: 1 } });
+  });
+
+  test('take key points and the sea bed for ground, and the summary names the rest', async () => {
+    const file = lasFile([row(0, 1), row(1, 8), row(2, 2), row(9, 40), row(4, 41), row(5, 41)], {
+      minor: 4,
+      format: 6,
+    });
+    const { stderr } = await tilefit(['fit', fileWith(file, 'a.las'), '-o', freshPath()]);
+    expect(stderr).toMatch(/3 used of 6[^]*ground \(classes 2, 8, 40\)/);
+    expect(stderr).toMatch(/left out +1 of class 1 \(unclassified\)\n +2 of class 41 \(water surface\)/);
+    const sea = await fitLas(lasFile([row(0, 41), row(1, 40)], { minor: 4, format: 6 }));
+    expect([sea.points.used, sea.classesLeftOut]).toEqual([1, { 41: 1 }]);
   });
 
   test('can be chosen', async () => {
@@ -127,6 +141,21 @@ describe('classes', () => {
     // The store is now inside the folder, and must not count as a change to it.
     expect((await fit(folder, join(folder, 'site'))).tasks).toEqual({ run: 0, reused: 0 });
   });
+});
+
+test('text in a folder of lidar is named in a warning', async () => {
+  const folder = dirname(fileWith(lasFile([row(0, 2), row(1, 2), row(9, 2)]), 'a.las'));
+  write(join(folder, 'index.csv'), 'tile,x,y,points\na,1001,2001,3\n');
+  expect((await fit(folder, freshPath())).warnings).toEqual([expect.stringMatching(/besides its lidar.*index\.csv/)]);
+});
+
+test('LAZ with a chunk size of 0 has chunks that vary', async (context) => {
+  need(context, 'data');
+  const bytes = readFileSync(sharedData('lidar/pdal_1.2-with-color.copc.laz'));
+  // The record's header starts 2 bytes before its name and has 54, and the chunk size is 12 bytes into it.
+  const at = bytes.indexOf('laszip encoded') - 2 + 54 + 12;
+  expect(bytes.readUInt32LE(at)).toBe(2 ** 32 - 1);
+  expect((await fitLas(bytes.fill(0, at, at + 4), COARSE, 'zero.laz')).points).toMatchObject({ read: 1065, used: 276 });
 });
 
 describe('LAS with a wrong header is read as far as is safe, with a warning', () => {
@@ -165,7 +194,7 @@ describe('LAS with a wrong header is read as far as is safe, with a warning', ()
 test.each([
   ['a cut header', lasFile([row(0, 2)]).subarray(0, 100), /header is cut short/],
   ['cut points', lasFile([row(0, 2), row(1, 2)]).subarray(0, -5), /holds 1 of its 2 points/],
-  ['a future version', Buffer.from(lasFile([row(0, 2)])).fill(5, 25, 26), /LAS 1\.5 is not supported/],
+  ['a future version', Buffer.from(lasFile([row(0, 2)])).fill(6, 25, 26), /LAS 1\.6 is not supported/],
   ['another format', Buffer.from('1 2 3\n'), /does not start with "LASF"/],
   ['no points', lasFile([]), /the input is empty/],
 ])('LAS with %s is refused by name', async (_, bytes, message) => {

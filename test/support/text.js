@@ -11,5 +11,6 @@ export async function readRows(path, options = {}) {
     const read = await readerFor(content ? { ...piece, path: fileWith(content) } : piece);
     tallies.push(read({ add: (x, y, z) => rows.push([x, y, z]), restart: () => (rows.length = 0) }));
   }
-  return { rows, tallies, malformed: tallies.reduce((sum, tally) => sum + (tally.malformed ?? 0), 0) };
+  const malformed = tallies.reduce((sum, tally) => sum + (tally.malformed ?? 0), 0);
+  return { rows, tallies, malformed, warnings: inputs[0].reading?.warnings };
 }

@@ -39,7 +39,8 @@ function chunkSizeOf(name: string, { pointFormat, recordLength, records }: LasHe
   if (recordLength - SHORTEST_RECORD[pointFormat] > 4096) {
     throw badLas(name, `its ${recordLength}-byte records have over 4,096 extra bytes`, 'Decompress it to LAS');
   }
-  return laszip.readUInt32LE(12);
+  // The specification allows 0 for it too.
+  return laszip.readUInt32LE(12) || VARIABLE_CHUNKS;
 }
 
 export function readChunkTable(file: number, name: string, size: number, header: LasHeader): Chunk[] {

@@ -5,17 +5,29 @@ export function hasCrsRecord({ records }: LasHeader): boolean {
   return records.has(RECORD.wkt) || records.has(RECORD.geoKeys);
 }
 
+let last: { key: string; crs: Promise<Crs | undefined> } | undefined;
+
 /** With both kinds of record, the header's WKT bit says which one rules. */
-export async function crsOf({ records, prefersWkt }: LasHeader): Promise<Crs | undefined> {
-  const { crsFromGeoKeys, crsFromText } = await import('../../geometry/read-crs.js');
+export function crsOf(header: LasHeader): Promise<Crs | undefined> {
+  // The tiles of a survey share their records, and finding the code of a CRS that gives none takes a while.
+  const ids = [RECORD.wkt, RECORD.geoKeys, RECORD.geoDoubles, RECORD.geoAscii];
+  const key = JSON.stringify([header.prefersWkt, ...ids.map((id) => header.records.get(id)?.toString('latin1'))]);
+  if (last?.key !== key) last = { key, crs: readCrs(header) };
+  return last.crs;
+}
+
+async function readCrs({ records, prefersWkt }: LasHeader): Promise<Crs | undefined> {
+  const { crsFromGeoKeys, crsFromText, withHeights } = await import('../../geometry/read-crs.js');
   const fromWkt = crsFromText(records.get(RECORD.wkt)?.toString('utf8').split('\0')[0] ?? '');
   const fromKeys = crsFromGeoKeys(geoKeysOf(records));
   if (!fromWkt || !fromKeys) return fromWkt ?? fromKeys;
-  if (prefersWkt) return fromWkt;
   // Keys with no code have no good name of their own.
-  return fromKeys.definition.startsWith('+')
+  const named = fromKeys.definition.startsWith('+')
     ? { ...fromKeys, definition: fromWkt.definition, name: fromWkt.name }
     : fromKeys;
+  const [ruling, { vertical, metresPerZ }] = prefersWkt ? [fromWkt, fromKeys] : [named, fromWkt];
+  // Often only one of the two speaks of z.
+  return vertical && !ruling.vertical ? withHeights(ruling, { vertical, metresPerZ }) : ruling;
 }
 
 function geoKeysOf(records: LasHeader['records']): GeoKeys {

@@ -45,8 +45,8 @@ export function readHeader(file: number, name: string, size: number): LasHeader 
   const header = readRange(file, 0, HEADER_1_4);
   if (header.length < SHORTEST_HEADER) throw badLas(name, `the LAS header is cut short at byte ${header.length}`);
   const [major, minor] = [header[24], header[25]];
-  if (major !== 1 || minor > 4) {
-    throw badLas(name, `LAS ${major}.${minor} is not supported`, 'Convert it to a version from 1.0 to 1.4');
+  if (major !== 1 || minor > 5) {
+    throw badLas(name, `LAS ${major}.${minor} is not supported`, 'Convert it to a version from 1.0 to 1.5');
   }
   const headerLength = header.readUInt16LE(94);
   const pointsStart = header.readUInt32LE(96);

@@ -2,9 +2,10 @@ import { readRange, withFile } from '../../files.js';
 import { counted, grouped } from '../../words.js';
 import type { CutPiece, Input } from '../input.js';
 import { readChunkTable, type Chunk } from './chunk-table.js';
+import type { ClassChoice } from './classes.js';
 import { crsOf, hasCrsRecord } from './crs.js';
 import { badLas, beyondClaim, readHeader, type LasHeader } from './header.js';
-import type { ClassChoice, LasPiece } from './read.js';
+import type { LasPiece } from './read.js';
 
 const PIECE_POINTS = 500_000;
 /** Smaller, as decoding is slow enough to be worth sharing out even for a small file. */

@@ -2,13 +2,11 @@ import { withFile } from '../../files.js';
 import type { PointSink, Span, Tally } from '../input.js';
 import { readExactly } from '../span.js';
 import type { Chunk } from './chunk-table.js';
+import { GROUND, NOISE, type ClassChoice } from './classes.js';
 import { beyondClaim, type LasHeader } from './header.js';
 import { decodeChunks, loadLazPerf } from './laz.js';
 
-export const GROUND = 2;
-export const NOISE = [7, 18];
-
-export type ClassChoice = number[] | 'all';
+const IS_GROUND = new Uint8Array(256).map((_, code) => +GROUND.includes(code));
 
 export interface LasPiece
   extends Span, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
@@ -75,7 +73,7 @@ class RecordFilter {
       }
       const code = records[at + classByte] & classMask;
       this.#byClass[code]++;
-      if (code === GROUND && this.#awaitingGround) this.#keepOnlyGround();
+      if (this.#awaitingGround && IS_GROUND[code]) this.#keepOnlyGround();
       if (!this.#wanted[code]) continue;
       if (beyondClaim(this.piece.claimed, view, at) > 0) this.#outsideHeader++;
       this.sink.add(
@@ -94,7 +92,7 @@ class RecordFilter {
 
   #keepOnlyGround(): void {
     this.#awaitingGround = false;
-    this.#wanted.fill(0)[GROUND] = 1;
+    this.#wanted.set(IS_GROUND);
     this.#outsideHeader = 0;
     this.sink.restart();
   }

@@ -1,12 +1,13 @@
 import { TilefitError } from '../../errors.js';
-import { excerpt, grouped, inBytes } from '../../words.js';
+import { excerpt, grouped } from '../../words.js';
 import type { CutPiece, Input } from '../input.js';
-import { chosenColumns, evidentColumns, type ColumnChoice } from '../text/columns.js';
+import { partOfAngleNamed } from '../text/angle-columns.js';
+import { axisNameOf } from '../text/axis-names.js';
+import { chosenColumns, describeColumns, evidentColumns, type ColumnChoice } from '../text/columns.js';
 import { readMetadata } from './read.js';
 
-/** A row group's columns are decoded whole. */
+/** A row group is one task. */
 const MOST_GROUP_ROWS = 2 ** 24;
-const MOST_COLUMN_BYTES = 2 ** 28;
 const NUMBER_TYPES = ['DOUBLE', 'FLOAT', 'INT32', 'INT64'];
 
 export async function openParquet(
@@ -32,7 +33,29 @@ export async function openParquet(
     width: fields.length,
     isTyped: true,
   };
-  const chosen = choices ? chosenColumns(table, choices) : evidentColumns(table, 3);
+  const hasGeometry =
+    metadata.key_value_metadata?.some(({ key }) => key === 'geo') ||
+    fields.some(({ name, logical_type: logical }) => /^(wkb_)?geom(etry)?$|^geography$/i.test(logical?.type ?? name));
+  const namesAxis = (axis: number): boolean =>
+    fields.some((field, i) => holdsNumbers[i] && axisNameOf(field.name)?.axis === axis);
+  if (hasGeometry && !choices && !(namesAxis(0) && namesAxis(1))) {
+    throw new TilefitError(
+      'input',
+      `${name}: its places are in a geometry column (GeoParquet), which cannot be read. ` +
+        'Export x and y as columns of numbers, or if it has them, name them with --columns.',
+    );
+  }
+  const { columns: chosen, doubt } = choices
+    ? { columns: chosenColumns(table, choices), doubt: undefined }
+    : evidentColumns(table, 3);
+  const part = partOfAngleNamed(table, chosen);
+  if (part !== undefined) {
+    throw new TilefitError(
+      'input',
+      `${name}: column "${excerpt(fields[part].name)}" gives a hemisphere or minutes, which are read only from text. ` +
+        'Export signed decimal degrees alone, or CSV.',
+    );
+  }
   const columns = chosen.map((column) => fields[column].name);
   const other = chosen.findIndex((column) => !holdsNumbers[column]);
   if (other >= 0)
@@ -44,19 +67,26 @@ export async function openParquet(
   let firstRow = 0;
   const pieces = metadata.row_groups.map((group, number): CutPiece => {
     const rows = Number(group.num_rows);
-    const used = group.columns.flatMap(({ meta_data: meta }) =>
-      meta && columns.includes(meta.path_in_schema[0]) ? meta : [],
-    );
-    if (rows > MOST_GROUP_ROWS || used.some((meta) => meta.total_uncompressed_size > MOST_COLUMN_BYTES)) {
-      const limit = `${grouped(MOST_GROUP_ROWS)} rows or ${inBytes(MOST_COLUMN_BYTES)} a column`;
+    if (rows > MOST_GROUP_ROWS) {
       throw new TilefitError(
         'input',
-        `${name}: row group ${number + 1} is over ${limit}. Write it with smaller row groups.`,
+        `${name}: row group ${number + 1} is over ${grouped(MOST_GROUP_ROWS)} rows. Write it with smaller row groups.`,
       );
     }
-    const piece = { format: 'parquet', name, path, start: 0, end: size, columns, firstRow, rows } as const;
+    const piece = {
+      format: 'parquet',
+      name,
+      path,
+      start: 0,
+      end: size,
+      columns,
+      group: number,
+      firstRow,
+      rows,
+    } as const;
     firstRow += rows;
     return { piece, bytes: (size * rows) / Number(metadata.num_rows) || 0 };
   });
-  return { name, kind: 'Parquet', file: { path, size }, warnings: [], pieces: () => pieces };
+  const reading = { columns: describeColumns(table, chosen), warnings: doubt ? [doubt] : [] };
+  return { name, kind: 'Parquet', file: { path, size }, reading, warnings: [], pieces: () => pieces };
 }

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import type { AsyncBuffer, FileMetaData } from 'hyparquet';
+import type { FileMetaData } from 'hyparquet';
 import { systemCode, TilefitError } from '../../errors.js';
 import { withFile } from '../../files.js';
 import { excerpt } from '../../words.js';
@@ -10,70 +10,91 @@ import { readExactly } from '../span.js';
 export interface ParquetPiece extends Span {
   format: 'parquet';
   columns: string[];
+  group: number;
   firstRow: number;
   rows: number;
 }
 
-function bufferOver(span: Span): AsyncBuffer {
-  return {
-    byteLength: span.end,
-    slice(start, end = span.end) {
-      if (!(start >= 0 && start <= end && end <= span.end)) throw new RangeError('it points outside the file');
-      const bytes = new Uint8Array(end - start);
-      withFile(span.path, (file) => readExactly(file, span, bytes, start));
-      return bytes.buffer;
-    },
-  };
+function bytesAt(span: Span, start: number, length: number): Uint8Array<ArrayBuffer> {
+  if (!(start >= 0 && length >= 0 && start + length <= span.end)) throw new RangeError('it points outside the file');
+  const bytes = new Uint8Array(length);
+  withFile(span.path, (file) => readExactly(file, span, bytes, start));
+  return bytes;
 }
 
-async function decoding<Result>({ name }: Span, place: string, decode: () => Promise<Result>): Promise<Result> {
-  try {
-    return await decode();
-  } catch (error) {
-    if (error instanceof TilefitError || /^E[A-Z]+$/.test(systemCode(error) ?? '')) throw error;
-    const fault = excerpt((error as Error).message);
-    throw new TilefitError(
-      'input',
-      `${name}: the Parquet ${place} cannot be read (${fault}). Copy or export the file again.`,
-    );
-  }
+function unreadable({ name }: Span, place: string, error: unknown): unknown {
+  if (error instanceof TilefitError || /^E[A-Z]+$/.test(systemCode(error) ?? '')) return error;
+  const fault = excerpt((error as Error).message);
+  return new TilefitError(
+    'input',
+    `${name}: the Parquet ${place} cannot be read (${fault}). Copy or export the file again.`,
+  );
 }
 
 let last: { key: string; metadata: FileMetaData } | undefined;
 
 export async function readMetadata(span: Span): Promise<FileMetaData> {
   const { parquetMetadataAsync } = await import('hyparquet');
-  return decoding(span, 'footer', () => parquetMetadataAsync(bufferOver(span)));
+  const slice = (start: number, end = span.end): ArrayBuffer => bytesAt(span, start, end - start).buffer;
+  return parquetMetadataAsync({ byteLength: span.end, slice }).catch((error: unknown) => {
+    throw unreadable(span, 'footer', error);
+  });
 }
 
-/** Decodes the row group. The reader that it gives never waits. */
+/** The reader that it gives never waits. */
 export async function parquetReader(piece: ParquetPiece): Promise<(sink: PointSink) => Tally> {
   const { columns, firstRow, rows } = piece;
-  const [{ parquetRead }, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
+  const [{ parquetSchema }, { compressors }, { pagesOf }] = await Promise.all([
+    import('hyparquet'),
+    import('hyparquet-compressors'),
+    import('./column.js'),
+  ]);
   // Every row group of a file needs its footer, which can be long.
   const key = `${piece.path} ${statSync(piece.path).mtimeMs}`;
   const { metadata } = (last = last?.key === key ? last : { key, metadata: await readMetadata(piece) });
-  const values = columns.map(() => new Float64Array(rows).fill(NaN));
-  let decoded = 0;
-  await decoding(piece, `row group at row ${firstRow + 1}`, async () => {
-    await parquetRead({
-      file: bufferOver(piece),
-      metadata,
-      columns,
-      compressors,
-      rowStart: firstRow,
-      rowEnd: firstRow + rows,
-      onChunk({ columnName, columnData, rowStart }) {
-        const into = values[columns.indexOf(columnName)];
-        for (let i = 0; i < columnData.length; i++) into[rowStart - firstRow + i] = Number(columnData[i] ?? NaN);
-        decoded += columnData.length;
-      },
-    });
-    if (decoded !== rows * columns.length) throw new RangeError('its columns differ in length');
-  });
+  const schema = parquetSchema(metadata);
+  function* pagesNamed(name: string): Generator<ArrayLike<number>, never, void> {
+    try {
+      const meta = metadata.row_groups[piece.group].columns.find(
+        (chunk) => chunk.meta_data?.path_in_schema[0] === name,
+      );
+      const field = schema.children.find(({ element }) => element.name === name)!;
+      yield* pagesOf((start, length) => bytesAt(piece, start, length), meta!.meta_data!, [schema, field], compressors);
+      throw new RangeError('its columns differ in length');
+    } catch (error) {
+      throw unreadable(piece, `row group at row ${firstRow + 1}`, error);
+    }
+  }
   return (sink) => {
-    const [x, y, z, weights] = values as [Float64Array, Float64Array, Float64Array, Float64Array?];
-    for (let i = 0; i < rows; i++) sink.add(x[i], y[i], z[i], weights ? weights[i] : 1);
+    const cursors = columns.map((name): Cursor => ({ pages: pagesNamed(name), page: [], at: 0 }));
+    for (let left = rows; left > 0;) {
+      for (const cursor of cursors) {
+        while (cursor.at === cursor.page.length) turnPage(cursor);
+      }
+      const count = Math.min(left, ...cursors.map(({ page, at }) => page.length - at));
+      addRows(sink, cursors, count);
+      left -= count;
+    }
     return {};
   };
+}
+
+/** The columns' pages need not end at the same rows. */
+interface Cursor {
+  pages: Iterator<ArrayLike<number>, never, void>;
+  page: ArrayLike<number>;
+  at: number;
+}
+
+function turnPage(cursor: Cursor): void {
+  // The last page can be freed while the next is decoded.
+  cursor.page = [];
+  cursor.at = 0;
+  cursor.page = cursor.pages.next().value;
+}
+
+function addRows(sink: PointSink, cursors: Cursor[], count: number): void {
+  const [x, y, z, weight] = cursors as [Cursor, Cursor, Cursor, Cursor?];
+  for (let i = 0; i < count; i++)
+    sink.add(x.page[x.at++], y.page[y.at++], z.page[z.at++], weight ? weight.page[weight.at++] : 1);
 }

@@ -47,6 +47,17 @@ export function isSummaryLabel(field: string | undefined): boolean {
 
 /** The trimmed, unquoted fields of a line, without the empty ones at its end. */
 export function splitFields(line: string, delimiter: Delimiter): string[] {
+  const fields = allFields(line, delimiter);
+  while (fields.at(-1) === '') fields.pop();
+  return fields;
+}
+
+/** With the empty ones at its end. */
+export function countFields(line: string, delimiter: Delimiter): number {
+  return (delimiter === ' ' ? splitFields : allFields)(line, delimiter).length;
+}
+
+function allFields(line: string, delimiter: Delimiter): string[] {
   const isDelimiter = (at: number): boolean =>
     delimiter === ' ' ? /\s/.test(line[at]) && !isHardSpace(line[at]) : line[at] === delimiter;
   const fields: string[] = [];
@@ -60,7 +71,6 @@ export function splitFields(line: string, delimiter: Delimiter): string[] {
     while (at < line.length && !isDelimiter(at)) at++;
     fields.push((quoted + line.slice(start, at)).trim());
   }
-  while (fields.at(-1) === '') fields.pop();
   return fields;
 }
 

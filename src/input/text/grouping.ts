@@ -1,6 +1,6 @@
 import { TilefitError } from '../../errors.js';
-import type { Table } from './columns.js';
 import { GROUPED, withPlainSigns, type Grouping } from './numbers.js';
+import type { Table } from './table.js';
 
 export type DecimalMark = 'point' | 'comma';
 

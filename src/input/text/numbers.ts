@@ -32,3 +32,8 @@ export function readNumber(field: string, grouping: Grouping = ''): number | und
 export function isNumeric(field: string | undefined): boolean {
   return field !== undefined && field !== '' && readNumber(field) !== undefined;
 }
+
+/** Whether the field starts as a number does, like "12.5m" and "<0.5", and is no date or time. */
+export function looksLikeNumber(field: string): boolean {
+  return /^[^\p{L}\d]{0,2}\d/u.test(field) && !/^(\d{4}[-/]\d|\d\d?([-/.])\d\d?\2\d{4})/.test(field);
+}

@@ -15,23 +15,26 @@ export function sniffPiece(name: string, piece: Buffer, axes: number, options: T
 }
 
 export async function openTextFile(name: string, path: string, size: number, options: TextOptions): Promise<Input> {
-  const head = withFile(path, (file) => readRange(file, 0, HEAD_BYTES));
-  const input = { name, kind: 'text', file: { path, size }, warnings: [] } satisfies Partial<Input>;
+  const head = withFile(path, (open) => readRange(open, 0, HEAD_BYTES));
+  const file = { path, size };
   if (isGzip(head) || wideEncodingOf(head) || hasQuotedBreak(head)) {
+    const stream = openTextStream(name, () => createReadStream(path, { highWaterMark: 2 ** 18 }), options);
     // A look at the start refuses a bad file before any work begins.
     for await (const piece of textPieces(name, createReadStream(path), 2 * LONGEST_LINE)) {
       sniffPiece(name, piece, 3, options);
       break;
     }
-    return { ...input, pieces: () => inOrder(name, createReadStream(path, { highWaterMark: 2 ** 18 }), options) };
+    return Object.assign(stream, { file });
   }
   requireText(name, head);
   const start = sniff(name, head, size <= HEAD_BYTES, 3, options);
-  return { ...input, pieces: () => (start ? inPlace(name, path, size, start) : []) };
+  const pieces = () => (start ? inPlace(name, path, size, start) : []);
+  return { name, kind: 'text', file, reading: start?.reading, warnings: [], pieces };
 }
 
 export function openTextStream(name: string, open: () => AsyncIterable<Buffer>, options: TextOptions): Input {
-  return { name, kind: 'text', warnings: [], pieces: () => inOrder(name, open(), options) };
+  const input: Input = { name, kind: 'text', warnings: [], pieces: () => inOrder(input, open(), options) };
+  return input;
 }
 
 function* inPlace(name: string, path: string, size: number, { dialect, bytes, lines }: TextStart): Iterable<CutPiece> {
@@ -50,7 +53,8 @@ function lineStartBefore(name: string, path: string, position: number): number {
   throw lineTooLong(name, position);
 }
 
-async function* inOrder(name: string, source: AsyncIterable<Buffer>, options: TextOptions): AsyncIterable<CutPiece> {
+async function* inOrder(input: Input, source: AsyncIterable<Buffer>, options: TextOptions): AsyncIterable<CutPiece> {
+  const { name } = input;
   let consumed = 0;
   async function* counting(): AsyncIterable<Buffer> {
     for await (const chunk of source) {
@@ -62,10 +66,11 @@ async function* inOrder(name: string, source: AsyncIterable<Buffer>, options: Te
   for await (const content of textPieces(name, counting(), STREAM_PIECE_BYTES)) {
     above ??= sniffPiece(name, content, 3, options);
     if (!above) return;
+    input.reading = above.reading;
     const { dialect, bytes: start, lines: linesAbove } = above;
     const bytes = consumed;
     consumed = 0;
-    above = { dialect, bytes: 0, lines: 0 };
+    above = { ...above, bytes: 0, lines: 0 };
     yield {
       piece: { format: 'text', name, path: '', start, end: content.length, dialect, linesAbove },
       bytes,

@@ -12,6 +12,7 @@ export async function* readQueries(
   name: string,
   source: AsyncIterable<Buffer>,
   options: TextOptions,
+  warn: (warnings: string[]) => void,
 ): AsyncIterable<{ x: number[]; y: number[] }> {
   let batch = { x: [] as number[], y: [] as number[] };
   const sink = {
@@ -25,6 +26,7 @@ export async function* readQueries(
     if (!rows) {
       const start = sniffPiece(name, piece, 2, options);
       if (!start) return;
+      warn(start.reading.warnings.map((warning) => `${name}: ${warning}.`));
       rows = new RowReader(start.dialect, sink);
       rows.tally.lines = start.lines;
       piece = piece.subarray(start.bytes);

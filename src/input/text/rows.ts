@@ -1,6 +1,7 @@
 import { RowParser, type RowForm } from '../../kernels/row-parser.js';
 import { excerpt } from '../../words.js';
 import type { PointSink, Tally } from '../input.js';
+import { degreesIn } from './angles.js';
 import type { Dialect } from './dialect.js';
 import {
   decodeLine,
@@ -53,7 +54,7 @@ export class RowReader {
     (parser ??= new RowParser()).open(bytes, this.#form);
     for (let at = 0; at < bytes.length;) {
       const start = at;
-      at = parser.parse(start, numberAt);
+      if (!this.#dialect.angles) at = parser.parse(start, numberAt);
       if (at > start) this.#addRows(parser.rows);
       else {
         while (bytes[at] !== LF && bytes[at] !== CR) at++;
@@ -67,7 +68,7 @@ export class RowReader {
   readLine(line: string): void {
     if (!isRemark(line) && line.trim() !== this.#dialect.headerLine) {
       const fault = this.#readFields(line);
-      this.tally.trailing = fault && /^\W*\p{L}|^[-=*_\s]+$/u.test(line) ? this.tally.trailing + 1 : 0;
+      this.tally.trailing = fault && this.#isFooter(line) ? this.tally.trailing + 1 : 0;
       if (fault && this.tally.malformed++ < MOST_EXAMPLES) {
         this.tally.examples.push({ line: this.tally.lines, text: excerpt(line), fault });
       }
@@ -75,19 +76,33 @@ export class RowReader {
     this.tally.lines += line.split(FOLDED_BREAK).length;
   }
 
+  /** Words, and not a named point with a faulty height. */
+  #isFooter(line: string): boolean {
+    const { columns, delimiter, width } = this.#dialect;
+    const fields = splitFields(line, delimiter);
+    const hasPlace = fields.length <= width && columns.filter((column) => isNumeric(fields[column])).length >= 2;
+    return isSummaryLabel(fields[0]) || (!hasPlace && /^\W*\p{L}|^[-=*_\s]+$/u.test(line));
+  }
+
   /** Passes the row on, or returns what is wrong with it. */
   #readFields(line: string): string | undefined {
-    const { columns, groupings, width, fewestFields, ragged } = this.#dialect;
+    const { columns, groupings, angles, width, fewestFields, ragged } = this.#dialect;
     const delimiter = this.#dialect.delimiter === '\t' && !line.includes('\t') ? ' ' : this.#dialect.delimiter;
     const fields = splitFields(withoutComment(line), delimiter);
     const present = delimiter === ' ' ? fields.length : Math.max(fields.length, line.split(delimiter).length);
     if (isSummaryLabel(fields[0])) return 'it sums up other rows';
     if (present < fewestFields) return `it has ${present} of ${fewestFields} fields`;
     if (!ragged && isNumeric(fields[width])) return `it has more than ${width} numbers`;
-    const values = columns.map((column, axis) => readNumber(fields[column] ?? '', groupings[axis]));
-    if (values.includes(undefined))
-      return `"${excerpt(fields[columns[values.indexOf(undefined)]], 30)}" is not a number`;
-    this.#sink.add(values[0]!, values[1]!, values[2] ?? 0, values[3] ?? 1);
+    const values: number[] = [];
+    for (const [axis, column] of columns.entries()) {
+      const value =
+        angles && axis < 2
+          ? degreesIn(fields, column, axis, angles[axis])
+          : (readNumber(fields[column] ?? '', groupings[axis]) ?? `"${excerpt(fields[column], 30)}" is not a number`);
+      if (typeof value === 'string') return value;
+      values.push(value);
+    }
+    this.#sink.add(values[0], values[1], values[2] ?? 0, values[3] ?? 1);
     return undefined;
   }
 

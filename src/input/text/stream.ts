@@ -1,6 +1,6 @@
 // Turns bytes that can only be read in order into pieces of whole lines.
 import { createGunzip } from 'node:zlib';
-import { explain, systemCode, TilefitError } from '../../errors.js';
+import { explainInput, systemCode, TilefitError } from '../../errors.js';
 import { HEAD_BYTES } from './dialect.js';
 import type { Bytes } from './stages.js';
 
@@ -77,7 +77,7 @@ export async function* textPieces(name: string, source: Bytes, size: number): By
     if (hasQuotedBreak(head)) bytes = through(bytes, foldQuotedBreaks());
     yield* through(bytes, cutLines(name, size));
   } catch (error) {
-    if (!systemCode(error)?.startsWith('Z_')) throw explain(error, name);
+    if (!systemCode(error)?.startsWith('Z_')) throw explainInput(error, name);
     throw new TilefitError('input', `${name}: the gzip data is cut short or damaged. Copy or compress the file again.`);
   }
 }

@@ -1,24 +1,89 @@
-import { GEO_KEY, type Crs, type GeoKeys } from '../../geometry/crs.js';
+import { CITATION_START, LONGEST_CITATION, shortenedCitation } from '../../geometry/citation.js';
+import { describeHeights, GEO_KEY, unitCodeOf, USER_DEFINED, type Crs, type GeoKeys } from '../../geometry/crs.js';
+import { withoutVertical } from '../../geometry/wkt.js';
+import type { Layer } from '../layers.js';
 import type { Image } from '../raster.js';
 import type { Field } from './directory.js';
 
-const TAG = { pixelScale: 33550, tiePoint: 33922, keyDirectory: 34735, doubles: 34736, ascii: 34737 };
+const TAG = { pixelScale: 33550, tiePoint: 33922, keyDirectory: 34735, doubles: 34736, ascii: 34737, gdal: 42112 };
 const PIXEL_IS_AREA = 1;
+const IN_DEGREES = '<GDALMetadata><Item name="UNITTYPE" sample="0" role="unittype">degree</Item></GDALMetadata>';
 
-/** The GeoTIFF fields that place an image. */
+/** The GeoTIFF fields that place an image, and give its unit. */
 export function geoFields(image: Image, crs: Crs | null): Field[] {
-  return [
+  const fields: Field[] = [
     { tag: TAG.pixelScale, type: 'double', values: [image.pixelWidth, image.pixelHeight, 0] },
     { tag: TAG.tiePoint, type: 'double', values: [0, 0, 0, image.west, image.north, 0] },
-    // Any key at all would have readers invent an unnamed CRS.
-    ...(crs ? keyFields({ ...crs.geoKeys, [GEO_KEY.rasterType]: PIXEL_IS_AREA }) : []),
   ];
+  if (image.layer === 'slope' || image.layer === 'aspect')
+    fields.push({ tag: TAG.gdal, type: 'ascii', values: IN_DEGREES });
+  // Any key at all would have readers invent an unnamed CRS.
+  return crs
+    ? [...fields, ...keyFields({ ...keysFor(crs, image.layer), [GEO_KEY.rasterType]: PIXEL_IS_AREA })]
+    : fields;
+}
+
+export function geoWarnings(crs: Crs | null, layer: Layer): string[] {
+  const citation = crs && keysFor(crs, layer)[GEO_KEY.projectedCitation];
+  if (typeof citation !== 'string' || citation.length <= LONGEST_CITATION) return [];
+  return [
+    'The CRS is too long for GDAL to read from a GeoTIFF, even when shortened. Fit with a shorter --crs, or assign it in your GIS.',
+  ];
+}
+
+/** Readers label a band with the unit of the vertical CRS, so only heights get one. */
+function keysFor(crs: Crs, layer: Layer): GeoKeys {
+  const { geoKeys, definition } = crs;
+  const hasHeights = layer === 'height' && !!crs.vertical;
+  const citation = geoKeys[GEO_KEY.projectedCitation];
+  if (geoKeys[GEO_KEY.modelType] !== USER_DEFINED || typeof citation !== 'string') {
+    return hasHeights ? { ...geoKeys, ...verticalKeys(crs) } : geoKeys;
+  }
+  // With a citation GDAL looks at no other key.
+  const whole = !hasHeights
+    ? citation
+    : withoutVertical(definition) === definition
+      ? withVerticalWkt(citation, crs)
+      : CITATION_START + definition;
+  return { ...geoKeys, [GEO_KEY.projectedCitation]: shortenedCitation(whole) };
+}
+
+function verticalKeys(crs: Crs): GeoKeys {
+  const { code, datum } = crs.vertical!;
+  if (code) return { [GEO_KEY.verticalCrs]: code };
+  const unit = unitCodeOf(crs.metresPerZ);
+  // Keys cannot say "down", and no label is better than a wrong one.
+  if (!unit || crs.metresPerZ < 0) return {};
+  return {
+    [GEO_KEY.verticalCrs]: USER_DEFINED,
+    [GEO_KEY.verticalCitation]: describeHeights(crs),
+    [GEO_KEY.verticalDatum]: datum ?? USER_DEFINED,
+    [GEO_KEY.verticalUnits]: unit,
+  };
+}
+
+function withVerticalWkt(citation: string, crs: Crs): string {
+  const horizontal = citation.slice(CITATION_START.length);
+  if (!/^(PROJCS|GEOGCS)/i.test(horizontal)) return citation;
+  const quoted = (text: string): string => `"${text.replaceAll('"', "'")}"`;
+  const { code, name } = crs.vertical!;
+  const unit = ['metre', 'foot', 'US survey foot'].at((unitCodeOf(crs.metresPerZ) ?? Infinity) - 9001) ?? 'unknown';
+  const parts = [
+    quoted(describeHeights(crs)),
+    `VERT_DATUM[${quoted(name ?? 'unknown')},2005]`,
+    `UNIT["${unit}",${Math.abs(crs.metresPerZ)}]`,
+    crs.metresPerZ < 0 ? 'AXIS["Depth",DOWN]' : 'AXIS["Height",UP]',
+    ...(code ? [`AUTHORITY["EPSG","${code}"]`] : []),
+  ];
+  return `${CITATION_START}COMPD_CS[${quoted(crs.name)},${horizontal},VERT_CS[${parts.join()}]]`;
 }
 
 function keyFields(keys: GeoKeys): Field[] {
   const entries = Object.entries(keys);
   // Readers take a vertical CRS seriously only from GeoTIFF 1.1.
-  const directory = [1, 1, GEO_KEY.verticalCrs in keys ? 1 : 0, entries.length];
+  const isCompound =
+    GEO_KEY.verticalCrs in keys || /VERT(_?CS|CRS|ICALCRS)\s*\[/i.test(String(keys[GEO_KEY.projectedCitation]));
+  const directory = [1, 1, isCompound ? 1 : 0, entries.length];
   const doubles: number[] = [];
   let ascii = '';
   for (const [key, value] of entries) {

@@ -6,13 +6,15 @@ import { LARGEST_DEFAULT_PNG, writePng } from '../../output/png.js';
 import { bandsOf, boundsOfImage, type Image } from '../../output/raster.js';
 import { asciiGridHeader, nodataBelow } from '../../output/text-grid.js';
 import { tilesOf, withOverviews, writeCog } from '../../output/tiff/cog.js';
+import { geoWarnings } from '../../output/tiff/geo-fields.js';
 import { grouped } from '../../words.js';
+import { currentCrs } from '../resolve-crs.js';
 import { pixelsOf, type Export, type Format, type Written } from './format.js';
 
 /** `bytesAPixel` is about what the format takes. */
 function gridFormat(
   bytesAPixel: number,
-  write: (work: Export, image: Image) => Promise<void>,
+  write: (work: Export, image: Image) => Promise<string[] | void>,
   defaults?: (work: Export) => ImageOptions,
 ): Format {
   return {
@@ -25,8 +27,8 @@ function gridFormat(
         ...settings,
       });
       const { width, height, pixelWidth, exaggeration } = image;
-      work.requireSpaceFor(image, bytesAPixel);
-      await write(work, image);
+      work.requireSpaceFor(image, image.isFloat64 ? 2 * bytesAPixel : bytesAPixel);
+      warnings.push(...((await write(work, image)) ?? []));
       const shaded = exaggeration === 1 ? '' : `, exaggerated ${exaggeration} times`;
       return {
         summary: `${grouped(width)} x ${grouped(height)} pixels of ${significant(pixelWidth)}${shaded}`,
@@ -37,14 +39,11 @@ function gridFormat(
   };
 }
 
-export const geoTiff = gridFormat(3, (work, image) => {
+export const geoTiff = gridFormat(3, async (work, image) => {
   const images = withOverviews(image, work.job.model);
-  return writeCog(
-    work.file,
-    images,
-    work.job.survey.crs,
-    work.onWorkers('tiffTile', tilesOf(images), pixelsOf(images)),
-  );
+  const crs = await currentCrs(work.job.survey.crs);
+  await writeCog(work.file, images, crs, work.onWorkers('tiffTile', tilesOf(images), pixelsOf(images)));
+  return geoWarnings(crs, image.layer);
 });
 
 export const picture: Format = {

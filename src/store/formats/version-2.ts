@@ -1,11 +1,12 @@
 // The names on disk in format 2: those of format 1, and these.
-import type { Crs } from '../../geometry/crs.js';
+import type { Crs, Vertical } from '../../geometry/crs.js';
 import type { NodeGrid } from '../../geometry/node-grid.js';
+import type { Column, ColumnsUsed } from '../../input/input.js';
 import type { MeshlessModel } from '../../methods/meshless/model.js';
 import type { PyramidModel } from '../../methods/pyramid/model.js';
 import type { SplineModel } from '../../methods/spline/model.js';
 import type { Coverage, FinishedJob, InputStamp, Survey } from '../job.js';
-import { record, whole } from './codec.js';
+import { listOf, record, verbatim, whole } from './codec.js';
 import * as version1 from './version-1.js';
 
 /** `ampleCell` guides a trial, and is gone before a model is stored. */
@@ -15,9 +16,28 @@ const pyramid = whole<Omit<PyramidModel, 'ampleCell'>>({
   largestStep: 'largestStep',
 });
 
-const crs = whole<Crs>({ ...version1.CRS });
+const crs = whole<Crs>({
+  ...version1.CRS,
+  code: 'code',
+  vertical: ['vertical', whole<Vertical>({ code: 'code', datum: 'datum', name: 'name' })],
+});
 
-const survey = whole<Survey>({ ...version1.SURVEY, crs: ['crs', crs] });
+const column = whole<Column>({ number: 'number', name: 'name' });
+
+const columns = whole<ColumnsUsed>({
+  x: ['x', column],
+  y: ['y', column],
+  z: ['z', column],
+  weight: ['weight', column],
+  inputs: 'inputs',
+});
+
+const survey = whole<Survey>({
+  ...version1.SURVEY,
+  crs: ['crs', crs],
+  columns: ['columns', listOf(columns)],
+  classesLeftOut: ['classesLeftOut', verbatim()],
+});
 
 const coverage = whole<Coverage>({
   ...version1.COVERAGE,

@@ -24,5 +24,5 @@ console.log('\nOpen demo/hillshade.png to look at the surface, or demo/dem.tif i
 if (process.stdout.isTTY) {
   // Ctrl-C is for the server, and ending it is no failure.
   process.on('SIGINT', () => {});
-  tilefit('serve', 'demo/site');
+  tilefit('serve', 'demo/site', '--cors', 'none');
 }

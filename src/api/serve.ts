@@ -5,6 +5,7 @@ import { basename, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { explain, systemCode, TilefitError } from '../errors.js';
 import { chooseResources } from '../pipeline/budget.js';
+import type { Access } from '../server/access.js';
 import { requireFinished } from '../store/manifest.js';
 import { describeFinished } from './info.js';
 import * as option from './options.js';
@@ -12,6 +13,8 @@ import * as option from './options.js';
 export interface HandlerOptions {
   /** Where the handler is mounted in your app, such as `/dem`. TileJSON's links need it. */
   basePath?: string;
+  /** The origins whose pages may read tiles and samples, or `none`. By default any may. */
+  cors?: readonly string[] | string;
   workers?: number;
 }
 
@@ -21,7 +24,7 @@ export interface TileHandler {
   fetch: (request: Request) => Promise<Response>;
   /** For `node:http`, Express and the like. */
   listener: (request: IncomingMessage, response: ServerResponse) => void;
-  /** Doubts about where the surface lies on the map. */
+  /** Doubts about where the surface lies on the map, and about its slopes. */
   readonly warnings: string[];
   /** Stops its worker threads. */
   close(): Promise<void>;
@@ -32,6 +35,8 @@ export interface ServeOptions {
   port?: number;
   /** The default, 127.0.0.1, serves this machine alone. */
   host?: string;
+  /** As for a handler. With it, a server on loopback also refuses a request for a foreign `Host`. */
+  cors?: HandlerOptions['cors'];
   workers?: number;
 }
 
@@ -43,6 +48,25 @@ export interface TileServer extends Pick<TileHandler, 'warnings' | 'close'> {
 const USUAL_PORT = 8080;
 const PORTS_TRIED = 20;
 
+/** As a browser sends it, or undefined if the text is more or less than an origin. */
+function originIn(text: string): string | undefined {
+  const url = /^[a-z][a-z\d+.-]*:\/\/[^/?#@*]+\/?$/i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  return url && `${url.protocol}//${url.host}`;
+}
+
+const CORS = {
+  value: 'origin,...|none',
+  help: 'the web pages that may read the surface, such as https://example.org (default: any)',
+  expected: 'origins such as https://example.org, or none',
+  schema: z.union([
+    z.pipe(
+      z.literal('none'),
+      z.transform((): string[] => []),
+    ),
+    option.list(option.fromText(originIn, z.string()), () => true),
+  ]),
+};
+
 const HANDLER_OPTIONS = {
   basePath: {
     value: 'path',
@@ -50,6 +74,7 @@ const HANDLER_OPTIONS = {
     expected: 'a path such as /dem',
     schema: z.string().check(z.regex(/^(\/[\w.~-]+)*\/?$/)),
   },
+  cors: CORS,
   workers: option.workers,
 } satisfies option.Declarations<HandlerOptions>;
 
@@ -66,15 +91,21 @@ export const SERVE_OPTIONS = {
     expected: 'a name or an address',
     schema: z.string().check(z.regex(/^[\w.:%-]+$/)),
   },
+  cors: CORS,
   workers: option.workers,
 } satisfies option.Declarations<ServeOptions>;
 
 export async function createTileHandler(store: string, options: HandlerOptions = {}): Promise<TileHandler> {
-  const { basePath = '', workers } = option.checkOptions(HANDLER_OPTIONS, options);
-  const [{ getRequestListener }, { routesFor }, { TileSource }] = await Promise.all([
+  const { basePath = '', cors, workers } = option.checkOptions(HANDLER_OPTIONS, options);
+  return handlerFor(store, basePath, { origins: cors }, workers);
+}
+
+async function handlerFor(store: string, basePath: string, access: Access, workers?: number): Promise<TileHandler> {
+  const [{ getRequestListener }, { routesFor }, { TileSource }, { warningsOf }] = await Promise.all([
     import('@hono/node-server'),
     import('../server/routes.js'),
     import('../server/source.js'),
+    import('../server/viewer.js'),
   ]);
   try {
     // So that a message names the store as the user did.
@@ -84,10 +115,11 @@ export async function createTileHandler(store: string, options: HandlerOptions =
       name: basename(resolve(store)),
       basePath: basePath.replace(/\/$/, ''),
       describe: describeFinished,
+      access,
     });
     const fetch = async (request: Request): Promise<Response> => app.fetch(request);
     const listen = getRequestListener(fetch, { overrideGlobalObjects: false });
-    const { warnings } = source.current().frame.placement;
+    const warnings = warningsOf(source.current());
     return {
       fetch,
       listener: (request, response) => void listen(request, response),
@@ -101,8 +133,9 @@ export async function createTileHandler(store: string, options: HandlerOptions =
 
 /** Serves a store over HTTP until `close`. */
 export async function serve(store: string, options: ServeOptions = {}): Promise<TileServer> {
-  const { port, host = '127.0.0.1', workers } = option.checkOptions(SERVE_OPTIONS, options);
-  const handler = await createTileHandler(store, { workers });
+  const { port, host = '127.0.0.1', cors, workers } = option.checkOptions(SERVE_OPTIONS, options);
+  const access: Access = { origins: cors };
+  const handler = await handlerFor(store, '', access, workers);
   const server = createServer(handler.listener);
   for (let tried = 0; !server.listening; tried++) {
     try {
@@ -117,9 +150,12 @@ export async function serve(store: string, options: ServeOptions = {}): Promise<
       throw new TilefitError('system', `${host}:${port ?? USUAL_PORT} ${fault}.`, { cause: error });
     }
   }
+  // The address tells it, as a name of this machine may lead to loopback too.
+  const { address, port: taken } = server.address() as AddressInfo;
+  if (cors && /^(::ffff:)?127\.|^::1$/.test(address)) access.ownHost = host;
   const shown = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
   return {
-    url: `http://${shown}:${(server.address() as AddressInfo).port}/`,
+    url: `http://${shown}:${taken}/`,
     warnings: handler.warnings,
     async close() {
       const closed = once(server.close(), 'close');

@@ -21,6 +21,9 @@ export const serveCommand = commandWith(
         ),
       );
       process.stderr.write(`Open that address to see ${store}. Ctrl-C stops. Tiles for other viewers:\n${tiles}`);
+      if (options.cors === undefined) {
+        process.stderr.write('Any web page open in your browser can read this surface. --cors none prevents that.\n');
+      }
       if (!signal.aborted) await once(signal, 'abort');
       await server.close();
       process.exitCode = 130;

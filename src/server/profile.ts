@@ -24,7 +24,7 @@ export function stationsAlong(served: Served, path: Place[]): { distance: number
   corners.slice(1).forEach(([x, y], i) => {
     const [runX, runY] = groundScale(crs, (y + corners[i][1]) / 2);
     reached.push(
-      reached[i] + (crs?.metresPerZ ?? 1) * Math.hypot(runX * (x - corners[i][0]), runY * (y - corners[i][1])),
+      reached[i] + Math.abs(crs?.metresPerZ ?? 1) * Math.hypot(runX * (x - corners[i][0]), runY * (y - corners[i][1])),
     );
   });
   return Array.from({ length: STEPS + 1 }, (_, step) => {

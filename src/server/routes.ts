@@ -1,5 +1,4 @@
 import { Hono, type Context } from 'hono';
-import { cors } from 'hono/cors';
 import { HTTPException } from 'hono/http-exception';
 import { getPath } from 'hono/utils/url';
 import { explain } from '../errors.js';
@@ -10,6 +9,8 @@ import { DEEPEST_ZOOM } from '../output/map/mercator.js';
 import { describeLayer } from '../output/map/tilejson.js';
 import type { FinishedJob } from '../store/manifest.js';
 import { VERSION } from '../version.js';
+import { crossOrigin, originOf, requireOwnHost, type Access } from './access.js';
+import { failureLog } from './failures.js';
 import { placeOn, stationsAlong } from './profile.js';
 import { layerNamed, lonLatOf, numberNamed, pathOf, refuse, tileAt, tileSettings } from './query.js';
 import type { TileSource } from './source.js';
@@ -25,6 +26,7 @@ export interface Site {
   name: string;
   /** Where the routes are mounted, as `/dem`, or empty. */
   basePath: string;
+  access: Access;
   describe(job: FinishedJob): object;
 }
 
@@ -35,16 +37,18 @@ export function routesFor(source: TileSource, site: Site): Hono {
     `${path}/`.startsWith(`${basePath}/`) ? path.slice(basePath.length) || '/' : path;
   const app = new Hono({ getPath: (request) => withinSite(getPath(request)) });
   const viewer = loadViewer();
-  const anyOrigin = cors({ allowMethods: ['GET', 'HEAD'], exposeHeaders: ['ETag'] });
+  const shared = crossOrigin(site.access);
+  const report = failureLog();
 
   app.use(async (c, next) => {
     c.header('X-Content-Type-Options', 'nosniff');
+    requireOwnHost(site.access, c.req.url);
     if (['GET', 'HEAD', 'OPTIONS'].includes(c.req.method)) return next();
     c.header('Allow', 'GET, HEAD, OPTIONS');
     refuse(405, 'Only GET is served.');
   });
 
-  app.use('/:layer/:z/:x/:file', anyOrigin).get(async (c) => {
+  app.use('/:layer/:z/:x/:file', shared).get(async (c) => {
     const { layer: name, z, x, file } = c.req.param() as Record<string, string>;
     const layer = layerNamed(name);
     const extension = extensionOf(layer);
@@ -56,7 +60,7 @@ export function routesFor(source: TileSource, site: Site): Hono {
     return tagged(c, key, TILE_TYPES[extension], () => source.tile(served, key, request, c.req.raw.signal));
   });
 
-  app.use('/sample', anyOrigin).get(async (c) => {
+  app.use('/sample', shared).get(async (c) => {
     const { x, y, lon, lat } = c.req.query() as Record<string, string | undefined>;
     const served = source.current();
     const isOwn = lon === undefined && lat === undefined;
@@ -64,7 +68,7 @@ export function routesFor(source: TileSource, site: Site): Hono {
     return c.json((await source.probe(served, [place], c.req.raw.signal))[0]);
   });
 
-  app.use('/profile', anyOrigin).get(async (c) => {
+  app.use('/profile', shared).get(async (c) => {
     const served = source.current();
     const stations = stationsAlong(served, pathOf(c.req.query('path')));
     const probed = await source.probe(
@@ -78,13 +82,12 @@ export function routesFor(source: TileSource, site: Site): Hono {
   app.get('/info', (c) => c.json(site.describe(source.current().job)));
   app.get('/viewer/scene.json', (c) => c.json(sceneOf(site.name, source.current())));
 
-  app.use('/:file{[^/]+\\.json}', anyOrigin).get((c) => {
+  app.use('/:file{[^/]+\\.json}', shared).get((c) => {
     const layer = layerNamed(c.req.path.slice(1, -'.json'.length));
     const { job, frame } = source.current();
     const query = String(new URLSearchParams(tileSettings(layer, c.req.query()) as Record<string, string>));
-    const tiles = [
-      `${new URL(c.req.url).origin}${basePath}/${layer}/{z}/{x}/{y}.${extensionOf(layer)}${query && `?${query}`}`,
-    ];
+    const origin = originOf(c.req.url, c.req.header('X-Forwarded-Proto'));
+    const tiles = [`${origin}${basePath}/${layer}/{z}/{x}/{y}.${extensionOf(layer)}${query && `?${query}`}`];
     const maxzoom = Math.min(frame.zoomFor(job.model.cell) + ZOOMS_PAST_A_CELL, DEEPEST_ZOOM);
     return c.json({ tilejson: '3.0.0', scheme: 'xyz', tiles, ...describeLayer(job, frame, layer, maxzoom) });
   });
@@ -105,7 +108,8 @@ export function routesFor(source: TileSource, site: Site): Hono {
     const error = thrown instanceof HTTPException ? thrown : explain(thrown);
     const status = error instanceof HTTPException ? error.status : error.code === 'usage' ? 400 : 500;
     if (status === 503) c.header('Retry-After', '1');
-    return c.json({ error: error.message }, status);
+    const isOurs = !(error instanceof HTTPException) && status === 500;
+    return c.json({ error: isOurs ? report(error) : error.message }, status);
   });
   return app;
 }

@@ -4,6 +4,7 @@ import { crc32 } from 'node:zlib';
 import { groundScale } from '../geometry/crs.js';
 import { longerSide } from '../geometry/bounds.js';
 import { flatteringExaggeration, reliefOf } from '../output/looks.js';
+import { degreesWarnings } from '../pipeline/check-place.js';
 import type { Served } from './source.js';
 
 const FOLDER = new URL('../viewer/', import.meta.url);
@@ -33,12 +34,16 @@ export function loadViewer(): Map<string, ViewerFile> {
   );
 }
 
+export function warningsOf({ job, frame }: Served): string[] {
+  return [...frame.placement.warnings, ...degreesWarnings(job.survey)];
+}
+
 /** What the viewer needs to set itself up. See `Scene` in tiles/scene.ts. */
 export function sceneOf(name: string, { job, frame }: Served) {
   const { crs, zRange, bounds, points } = job.survey;
-  const { isLocal, metresPerUnit, warnings } = frame.placement;
+  const { isLocal, metresPerUnit } = frame.placement;
   const unitOf = (metres: number): string => (metres === 1 ? 'm' : Math.abs(metres - 0.3048) < 1e-5 ? 'ft' : '');
-  const run = groundScale(crs, 0)[1];
+  const run = Math.abs(groundScale(crs, 0)[1]);
   // In 3D the relief should be a modest share of the width, unless that makes the usual slopes into cliffs.
   const lift = Math.min(4 * flatteringExaggeration(job), (0.12 * longerSide(bounds) * run) / reliefOf(job) || 1);
   return {
@@ -48,13 +53,13 @@ export function sceneOf(name: string, { job, frame }: Served) {
     isLocal,
     bounds: frame.bounds,
     zRange,
-    zUnit: crs ? unitOf(crs.metresPerZ) : '',
+    zUnit: crs ? unitOf(Math.abs(crs.metresPerZ)) : '',
     xyUnit: crs ? (crs.geographic ? '°' : unitOf(crs.metresPerUnit)) : '',
     spacing: job.coverage.spacing,
     detailZoom: frame.zoomFor(job.model.cell),
     mapMetresPerZ: metresPerUnit / run,
     shading: flatteringExaggeration(job),
     lift,
-    warnings,
+    warnings: warningsOf({ job, frame }),
   };
 }

@@ -1,0 +1,19 @@
+// A failure's message names the server's files, so it goes to the log, and the client is told only its kind.
+import type { ErrorCode, TilefitError } from '../errors.js';
+
+const FOR_CLIENTS: Partial<Record<ErrorCode, string>> = {
+  damaged: 'The store is damaged. Run the same tilefit fit command again to repair it.',
+  store: "The store is gone, or is not finished. The server's log has the details.",
+};
+const MOST_REMEMBERED = 1000;
+
+/** What it gives logs a failure, once, and returns the words for the client. */
+export function failureLog(): (error: TilefitError) => string {
+  const logged = new Set<string>();
+  return ({ code, message }) => {
+    if (logged.size === MOST_REMEMBERED) logged.clear();
+    if (!logged.has(message)) console.error(`error: ${message}`);
+    logged.add(message);
+    return FOR_CLIENTS[code] ?? 'The server failed. Its log has the reason.';
+  };
+}

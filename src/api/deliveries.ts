@@ -33,19 +33,19 @@ export function storeBeside(file: string): string {
   return format({ dir, name, ext: '.tilefit' });
 }
 
-/** Checks the exports before the fit starts. Resolves to the fit's last step, which adds them to `deliveries`. */
+/** Checks the exports before the fit starts. Resolves to the fit's steps for them, the last of which adds them to `deliveries`. */
 export async function planDeliveries(
   store: string,
   files: string[],
   settings: ExportSettings,
   { clean, run, deliveries }: { clean: boolean; run: RunOptions; deliveries: Delivery[] },
-): Promise<RunOptions['deliver']> {
+): Promise<Pick<RunOptions, 'approve' | 'deliver'>> {
   if (files.length === 0) {
     const idle = Object.entries(settings).find(([, value]) => value !== undefined);
     if (idle) throw new TilefitError('usage', `${flagOf(idle[0])} has no effect without --export. Leave it out.`);
-    return undefined;
+    return {};
   }
-  const { chooseTargets, requireRoomFor, runExports } = await loadWriters();
+  const { chooseTargets, requireExpendable, requireRoomFor, runExports } = await loadWriters();
   const targets = chooseTargets(files, settings);
   for (const { path, settings: own } of targets) {
     requireRoomFor(path, store);
@@ -57,8 +57,21 @@ export async function planDeliveries(
     if (own.layer === 'rejected' && !clean)
       throw new TilefitError('usage', `${path} would hold the points that --clean rejects. Add --clean.`);
   }
-  return async (finished, warm) => {
-    const exported = await runExports(store, finished, targets, run, warm);
-    deliveries.push(...exported.map((each, i) => ({ file: files[i], ...each })));
+  return {
+    async approve(request) {
+      for (const { path } of targets) await requireExpendable(path, store, [{ request }]);
+    },
+    async deliver(finished, warm) {
+      const exported = await runExports(store, finished, targets, run, warm);
+      deliveries.push(...exported.map((each, i) => ({ file: files[i], ...each })));
+    },
   };
+}
+
+/** For a store that is named as if it were the export itself. */
+export function storeNameWarnings(store: string): string[] {
+  if (!/\.(tiff?|png|asc|xyz|csv|geojson|glb|pmtiles)$/i.test(store)) return [];
+  return [
+    `${store} is a folder that holds the surface, and not a file that a GIS can open. To write such a file, give its name to --export in place of -o.`,
+  ];
 }

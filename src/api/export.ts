@@ -79,9 +79,10 @@ export async function exportSurface(store: string, file: string, options: Export
 
 /** A fit that exports nothing starts sooner without them. */
 export async function loadWriters() {
-  const [choose, run] = await Promise.all([
+  const [choose, run, target] = await Promise.all([
     import('../pipeline/export/choose.js'),
     import('../pipeline/export/index.js'),
+    import('../pipeline/export/target.js'),
   ]);
-  return { ...choose, ...run };
+  return { ...choose, ...run, ...target };
 }

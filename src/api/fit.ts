@@ -7,7 +7,7 @@ import { readClip } from '../input/clip.js';
 import type { FitInput } from '../input/open.js';
 import { runFit, type RunOptions } from '../pipeline/fit.js';
 import { parseAddress } from '../queue/address.js';
-import { exportOption, planDeliveries, storeBeside, type Delivery } from './deliveries.js';
+import { exportOption, planDeliveries, storeBeside, storeNameWarnings, type Delivery } from './deliveries.js';
 import { EXPORT_CHOICES, type ExportChoices } from './export.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 import { METHOD_OPTIONS, type MethodChoice } from './method-options.js';
@@ -155,8 +155,6 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
     queueTimeout,
     method = 'pyramid',
     clip,
-    clean,
-    keepStrays,
     export: files = [],
     resolution,
     bounds,
@@ -172,18 +170,14 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
     const run: RunOptions = { workers, memory, overwrite, signal, onProgress };
     const exports: Delivery[] = [];
     const settings = { resolution, bounds: bounds as Bounds | undefined, layer, interval, maxError, exaggeration };
-    run.deliver = await planDeliveries(store, files, settings, { clean: !!clean, run, deliveries: exports });
+    Object.assign(run, await planDeliveries(store, files, settings, { clean: !!job.clean, run, deliveries: exports }));
     run.openExecutor = executorOn(queue, queueTimeout, run);
-    const asked = {
-      method,
-      ...job,
-      clean: clean || undefined,
-      keepStrays: keepStrays || undefined,
-      clip: clip === undefined ? undefined : readClip(clip),
-    };
+    // A switch that is off is one that is not given.
+    const given = Object.fromEntries(Object.entries(job).filter(([, value]) => value !== false)) as typeof job;
+    const asked = { method, ...given, clip: clip === undefined ? undefined : readClip(clip) };
     const { finished, tasks, notices } = await runFit(input, store, asked, run);
     const info = describeFinished(finished);
-    info.warnings.unshift(...notices);
+    info.warnings.unshift(...notices, ...storeNameWarnings(store));
     return { ...info, tasks, ...(run.deliver && { store, exports }) };
   } catch (error) {
     throw explain(error, store);

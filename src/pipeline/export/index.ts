@@ -1,13 +1,15 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { explain, TilefitError, throwIfInterrupted } from '../../errors.js';
-import { AtomicFile } from '../../files.js';
-import type { FinishedJob } from '../../store/manifest.js';
+import { AtomicFile, clearAbandonedDrafts } from '../../files.js';
+import { readManifest, type FinishedJob } from '../../store/manifest.js';
 import { chooseResources } from '../budget.js';
+import { degreesWarnings } from '../check-place.js';
 import { threadExecutor, type Executor } from '../executor.js';
 import type { RunOptions } from '../fit.js';
 import type { Target } from './choose.js';
 import { Export, type Written } from './format.js';
+import { requireExpendable } from './target.js';
 
 export interface Exported extends Written {
   warnings: string[];
@@ -30,6 +32,8 @@ export async function runExports(
     for (const target of targets) {
       throwIfInterrupted(signal);
       requireRoomFor(target.path);
+      await requireExpendable(target.path, store, [job, readManifest(store)?.pending]);
+      clearAbandonedDrafts(target.path);
       exported.push(await write(target, new Export(resolve(store), job, new AtomicFile(target.path), run), signal));
     }
     return exported;
@@ -44,11 +48,18 @@ async function write({ path, format, settings }: Target, work: Export, signal?: 
     const written = await format.write(work, settings);
     throwIfInterrupted(signal);
     await file.commit();
-    return { warnings: [], ...written, bytes: file.length };
+    const doubts = showsSlopes(path, settings) ? degreesWarnings(work.job.survey) : [];
+    return { ...written, warnings: [...(written.warnings ?? []), ...doubts], bytes: file.length };
   } catch (error) {
     file.discard();
     throw explain(error, path);
   }
+}
+
+function showsSlopes(path: string, { layer, exaggeration }: Target['settings']): boolean {
+  return (
+    ['hillshade', 'slope', 'aspect', 'curvature'].includes(layer) || exaggeration !== undefined || /\.glb$/i.test(path)
+  );
 }
 
 /** `store` is a folder that is about to be made. */

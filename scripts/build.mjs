@@ -19,10 +19,11 @@ function write(path, text) {
 async function compileKernels() {
   write('src/kernels/assembly/generated/fit-quad.ts', fitQuadSource());
   let binary;
-  const flags =
-    '-O3 --debug --noAssert --runtime stub --enable simd --use abort= --disableWarning --outFile kernels.wasm'.split(
-      ' ',
-    );
+  const flags = [
+    '-O3 --debug --noAssert --runtime stub --enable simd --use abort= --disableWarning --outFile kernels.wasm',
+    // Two pages are FIRST_FREE_BYTE in src/kernels/instance.ts.
+    '--importMemory --zeroFilledMemory --initialMemory 2',
+  ].flatMap((part) => part.split(' '));
   const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', ...flags], {
     writeFile: (_name, contents) => (binary = contents),
   });

@@ -2,7 +2,7 @@
 import { CommanderError } from 'commander';
 import { explain, systemCode, type ErrorCode } from '../errors.js';
 import { programFor } from './program.js';
-import { warmUp } from './warm-up.js';
+import { useCompileCache, warmUp } from './warm-up.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, interrupted: 130 };
 
@@ -20,6 +20,7 @@ process.stdout.on('error', (error) =>
 );
 process.stderr.on('error', () => {});
 
+useCompileCache();
 const coolDown = await warmUp(process.argv.slice(2));
 try {
   await (await programFor(process.argv[2])).parseAsync();

@@ -1,7 +1,26 @@
+// What makes the command start sooner than the library may, as it has the process to itself.
+import module from 'node:module';
+
 const FIRST_TASKS = new Map([
   ['fit', 'read'],
   ['export', 'tiffTile'],
 ] as const);
+
+/**
+ * The pyramid's loops are in WebAssembly, so optimising its JavaScript in depth costs each worker more than it saves. The
+ * other methods need the depth.
+ */
+const SHALLOW_INLINING = [
+  '--max-inlined-bytecode-size=80',
+  '--max-inlined-bytecode-size-cumulative=160',
+  '--max-inlined-bytecode-size-absolute=400',
+];
+
+/** Keeps compiled modules on disk, on a Node that can: 22.1 and later. The variable hands the folder to the workers. */
+export function useCompileCache(): void {
+  const { directory } = (module as { enableCompileCache?: () => { directory?: string } }).enableCompileCache?.() ?? {};
+  if (directory) process.env.NODE_COMPILE_CACHE ??= directory;
+}
 
 /**
  * Starts a command's workers while its own code loads, unless its flags may change their number. Resolves to what stops
@@ -14,6 +33,15 @@ export async function warmUp([command, ...args]: string[]): Promise<(() => Promi
     import('../pipeline/budget.js'),
     import('../pipeline/executor.js'),
   ]);
-  startWorkersEarly(chooseResources({}).workers, kind);
+  const started = startWorkersEarly(chooseResources({}).workers, kind);
+  // Node's own cached code is only valid under the flags that it started with, and a worker loads much of it.
+  if (command === 'fit' && !args.some((arg) => /^--(method|space)/.test(arg))) void started.then(inlineLess);
   return stopEarlyWorkers;
+}
+
+async function inlineLess(): Promise<void> {
+  // Another V8 may not know these flags, and would say so.
+  if (parseInt(process.versions.v8) > 13) return;
+  const { setFlagsFromString } = await import('node:v8');
+  for (const flag of SHALLOW_INLINING) setFlagsFromString(flag);
 }

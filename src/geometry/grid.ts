@@ -20,6 +20,11 @@ export interface Tile {
   row: number;
 }
 
+export interface TileToFit extends Tile {
+  /** Its points are the means of the bins of the level above. */
+  hasCoarseBins?: boolean;
+}
+
 export function cellSize(grid: Grid, level: number): number {
   return grid.cell * 2 ** level;
 }
@@ -50,10 +55,12 @@ export function squaresTouching(grid: Grid, level: number, cells: number, bounds
 /** A set of tiles of one level and size. */
 export class TileSet {
   readonly #tiles = new Map<string, [column: number, row: number]>();
+  #last: [column: number, row: number] = [NaN, NaN];
 
   add(column: number, row: number): void {
+    if (column === this.#last[0] && row === this.#last[1]) return;
     // Adding 0 turns -0 into 0.
-    this.#tiles.set(`${column},${row}`, [column + 0, row + 0]);
+    this.#tiles.set(`${column},${row}`, (this.#last = [column + 0, row + 0]));
   }
 
   addRange([west, south, east, north]: Bounds): void {

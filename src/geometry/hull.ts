@@ -19,23 +19,27 @@ export function convexHull(places: Place[]): Place[] {
 /** The convex hull of any number of places, in little memory. */
 export class GrowingHull {
   #hull: Place[] = [];
+  /** The hull's x and y in pairs, with the last corner before the first too. */
+  #ring = new Float64Array(0);
   #waiting: Place[] = [];
 
   add(x: number, y: number): void {
-    if (this.#surrounds(x, y)) return;
-    if (this.#waiting.push([x, y]) > 16 + this.#hull.length) this.finish();
-  }
-
-  #surrounds(x: number, y: number): boolean {
-    const hull = this.#hull;
-    for (let i = 0, from = hull[hull.length - 1]; i < hull.length; from = hull[i++]) {
-      if ((hull[i][0] - from[0]) * (y - from[1]) <= (hull[i][1] - from[1]) * (x - from[0])) return false;
-    }
-    return hull.length > 2;
+    const ring = this.#ring;
+    let at = 2;
+    while (
+      at < ring.length &&
+      (ring[at] - ring[at - 2]) * (y - ring[at - 1]) > (ring[at + 1] - ring[at - 1]) * (x - ring[at - 2])
+    )
+      at += 2;
+    if (at !== ring.length && this.#waiting.push([x, y]) > 16 + this.#hull.length) this.finish();
   }
 
   finish(): Place[] {
-    if (this.#waiting.length > 0) this.#hull = convexHull([...this.#hull, ...this.#waiting.splice(0)]);
-    return this.#hull;
+    if (this.#waiting.length === 0) return this.#hull;
+    const hull = (this.#hull = convexHull(this.#hull.concat(this.#waiting.splice(0))));
+    if (hull.length < 3) return hull;
+    this.#ring = new Float64Array(2 * hull.length + 2);
+    for (let i = 0; i <= hull.length; i++) this.#ring.set(hull.at(i - 1)!, 2 * i);
+    return hull;
   }
 }

@@ -19,13 +19,10 @@ const MOST_ELONGATION = 4;
 
 /** `sample` and its `spacing` are in the frame's plane. */
 export function findNodeGrid(sample: Points, spacing: number, frame: Frame | null): NodeGrid | undefined {
-  const { values, stride } = sample;
   if (countOf(sample) < FEWEST_NODES) return undefined;
   const lines = (axis: number): Lines | undefined => {
-    const distinct = new Set<number>();
-    for (let at = axis; at < values.length; at += stride) distinct.add(values[at]);
-    const sorted = Float64Array.from(distinct).sort();
-    return evenLines(frame ? sorted.map((each) => tidyFromPlane(frame, each, each)[axis]) : sorted);
+    const sorted = distinctAlong(sample, axis, spacing / (2 * MOST_ELONGATION));
+    return sorted && evenLines(frame ? sorted.map((each) => tidyFromPlane(frame, each, each)[axis]) : sorted);
   };
   const columns = lines(0);
   const rows = columns && lines(1);
@@ -34,6 +31,20 @@ export function findNodeGrid(sample: Points, spacing: number, frame: Frame | nul
   const isFull = spacing <= MOST_STEPS_APART * Math.sqrt(width * height);
   if (!isFull || Math.max(width / height, height / width) > MOST_ELONGATION) return undefined;
   return { node: [columns.first, rows.first], steps: [columns.step, rows.step] };
+}
+
+/** The coordinates in ascending order, each once, unless two are closer than `leastGap`. */
+function distinctAlong({ values, stride }: Points, axis: number, leastGap: number): Float64Array | undefined {
+  const sorted = new Float64Array(values.length / stride);
+  for (let i = 0; i < sorted.length; i++) sorted[i] = values[i * stride + axis];
+  sorted.sort();
+  let count = 1;
+  for (let i = 1; i < sorted.length; i++) {
+    if (sorted[i] === sorted[count - 1]) continue;
+    if (sorted[i] - sorted[count - 1] < leastGap) return undefined;
+    sorted[count++] = sorted[i];
+  }
+  return sorted.subarray(0, count);
 }
 
 interface Lines {

@@ -1,6 +1,6 @@
 // A quadtree over a survey's own bounds. Its squares depend on the points alone, never on the tile size.
 import { longerSide, pad, type Bounds } from './bounds.js';
-import { countOf, filter, type Points } from './points.js';
+import type { Points } from './points.js';
 
 export interface Root {
   west: number;
@@ -43,16 +43,19 @@ export function membership(
 }
 
 /** Squares that cover the root, each with about `most` of a sample's points at the most. */
-export function squaresSharing(root: Root, sample: Points, most: number, square: Square = [0, 0, 0]): Square[] {
-  if (countOf(sample) <= most || square[0] === DEEPEST_SQUARE) return [square];
-  const { values, stride } = sample;
-  return quartersOf(square).flatMap((quarter) => {
-    const holds = membership(root, quarter);
-    return squaresSharing(
-      root,
-      filter(sample, (i) => holds(values[i * stride], values[i * stride + 1])),
-      most,
-      quarter,
-    );
-  });
+export function squaresSharing(root: Root, { values, stride }: Points, most: number): Square[] {
+  const split = (square: Square, starts: number[]): Square[] => {
+    if (starts.length <= most || square[0] === DEEPEST_SQUARE) return [square];
+    const scale = 2 ** (square[0] + 1) / root.side;
+    const parts: number[][] = [[], [], [], []];
+    for (let i = 0; i < starts.length; i++) {
+      const at = starts[i];
+      parts[(((values[at] - root.west) * scale) & 1) + 2 * (((values[at + 1] - root.south) * scale) & 1)].push(at);
+    }
+    return quartersOf(square).flatMap((quarter, i) => split(quarter, parts[i]));
+  };
+  return split(
+    [0, 0, 0],
+    Array.from({ length: values.length / stride }, (_, i) => i * stride),
+  );
 }

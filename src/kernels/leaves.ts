@@ -52,24 +52,33 @@ export function leavesRoom(): Uint8Array {
   return bytesIn('copy');
 }
 
-/** Writes a leaf's `words` in `leavesRoom`, from its points and the residuals just taken, and adds them to a quarter of `sums`. */
+/** How finely a leaf keeps its points. See quality/point-tree.ts. */
+export interface LeafCoding {
+  squareBits: number;
+  placeBits: number;
+  residualUnit: number;
+}
+
+/** Fills the blank `body` in `leavesRoom`, from a leaf's points and the residuals just taken, and adds them to a quarter of `sums`. */
 export function encodeLeaf(
   points: Float64Array,
-  box: Root,
-  words: Uint8Array,
+  { west, south, side }: Root,
+  { squareBits, placeBits, residualUnit }: LeafCoding,
+  body: Uint8Array,
   sums: Float64Array,
   quarter: number,
 ): void {
-  const { west, south, side } = box;
-  const count = points.length / 3;
   roomKernels<Kernels>().encodeLeaf(
     points.byteOffset,
-    count,
+    points.length / 3,
     HEIGHTS,
     west,
     south,
     side,
-    words.byteOffset,
+    squareBits,
+    placeBits,
+    1 / residualUnit,
+    body.byteOffset,
     sums.byteOffset,
     quarter,
   );

@@ -2,7 +2,8 @@ import { countOf, type Points } from '../geometry/points.js';
 import { AT, doublesIn, roomKernels } from './room.js';
 
 interface Kernels {
-  nthNearest(start: number, end: number, x: number, y: number, nth: number, room: number): number;
+  boxStretches(start: number, end: number, boxes: number): void;
+  nthNearest(start: number, end: number, boxes: number, x: number, y: number, nth: number, room: number): number;
 }
 
 /** What gives the distance from a place to the `nth` nearest of the points, from 1. It lasts until the room is next used. */
@@ -14,5 +15,6 @@ export function distancesAmong(points: Points): (x: number, y: number, nth: numb
     places[to++] = values[from + 1];
   }
   const end = AT.spare + places.byteLength;
-  return (x, y, nth) => Math.sqrt(roomKernels<Kernels>().nthNearest(AT.spare, end, x, y, nth, AT.small));
+  roomKernels<Kernels>().boxStretches(AT.spare, end, AT.keys);
+  return (x, y, nth) => Math.sqrt(roomKernels<Kernels>().nthNearest(AT.spare, end, AT.keys, x, y, nth, AT.small));
 }

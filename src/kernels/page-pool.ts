@@ -2,11 +2,11 @@ import { BLOCK_CELLS } from '../geometry/grid.js';
 import { countOf, type Points } from '../geometry/points.js';
 import type { Plane } from '../linalg/plane.js';
 import { BLOCK_LENGTH } from '../spline/nodes.js';
-import { addressOf, AT, bytesIn, doublesIn, roomKernels } from './room.js';
+import { addBlock, type BlockCoding } from './blocks.js';
+import { addressOf, AT, doublesIn, roomKernels } from './room.js';
 
 interface Kernels {
   refineQuarter(coarse: number, east: number, north: number, fine: number): void;
-  addHalves(block: number, unit: number, page: number): void;
   openSurface(
     ...numbers: [x: number, y: number, z: number, slopeX: number, slopeY: number, squares: number, room: number]
   ): void;
@@ -51,14 +51,11 @@ class PagePool {
     this.epoch++;
   }
 
-  /** The address of a new page: a quarter of `parent` on cells of half the side, plus `unit` times a stored block. */
-  add(parent: Page, east: number, north: number, block: Uint8Array | undefined, unit: number): number {
+  /** The address of a new page: a quarter of `parent` on cells of half the side, plus a stored block. */
+  add(parent: Page, east: number, north: number, block: Uint8Array | undefined, coding: BlockCoding): number {
     const address = PAGES + PAGE_BYTES * this.#used++;
     this.#kernels.refineQuarter(parent.address, east, north, address);
-    if (block) {
-      bytesIn('record').set(block);
-      this.#kernels.addHalves(AT.record, unit, address);
-    }
+    if (block) addBlock(block, coding, address);
     return address;
   }
 
@@ -66,24 +63,33 @@ class PagePool {
   evaluate(surface: PagedSurface, places: Points, heights: Float64Array, slopes?: Float64Array): void {
     const { values, stride } = places;
     if (this.#open !== surface) this.#start(surface);
+    if (!slopes && heights.buffer === values.buffer && values.buffer === this.#kernels.memory.buffer)
+      return this.#evaluateAt(surface, values, stride, values.byteOffset, heights.byteOffset, 0);
     for (let first = 0; first < countOf(places); first += PLACES_AT_ONCE) {
       const part = values.subarray(stride * first, stride * (first + PLACES_AT_ONCE));
       const count = part.length / stride;
-      const start = addressOf(part, 'inbox');
-      for (let i = 0; ;) {
-        const slopesAt = slopes ? AT.slopes + 16 * i : 0;
-        const stop = this.#kernels.evaluatePlaces(
-          start + 8 * stride * i,
-          start + part.byteLength,
-          stride,
-          AT.heights + 8 * i,
-          slopesAt,
-        );
-        if ((i = (stop - start) / (8 * stride)) === count) break;
-        this.#findPage(surface, part[stride * i], part[stride * i + 1]);
-      }
+      this.#evaluateAt(surface, part, stride, addressOf(part, 'inbox'), AT.heights, slopes ? AT.slopes : 0);
       heights.set(doublesIn('heights', count), first);
       slopes?.set(doublesIn('slopes', 2 * count), 2 * first);
+    }
+  }
+
+  /** The last three are addresses. */
+  #evaluateAt(
+    surface: PagedSurface,
+    values: Float64Array,
+    stride: number,
+    start: number,
+    heights: number,
+    slopes: number,
+  ): void {
+    const end = start + values.byteLength;
+    for (
+      let at = start, i = 0;
+      (at = this.#kernels.evaluatePlaces(at, end, stride, heights + 8 * i, slopes && slopes + 16 * i)) < end;
+    ) {
+      i = (at - start) / (8 * stride);
+      this.#findPage(surface, values[stride * i], values[stride * i + 1]);
     }
   }
 

@@ -15,7 +15,8 @@ const SIZES = {
   inbox: 2 ** 17,
   heights: 2 ** 15,
   slopes: 2 ** 16,
-  record: 2 ** 12,
+  record: 2 ** 14,
+  page: 2 ** 14,
   slots: 2 ** 21,
   pages: 7 * 2 ** 20,
   /** At the very worst, each point is a bucket. */
@@ -34,13 +35,14 @@ export const AT = Object.fromEntries(
   Object.entries(SIZES).map(([area, bytes]) => [area, (end += bytes + 64) - bytes - 64]),
 ) as Record<Area, number>;
 
-/** The window's tables follow the areas. As they grow the memory, no view of it lasts through the start of a fit. */
+/** The window's tables follow the areas. As a large one grows the memory, no view of it lasts through the start of a fit. */
 export const END_OF_AREAS = end;
+const USUAL_WINDOW_BYTES = 56 * 2 ** 20;
 
 let instance: { memory: WebAssembly.Memory } | undefined;
 
 export function roomKernels<Kernels>(): Kernels & { memory: WebAssembly.Memory } {
-  return (instance ??= instantiate(end)) as Kernels & { memory: WebAssembly.Memory };
+  return (instance ??= instantiate(end + USUAL_WINDOW_BYTES)) as Kernels & { memory: WebAssembly.Memory };
 }
 
 export function doublesIn(area: Area, length = SIZES[area] / 8): Float64Array {

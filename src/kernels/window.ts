@@ -1,7 +1,14 @@
-import { BLOCK_CELLS, cellsPerUnit, tileBounds, type Grid, type Tile } from '../geometry/grid.js';
-import { countOf, type Points, type PointSource } from '../geometry/points.js';
+import {
+  BINS_PER_CELL_SIDE,
+  BLOCK_CELLS,
+  cellsPerUnit,
+  tileBounds,
+  type Grid,
+  type Tile,
+  type TileToFit,
+} from '../geometry/grid.js';
+import { type Points, type PointSource } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
-import { BLOCK_LENGTH } from '../spline/nodes.js';
 import { addressOf, AT, bytesIn, END_OF_AREAS, roomKernels } from './room.js';
 
 /** Cells around a tile that its spline depends on: two for the quads along its edge, and one for their weights. */
@@ -29,11 +36,12 @@ interface Kernels {
   collectRow(row: number): number;
   openGrain(strength: number, hasLevelAbove: boolean): void;
   addGrain(block: number, column: number, row: number): void;
-  openCubics(zUnit: number, smoothing: number, minPoints: number, usualWeight: number): void;
+  findEligible(): number;
+  openNoise(stepExponent: number, tolerance: number): void;
+  openCubics(zUnit: number, smoothing: number, minPoints: number, usualWeight: number, binsAMean: number): number;
   fitRow(row: number, count: number): void;
   pointsAround(places: number, end: number, stride: number, halo: number, counts: number): void;
-  openBlocks(): void;
-  extendBlock(column: number, row: number): number;
+  extendBlocks(): number;
 }
 
 export interface CubicSettings {
@@ -47,12 +55,16 @@ export interface CubicSettings {
   usualWeight: number;
   /** 2 x 2 cells are only fitted if the 4 x 4 cells around them hold this many points, and their parent was. */
   minPoints: number;
+  /** Nor are they if their residuals are small against this, and against the local noise. */
+  tolerance: number;
+  /** The blocks' numbers are rounded to this, or to less where the local noise is low. */
+  largestStep: number;
 }
 
 /** What a tile's fit needs of the levels above it. */
 export interface Coarser {
-  /** Takes their sum from each z, in place. */
-  subtractFrom(means: Points): void;
+  /** Writes their sum at each place. */
+  evaluate(places: Points, heights: Float64Array): void;
   /** A block of the next level up. Absent at the top. */
   block?: (column: number, row: number) => Uint8Array | undefined;
 }
@@ -70,31 +82,69 @@ export function windowBytes(cells: number, isWeighted: boolean): number {
 class TileWindow {
   readonly #kernels = roomKernels<Kernels>();
   #means = { at: 0, stride: 4 };
+  /** Whether the last fit had any quad to consider. */
+  #isLive = false;
 
   /** Visits the means of the tile's bins, a row of cells at a time. */
   bin(grid: Grid, tile: Tile, scales: BinScales, source: PointSource, visit: (means: Points) => void): void {
-    this.#load(grid, tile, 0, scales, source);
+    this.#open(grid, tile, 0, scales);
+    source(tileBounds(grid, tile, 0), (batch) => this.#add(batch));
     for (let row = 0; row < tile.cells; row++) visit(this.#collect(row));
   }
 
-  /** Fits each cell's cubic to what the coarser levels leave of the bins' means. */
-  fit(grid: Grid, tile: Tile, source: PointSource, settings: CubicSettings, coarser: Coarser): void {
+  /**
+   * Fits each cell's cubic to what the coarser levels leave of the bins' means, and extends them to a spline. Returns the
+   * blocks that any fit reaches, numbered from the coordinate origin.
+   */
+  fit(grid: Grid, tile: TileToFit, source: PointSource, settings: CubicSettings, coarser: Coarser) {
     const kernels = this.#kernels;
-    this.#load(grid, tile, FIT_HALO, settings.scales, source);
+    const { zUnit } = settings;
+    this.#open(grid, tile, FIT_HALO, settings.scales);
+    kernels.openNoise(Math.max(Math.round(Math.log2(settings.largestStep / zUnit)), -64), settings.tolerance / zUnit);
     kernels.openGrain(settings.grain, coarser.block !== undefined);
     if (coarser.block) this.#loadGrain(tile, coarser.block);
-    kernels.openCubics(settings.zUnit, settings.smoothing, settings.minPoints, settings.usualWeight);
-    kernels.openBlocks();
-    for (let row = 0; row < tile.cells + 2 * FIT_HALO; row++) {
-      const means = this.#collect(row);
-      coarser.subtractFrom(means);
-      kernels.fitRow(row, countOf(means));
+    if (!(this.#isLive = kernels.findEligible() > 0)) return [];
+    const heightsAt = kernels.openCubics(
+      zUnit,
+      settings.smoothing,
+      settings.minPoints,
+      settings.usualWeight,
+      tile.hasCoarseBins ? 4 : 1,
+    );
+    source(tileBounds(grid, tile, FIT_HALO), (batch) => this.#add(batch));
+    this.#fitRows(tile.cells + 2 * FIT_HALO, heightsAt, coarser);
+    return this.#blocksOf(tile, kernels.extendBlocks());
+  }
+
+  #fitRows(rows: number, heightsAt: number, coarser: Coarser): void {
+    const kernels = this.#kernels;
+    const { at, stride } = this.#means;
+    const { buffer } = kernels.memory;
+    const heights = new Float64Array(buffer, heightsAt, BINS_PER_CELL_SIDE ** 2 * rows);
+    for (let row = 0; row < rows; row++) {
+      const count = kernels.collectRow(row);
+      if (count > 0) coarser.evaluate({ values: new Float64Array(buffer, at, stride * count), stride }, heights);
+      kernels.fitRow(row, count);
     }
+  }
+
+  #blocksOf(tile: Tile, table: number): { column: number; row: number; record: Uint8Array }[] {
+    const side = tile.cells / BLOCK_CELLS;
+    const { buffer } = this.#kernels.memory;
+    const starts = new Uint32Array(buffer, table, side * side + 1);
+    const bytes = new Uint8Array(buffer.slice(starts[0], starts[side * side]));
+    const blocks = [];
+    for (let i = 0; i < side * side; i++) {
+      if (starts[i] === starts[i + 1]) continue;
+      const record = bytes.subarray(starts[i] - starts[0], starts[i + 1] - starts[0]);
+      blocks.push({ column: tile.column * side + (i % side), row: tile.row * side + Math.floor(i / side), record });
+    }
+    return blocks;
   }
 
   /** Writes what the last fit compared with `minPoints`, up to 65,535, for those of the places that are in its tile. */
   pointsAround({ values, stride }: Points, counts: Uint16Array): void {
-    for (let first = 0; first < counts.length; first += POINTS_AT_ONCE) {
+    for (let first = 0; this.#isLive && first < counts.length; first += POINTS_AT_ONCE) {
       const part = values.subarray(stride * first, stride * (first + POINTS_AT_ONCE));
       const held = new Uint16Array(this.#kernels.memory.buffer, AT.heights, part.length / stride);
       const start = addressOf(part, 'inbox');
@@ -104,20 +154,13 @@ class TileWindow {
     }
   }
 
-  /** The fitted spline's nodes in a block of the tile, as binary16 multiples of `zUnit`, unless no fit reaches it. */
-  block(column: number, row: number): Uint8Array | undefined {
-    const at = this.#kernels.extendBlock(column, row);
-    return at === 0 ? undefined : new Uint8Array(this.#kernels.memory.buffer, at, 2 * BLOCK_LENGTH);
-  }
-
-  #load(grid: Grid, tile: Tile, halo: number, scales: BinScales, source: PointSource): void {
+  #open(grid: Grid, tile: Tile, halo: number, scales: BinScales): void {
     const kernels = this.#kernels;
     const scale = cellsPerUnit(grid, tile.level);
     const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
     kernels.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, END_OF_AREAS);
     const at = kernels.openBins(scales.centre, scales.step, scales.mostWeight);
     this.#means = { at, stride: scales.mostWeight > 0 ? 5 : 4 };
-    source(tileBounds(grid, tile, halo), (batch) => this.#add(batch));
   }
 
   #add({ values, stride }: Points): void {

@@ -1,5 +1,5 @@
 import type { Bounds } from '../geometry/bounds.js';
-import { TileSet, type Grid, type Tile } from '../geometry/grid.js';
+import { TileSet, type Grid, type Tile, type TileToFit } from '../geometry/grid.js';
 import type { Points, PointSource } from '../geometry/points.js';
 import type { Probe } from '../geometry/spacing.js';
 import type { CrossValidation, Trial } from './trial/folds.js';
@@ -155,10 +155,10 @@ interface AnyMethod<M extends Model> {
 /** A method that fits each level once, from the top down. */
 export interface Method<M extends Model = Model> extends AnyMethod<M> {
   /**
-   * Fits one tile, given the levels above it. The level below is only fitted under the blocks that this yields. A record
-   * need only last until the next tile. What it counts into the empty `tally` is summed over all tiles for `findings`.
+   * Fits one tile, given the levels above it. The level below is only fitted under the blocks that this yields. Unless the
+   * method `readsBinMeans`, a record need only last until the next tile. What it adds to `tally` is summed over all tiles for `findings`.
    */
-  fitTile(model: M, tile: Tile, points: PointSource, above: Fitted, tally: number[]): Iterable<Block>;
+  fitTile(model: M, tile: TileToFit, points: PointSource, above: Fitted, tally: number[]): Iterable<Block>;
 }
 
 /** A method that goes over the ground in passes, each of which writes one level of a layer for later ones to read. */

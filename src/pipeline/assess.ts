@@ -23,6 +23,10 @@ import type { Audit } from './tasks/audit.js';
 const POINTS_FOR_LOOKS = 400;
 /** Bin means stand in for the points in finding the footprint if there are this many. */
 const ENOUGH_MEANS = 30_000;
+/** The point tree keeps a place to this part of the spacing where points are dense, unless they are too few to matter. */
+const PLACE_STEPS = 32;
+const DENSE_SHARE = 0.05;
+const FEW_POINTS = 10_000;
 
 export interface Gaps {
   maxGap: Coverage['maxGap'];
@@ -43,12 +47,14 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
   if (clip) await writeRegion(place, 'clip', { edges: clip, radius: 0 });
 
   mkdirSync(pointTreeFolder(place), { recursive: true });
+  const finest = Math.min(typicalSpacing(census.spacings, DENSE_SHARE), typeof maxGap === 'number' ? maxGap : Infinity);
+  const precision = census.count < FEW_POINTS ? 0 : finest / PLACE_STEPS;
   const outlining = maxGap === 'auto' ? findFootprint(job, census, plan, margin) : undefined;
   const auditing = forEachSquare<Audit>(
     job,
     'assess',
     census,
-    (task) => executor.run('audit', { ...task, model }),
+    (task) => executor.run('audit', { ...task, model, precision }),
     ({ count }) => count,
   );
   await Promise.allSettled([outlining, auditing]);

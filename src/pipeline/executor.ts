@@ -39,12 +39,12 @@ let early: Tinypool | undefined;
 
 /**
  * Starts workers, and loads a task's code in them, while the caller is still getting ready. The next executor of as many
- * takes them over. Call `stopEarlyWorkers` in case none does.
+ * takes them over. Call `stopEarlyWorkers` in case none does. Resolves once they are ready.
  */
-export function startWorkersEarly(workers: number, kind: TaskKind): void {
-  early = startPool(workers);
+export function startWorkersEarly(workers: number, kind: TaskKind): Promise<unknown> {
+  const pool = (early = startPool(workers));
   // A fault here shows again in the first real task.
-  for (let i = 0; i < workers; i++) early.run({ kind }).catch(() => {});
+  return Promise.allSettled(Array.from({ length: workers }, () => pool.run({ kind })));
 }
 
 export async function stopEarlyWorkers(): Promise<void> {

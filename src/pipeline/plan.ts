@@ -1,5 +1,6 @@
 import { TilefitError } from '../errors.js';
 import { freeBytes } from '../files.js';
+import { longerSide } from '../geometry/bounds.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../geometry/grid.js';
 import { shareLeftByMerging, typicalSpacing } from '../geometry/spacing.js';
 import { significant } from '../geometry/statistics.js';
@@ -11,9 +12,11 @@ import { inBytes } from '../words.js';
 /** One pass over a level's tiles. */
 export interface Stage {
   level: number;
-  /** The level whose bin means it reads. Absent: the points themselves. */
+  /** The level whose bin means it reads, which is at most one above its own. Absent: the points themselves. */
   source?: number;
   tileCells: number;
+  /** A tile is fitted in squares of this many cells, which is what its memory follows. */
+  windowCells: number;
   /** Estimates of the level's occupied bins, and of the stage's cost, for progress. */
   size: number;
   work: number;
@@ -31,8 +34,9 @@ export interface Plan extends Pick<Census, 'count' | 'bounds'> {
   scales: BinScales;
   /** From fine to coarse. Which levels are binned depends on the points alone, as it affects rounding. */
   binning: Stage[];
-  /** From coarse to fine. */
+  /** From coarse to fine. The first `together` are so small that one task fits them all. */
   fitting: Stage[];
+  together: number;
 }
 
 /** Bin means are spilled when they are this many times fewer than their source, until they are few. */
@@ -40,6 +44,13 @@ const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 1_000_000;
+/** Where cells outnumber the points, a tile grows to several windows, up to this many points, or this share of all. */
+const SPARSE_TILE_POINTS = 250_000;
+const SPARSE_TILE_SHARE = 1 / 4;
+const LARGEST_SPARSE_TILE = 1024;
+/** Levels with no more points than this to read, and no more cells across, take less to fit than to hand out. */
+const SMALL_LEVEL_POINTS = 60_000;
+const SMALL_LEVEL_CELLS = 128;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
 /**
@@ -72,6 +83,7 @@ export function requireRoom({ model, extent: { bytes = 0 } }: Plan, store: strin
 }
 
 export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
+  const method = methodNamed(model.method);
   const binSide = (level: number): number => cellSize(model, level) / BINS_PER_CELL_SIDE;
   const sizeOf = (level: number | undefined): number =>
     level === undefined
@@ -86,21 +98,36 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
       pointsIn(cells, 0.5) > TILE_POINTS || (cells > LARGEST_FULL_TILE && pointsIn(cells, 0.1) > 1.5 * TILE_POINTS);
     let { cells } = tiling;
     while (!tiling.isExact && cells > SMALLEST_CHOSEN_TILE && isCrowded(cells)) cells /= 2;
-    return { level, source, tileCells: cells, size: sizeOf(level), work: sizeOf(source) + 4 * sizeOf(level) };
+    const windowCells = cells;
+    const most = Math.min(SPARSE_TILE_POINTS, SPARSE_TILE_SHARE * census.count);
+    while (method.readsBinMeans && !tiling.isExact && cells < LARGEST_SPARSE_TILE && pointsIn(2 * cells, 0.5) <= most)
+      cells *= 2;
+    return {
+      level,
+      source,
+      tileCells: cells,
+      windowCells,
+      size: sizeOf(level),
+      work: sizeOf(source) + 4 * sizeOf(level),
+    };
   };
-  const method = methodNamed(model.method);
   const binning: Stage[] = [];
   const fitting: Stage[] = [];
   let source: number | undefined;
   for (let level = 0; level <= model.topLevel; level++) {
     if (method.readsBinMeans && sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
       const whole = stage(level, source);
-      binning.push({ ...whole, tileCells: Math.min(whole.tileCells, LARGEST_FULL_TILE) });
+      binning.push({ ...whole, tileCells: Math.min(whole.windowCells, LARGEST_FULL_TILE) });
       source = level;
+      // These means serve the level below too, as finer levels correct it. That spares a pass over the points.
+      if (level > 1) fitting[0] = stage(level - 1, source);
     }
     fitting.unshift(stage(level, source));
   }
   const { count, bounds, zRange, mostWeight } = census;
+  const isSmall = ({ level, source, windowCells }: Stage): boolean =>
+    sizeOf(source) <= SMALL_LEVEL_POINTS &&
+    longerSide(bounds) <= Math.min(windowCells, SMALL_LEVEL_CELLS) * cellSize(model, level);
   return {
     count,
     bounds,
@@ -109,5 +136,6 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
     scales: binScales(zRange, count, mostWeight),
     binning,
     fitting,
+    together: method.readsBinMeans ? fitting.findLastIndex(isSmall) + 1 : 0,
   };
 }

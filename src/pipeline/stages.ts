@@ -37,24 +37,36 @@ export async function binLevels(job: Job, plan: Plan): Promise<void> {
 /** Returns the number of blocks on each level, from the finest, and the sum of what the method counted. */
 export async function fitLevels(job: Job, plan: Plan): Promise<{ blocks: number[]; tally: number[] }> {
   const { place } = job;
-  const { model, fitting } = plan;
+  const { model, fitting, together } = plan;
   const advance = progressOver(job, plan, 'fit', fitting);
-  const blocksByLevel: number[] = [];
+  const blocksByLevel = fitting.map(() => 0);
   const total: number[] = [];
-  await job.ledger.commit('plan', 'top', {}, { stage: job.stage(`fit-${model.topLevel}`), tiles: topTiles(plan) });
-  for (const [i, stage] of fitting.entries()) {
-    const { level, source } = stage;
+  const count = ({ blocks, tally }: Fit, topLevel: number): void => {
+    blocks.forEach((each, i) => (blocksByLevel[topLevel - i] += each));
+    tally.forEach((each, i) => (total[i] = (total[i] ?? 0) + each));
+  };
+  const cellsOf = (i: number): number => fitting[Math.min(i, fitting.length - 1)].tileCells;
+  for (const { level } of fitting) mkdirSync(levelFolder(place, level), { recursive: true });
+
+  const [tiles, below] = [topTiles(plan), `fit-${model.topLevel - together}`];
+  if (together === 0) await job.ledger.commit('plan', 'top', {}, { stage: job.stage(below), tiles });
+  else {
+    const stages = fitting.slice(0, together);
+    const run = () => job.executor.run('fitCoarse', { place, model, stages, tiles, finerCells: cellsOf(together) });
+    count(await job.once<Fit>('fit', 'coarse', run, below), model.topLevel);
+    advance(stages.reduce((sum, { work }) => sum + work, 0));
+  }
+  for (let i = together; i < fitting.length; i++) {
+    const stage = fitting[i];
+    const { level, source, windowCells } = stage;
     const name = `fit-${level}`;
-    const finerCells = (fitting.at(i + 1) ?? stage).tileCells;
-    mkdirSync(levelFolder(place, level), { recursive: true });
     const stored: string[] = [];
-    blocksByLevel[level] = 0;
     await forEachTile(job, stage, name, advance, async (tile, task) => {
-      const run = () => job.executor.run('fit', { place, source, model, tile, finerCells });
-      const { blocks, tally } = await job.once<Fit>(name, task, run, `fit-${level - 1}`);
-      if (blocks > 0) stored.push(task);
-      blocksByLevel[level] += blocks;
-      tally.forEach((count, i) => (total[i] = (total[i] ?? 0) + count));
+      const run = () =>
+        job.executor.run('fit', { place, source, model, tile, windowCells, finerCells: cellsOf(i + 1) });
+      const fit = await job.once<Fit>(name, task, run, `fit-${level - 1}`);
+      if (fit.blocks[0] > 0) stored.push(task);
+      count(fit, level);
     });
     await writeLevelIndex(place, level, { cells: stage.tileCells, tiles: stored.sort() });
   }

@@ -1,9 +1,17 @@
 import { DEEPEST_SQUARE } from '../geometry/squares.js';
 import { encodeLeaf, LEAF_POINTS, leavesRoom, mergerSums, sortMorton } from '../kernels/leaves.js';
-import { encodeMerged, Merger, MERGER_SUMS, NO_CHILD, SINGLES_HEADER } from './point-tree.js';
+import {
+  encodeMerged,
+  HEADER_BYTES,
+  leafCoding,
+  Merger,
+  MERGER_SUMS,
+  NO_CHILD,
+  NO_CHILDREN,
+  startLeaf,
+} from './point-tree.js';
 
 const MOST_SORTED_LEVELS = 7;
-const NO_CHILDREN = [NO_CHILD, NO_CHILD, NO_CHILD, NO_CHILD];
 
 export interface Box {
   west: number;
@@ -22,8 +30,14 @@ export class TreeBuilder {
   readonly #room = leavesRoom();
   #filled = 0;
 
-  /** `takeResiduals` is given each leaf's points. It has the kernel of that name take theirs, and returns their sum. */
-  constructor(private readonly takeResiduals: (points: Float64Array, box: Box) => number) {}
+  /**
+   * Places are kept to `precision`, or to 1/65,536 of a leaf. `takeResiduals` is given each leaf's points. It has the
+   * kernel of that name take theirs, and returns their sum and the size of the largest.
+   */
+  constructor(
+    private readonly precision: number,
+    private readonly takeResiduals: (points: Float64Array, box: Box) => { sum: number; largest: number },
+  ) {}
 
   /** `points` are x, y and z in the kernels' room, and are sorted in place. Each stands for `multiple` points. */
   build(points: Float64Array, box: Box, multiple: number): void {
@@ -63,10 +77,10 @@ export class TreeBuilder {
   }
 
   #leaf(points: Float64Array, box: Box, [merger, quarter]: Parent): number {
-    this.takeResiduals(points, box);
-    const record = this.#room.subarray(this.#filled, (this.#filled += SINGLES_HEADER.length + 2 * points.length));
-    record.set(SINGLES_HEADER);
-    encodeLeaf(points, box, record.subarray(SINGLES_HEADER.length), merger.sums, quarter);
+    const coding = leafCoding(points.length / 3, box.side / this.precision, this.takeResiduals(points, box).largest);
+    const record = startLeaf(this.#room.subarray(this.#filled), points.length / 3, coding);
+    this.#filled += record.length;
+    encodeLeaf(points, box, coding, record.subarray(HEADER_BYTES), merger.sums, quarter);
     return this.records.push(record) - 1;
   }
 
@@ -74,7 +88,7 @@ export class TreeBuilder {
   #heap(points: Float64Array, box: Box, parent: Parent, multiple: number): number {
     let sum = 0;
     for (let at = 0; at < points.length; at += 3 * LEAF_POINTS) {
-      sum += this.takeResiduals(points.subarray(at, at + 3 * LEAF_POINTS), box);
+      sum += this.takeResiduals(points.subarray(at, at + 3 * LEAF_POINTS), box).sum;
     }
     const count = points.length / 3;
     return this.#merged(NO_CHILDREN, Float32Array.of(0.5, 0.5, count * multiple, sum / count), parent);

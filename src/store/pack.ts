@@ -3,6 +3,8 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { explain, systemCode, TilefitError } from '../errors.js';
 import { AtomicFile, openToRead, readAt, readRange } from '../files.js';
+import { openFilesAllowed } from '../limits.js';
+import { verbatim, whole, type Codec } from './formats/codec.js';
 import { decodeRecord, encodeRecord } from './records.js';
 
 /*
@@ -17,24 +19,48 @@ export interface Pack<Meta> {
   path: string;
   meta: Meta;
   /** Where each part starts, and where the last ends. */
-  offsets: Float64Array;
+  offsets: Uint32Array | Float64Array;
   checksums: Uint32Array;
   /** If a reader sets this, each part is checked only the first time that it is read, and flagged here. */
   isChecked?: Uint8Array;
 }
 
+const DIRECTORY = whole<Pick<Pack<object | null>, 'meta' | 'offsets' | 'checksums'>>({
+  meta: ['meta', verbatim()],
+  offsets: 'offsets',
+  checksums: 'checksums',
+});
+
 /** The parts are written before this returns, so the caller may reuse them. The promise is the wait for the disk. */
 export function writePack(path: string, draftFolder: string, meta: unknown, parts: Uint8Array[] = []): Promise<void> {
   const offsets = new Float64Array(parts.length + 1);
-  parts.forEach((part, i) => (offsets[i + 1] = offsets[i] + part.length));
-  const directory = encodeRecord({ meta, offsets, checksums: Uint32Array.from(parts, (part) => crc32(part)) });
+  const checksums = new Uint32Array(parts.length);
+  for (let i = 0; i < parts.length; i++) {
+    offsets[i + 1] = offsets[i] + parts[i].length;
+    checksums[i] = crc32(parts[i]);
+  }
+  const narrowest = offsets[parts.length] < 2 ** 32 ? new Uint32Array(offsets) : offsets;
+  const directory = encodeRecord(DIRECTORY.write({ meta: meta as object | null, offsets: narrowest, checksums }));
   const trailer = Buffer.alloc(TRAILER_BYTES);
   trailer.writeUInt32LE(directory.length, 0);
   trailer.writeUInt32LE(crc32(directory), 4);
   trailer.write(MAGIC, 8, 'latin1');
   const file = new AtomicFile(path, draftFolder);
-  file.append(...parts, directory, trailer);
+  file.append(...joinNeighbours(parts), directory, trailer);
   return file.commitUnreferenced();
+}
+
+/** Most parts lie end to end in memory, and the system writes a few large pieces much sooner than many small ones. */
+function joinNeighbours(parts: Uint8Array[]): Uint8Array[] {
+  const joined: Uint8Array[] = [];
+  for (let next = 0; next < parts.length;) {
+    const { buffer, byteOffset } = parts[next];
+    let end = byteOffset;
+    while (next < parts.length && parts[next].byteOffset === end && parts[next].buffer === buffer)
+      end += parts[next++].length;
+    joined.push(new Uint8Array(buffer, byteOffset, end - byteOffset));
+  }
+  return joined;
 }
 
 export function damaged(path: string, fault: string): TilefitError {
@@ -46,12 +72,15 @@ export function damaged(path: string, fault: string): TilefitError {
 
 /** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */
 export class PackReader {
-  readonly #files = new LRUCache<string, { file: number }>({ max: 256, dispose: ({ file }) => closeSync(file) });
+  readonly #files = new LRUCache<string, { file: number }>({
+    max: openFilesAllowed(),
+    dispose: ({ file }) => closeSync(file),
+  });
   readonly #packs = new LRUCache<string, Pack<unknown>>({ maxSize: 16 * 2 ** 20 });
   #buffer = new Uint8Array(0);
   #directory = Buffer.alloc(0);
 
-  open<Meta>(path: string): Pack<Meta> {
+  open<Meta>(path: string, codec: Codec<Meta> = verbatim()): Pack<Meta> {
     let pack = this.#packs.get(path);
     if (!pack) {
       const file = this.#file(path);
@@ -63,7 +92,8 @@ export class PackReader {
       const directory = this.#readDirectory(file, end, trailer.readUInt32LE(0));
       if (directory.length === 0 || crc32(directory) !== trailer.readUInt32LE(4))
         throw damaged(path, 'its directory fails its checksum');
-      pack = { ...(decodeRecord(directory) as Pack<unknown>), path };
+      const { meta, offsets, checksums } = DIRECTORY.read(decodeRecord(directory));
+      pack = { path, meta: codec.read(meta), offsets, checksums, isChecked: undefined };
       if (pack.offsets.at(-1) !== end - directory.length) throw damaged(path, 'its length has changed');
       this.#packs.set(path, pack, { size: 1024 + directory.length });
     }

@@ -12,6 +12,9 @@ import {
   Merger,
   NO_CHILD,
 } from '../quality/point-tree.js';
+import type { Codec } from './formats/codec.js';
+import { TREE_TOP, type TreeTop } from './formats/packs.js';
+import * as version1 from './formats/tree-nodes-1.js';
 import { draftFolder, pointTreeFolder, type JobPlace } from './layout.js';
 import { PackReader, writePack } from './pack.js';
 
@@ -20,14 +23,9 @@ const TOP = 'top';
 
 const fileOf = (place: JobPlace, square?: Square): string => join(pointTreeFolder(place), square?.join('_') ?? TOP);
 
-interface TreeMeta {
-  root: Root;
-  subtrees: Square[];
-}
-
 /** The top file, and how to tell the others from it. */
-export function treeFiles(place: JobPlace): [string, (meta: TreeMeta) => string[]] {
-  return [fileOf(place), ({ subtrees }) => subtrees.map((square) => fileOf(place, square))];
+export function treeFiles(place: JobPlace): [string, Codec<TreeTop>, (meta: TreeTop) => string[]] {
+  return [fileOf(place), TREE_TOP, ({ subtrees }) => subtrees.map((square) => fileOf(place, square))];
 }
 
 export function writeSubtree(place: JobPlace, square: Square, records: Uint8Array[]): Promise<void> {
@@ -60,7 +58,7 @@ export function writeTreeTop(place: JobPlace, root: Root, squares: Square[]): Pr
   } finally {
     packs.close();
   }
-  return writePack(fileOf(place), draftFolder(place.store), { root, subtrees: squares } satisfies TreeMeta, records);
+  return writePack(fileOf(place), draftFolder(place.store), TREE_TOP.write({ root, subtrees: squares }), records);
 }
 
 interface Link {
@@ -85,12 +83,15 @@ export class PointTree {
   });
   readonly #root: Root;
   readonly #top: Link;
+  readonly #decode: typeof decodeNode;
 
   constructor(
     private readonly packs: PackReader,
     private readonly place: JobPlace,
+    formatVersion: number,
   ) {
-    const { meta, checksums } = packs.open<TreeMeta>(fileOf(place));
+    this.#decode = formatVersion === 1 ? version1.decodeNode : decodeNode;
+    const { meta, checksums } = packs.open(fileOf(place), TREE_TOP);
     this.#root = meta.root;
     this.#top = this.#link(fileOf(place, checksums.length === 0 ? [0, 0, 0] : undefined), [0, 0, 0]);
   }
@@ -148,7 +149,7 @@ export class PointTree {
     let loaded = this.#nodes.get(key);
     if (!loaded) {
       const pack = this.packs.open(file);
-      const { children, marks } = decodeNode(this.packs.read(pack, part ?? pack.checksums.length - 1));
+      const { children, marks } = this.#decode(this.packs.read(pack, part ?? pack.checksums.length - 1));
       const links = quartersOf(square).flatMap((quarter, i) => {
         if (children[i] === CHILD_ELSEWHERE) return this.#link(fileOf(this.place, quarter), quarter);
         return children[i] === NO_CHILD ? [] : this.#link(file, quarter, children[i]);

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Region, type RegionShape } from '../geometry/region.js';
+import { REGION } from './formats/packs.js';
 import { draftFolder, surfaceFolder, type JobPlace } from './layout.js';
 import type { Coverage } from './manifest.js';
 import { writePack, type PackReader } from './pack.js';
@@ -16,9 +17,9 @@ export function regionsOf({ maxGap, isClipped }: Coverage): RegionName[] {
 }
 
 export function writeRegion(place: JobPlace, name: RegionName, shape: RegionShape): Promise<void> {
-  return writePack(regionFile(place, name), draftFolder(place.store), shape);
+  return writePack(regionFile(place, name), draftFolder(place.store), REGION.write(shape));
 }
 
 export function readRegion(packs: PackReader, place: JobPlace, name: RegionName): Region {
-  return new Region(packs.open<RegionShape>(regionFile(place, name)).meta);
+  return new Region(packs.open(regionFile(place, name), REGION).meta);
 }

@@ -7,22 +7,15 @@ import { countOf, type Points } from '../geometry/points.js';
 import { SAMPLE_SIZE } from '../geometry/sample.js';
 import { BUCKET_NUMBERS } from '../kernels/buckets.js';
 import { pickByHash, sortRun, type Codec } from '../kernels/runs.js';
+import { RUN, type Run, type RunMeta } from './formats/packs.js';
 import { writePack } from './pack.js';
 
 const BUCKET_POINTS = 512;
 export const ALL_HASHES = 2 ** 32 - 1;
 
-interface Extent {
-  count: number;
-  bounds: Bounds;
-  zRange: [number, number];
-  /** 0 if the points have no weights. */
-  mostWeight: number;
-}
+export type { Run };
 
-export interface Run extends Extent {
-  name: string;
-}
+type Extent = Omit<Run, 'name'>;
 
 export function extentOf(runs: Extent[]): Extent {
   return runs.reduce((a, b) => ({
@@ -31,15 +24,6 @@ export function extentOf(runs: Extent[]): Extent {
     zRange: [Math.min(a.zRange[0], b.zRange[0]), Math.max(a.zRange[1], b.zRange[1])],
     mostWeight: Math.max(a.mostWeight, b.mostWeight),
   }));
-}
-
-export interface RunMeta {
-  stride: number;
-  codec: Codec | null;
-  /** Around each bucket, from the run's south-west corner. A job keeps them all at hand, so they are single precision. */
-  boxes: Float32Array;
-  /** The last part has every point whose hash is at most this. */
-  sampledTo: number;
 }
 
 /** The hash below which `count` points very likely have enough for a sample. */
@@ -68,7 +52,7 @@ function write(path: string, drafts: string, points: Points, sampledTo: number, 
   parts.push(bytesOf(sample ?? new Float64Array(0)));
   const meta: RunMeta = { stride, codec, boxes: boxesOf(buckets, bounds), sampledTo: sample ? sampledTo : -1 };
   const run = { name: basename(path), count, bounds, zRange, mostWeight: stride > 4 ? greatestLast : 0 };
-  return writePack(path, drafts, meta, parts).then(() => run);
+  return writePack(path, drafts, RUN.write(meta), parts).then(() => run);
 }
 
 /** Writes `points` before it returns, and uses them up if they are in the kernels' room. The promise is the wait for the disk. */

@@ -5,14 +5,15 @@ import { countOf, type Points, type PointSource } from '../geometry/points.js';
 import { PointSample, SAMPLE_SIZE } from '../geometry/sample.js';
 import { boxesMeeting } from '../kernels/buckets.js';
 import { packedRoom, pickByHash, unpack } from '../kernels/runs.js';
+import { CATALOGUE_OF_RUNS, RUN, type Run, type RunMeta } from './formats/packs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
-import { ALL_HASHES, extentOf, hashLimit, type Run, type RunMeta } from './run.js';
+import { ALL_HASHES, extentOf, hashLimit } from './run.js';
 
 const MOST_BYTES_A_READ = 2 ** 16;
 export const CATALOGUE = 'catalogue';
 
 export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Promise<void> {
-  return writePack(join(folder, CATALOGUE), drafts, runs);
+  return writePack(join(folder, CATALOGUE), drafts, CATALOGUE_OF_RUNS.write(runs));
 }
 
 /** For a short look at a spill, outside a task. */
@@ -26,7 +27,7 @@ export function withSpill<Result>(folder: string, use: (spill: SpillReader) => R
 }
 
 /** Where in `found` the buckets that can be read together with the one at `start` end. */
-function endOfStretch(found: number[], start: number, offsets: Float64Array): number {
+function endOfStretch(found: number[], start: number, offsets: ArrayLike<number>): number {
   const limit = offsets[found[start]] + MOST_BYTES_A_READ;
   let end = start + 1;
   while (end < found.length && found[end] === found[end - 1] + 1 && offsets[found[end] + 1] <= limit) end++;
@@ -40,7 +41,7 @@ export class SpillReader {
   ) {}
 
   get runs(): Run[] {
-    return this.packs.open<Run[]>(this.folder + sep + CATALOGUE).meta;
+    return this.packs.open(this.folder + sep + CATALOGUE, CATALOGUE_OF_RUNS).meta;
   }
 
   readonly points: PointSource = (bounds, visit, isDone) => {
@@ -81,7 +82,7 @@ export class SpillReader {
   }
 
   #open(run: Run): Pack<RunMeta> {
-    const pack = this.packs.open<RunMeta>(this.folder + sep + run.name);
+    const pack = this.packs.open(this.folder + sep + run.name, RUN);
     // A job reads each run several times within moments.
     pack.isChecked ??= new Uint8Array(pack.checksums.length);
     return pack;

@@ -100,7 +100,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
   }
 
   get #points(): PointTree {
-    return (this.#tree ??= new PointTree(this.#packs, this.#place));
+    return (this.#tree ??= new PointTree(this.#packs, this.#place, this.job.formatVersion));
   }
 
   get #regions(): Region[] {

@@ -1,20 +1,15 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { BLOCK_CELLS, type Tile } from '../geometry/grid.js';
 import type { Block, BlockSource, Model } from '../methods/method.js';
+import { LEVEL_INDEX, TILE, type LevelIndex, type TileMeta } from './formats/packs.js';
 import { draftFolder, levelFolder, type JobPlace, type LayerPlace } from './layout.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
 
 /*
  * A level is a folder of tiles and an index that names them, so that a lost file is not mistaken for empty ground.
- * A tile is a pack with a part for each of its blocks, row by row from the south. An absent block's part is empty.
+ * A tile is a pack with a part for each of the blocks that it has, row by row from the south.
  */
 export const INDEX = 'index';
-const ABSENT = new Uint8Array(0);
-
-export interface LevelIndex {
-  cells: number;
-  tiles: string[];
-}
 
 export function tileName(column: number, row: number): string {
   return `${column}_${row}`;
@@ -28,21 +23,29 @@ export async function writeTile(
   within?: LayerPlace,
 ): Promise<[number, number][]> {
   const side = tile.cells / BLOCK_CELLS;
-  const parts = new Array<Uint8Array>(side * side).fill(ABSENT);
+  const parts = new Array<Uint8Array | undefined>(side * side).fill(undefined);
+  const present = new Uint8Array(Math.ceil((side * side) / 8));
   const written: [number, number][] = [];
   for (const { column, row, record } of blocks) {
-    parts[(row - tile.row * side) * side + column - tile.column * side] = record;
+    const slot = (row - tile.row * side) * side + column - tile.column * side;
+    parts[slot] = record;
+    present[slot >> 3] |= 1 << (slot & 7);
     written.push([column, row]);
   }
   if (written.length > 0) {
     const path = join(levelFolder(place, tile.level, within), tileName(tile.column, tile.row));
-    await writePack(path, draftFolder(place.store), null, parts);
+    await writePack(
+      path,
+      draftFolder(place.store),
+      TILE.write({ present }),
+      parts.filter((part) => part !== undefined),
+    );
   }
   return written;
 }
 
 export function writeLevelIndex(place: JobPlace, level: number, index: LevelIndex, within?: LayerPlace): Promise<void> {
-  return writePack(join(levelFolder(place, level, within), INDEX), draftFolder(place.store), index);
+  return writePack(join(levelFolder(place, level, within), INDEX), draftFolder(place.store), LEVEL_INDEX.write(index));
 }
 
 /** Reads the blocks of any level whose index has been written. */
@@ -69,27 +72,47 @@ export function levelFolders(place: JobPlace, { topLevel, layers }: Model): stri
 const BLOCKS_A_READ = 8;
 const ROWS_KEPT = 4;
 
+interface OpenTile {
+  pack: Pack<TileMeta>;
+  /** For each block's slot and one more, the number of the parts before it. */
+  partsBefore: Uint32Array;
+}
+
 interface Stretch {
-  pack: Pack<null> | undefined;
-  first: number;
+  tile: OpenTile | undefined;
+  firstSlot: number;
   bytes: Uint8Array;
+}
+
+const openTiles = new WeakMap<Pack<TileMeta>, OpenTile>();
+
+function openTile(pack: Pack<TileMeta>, slots: number): OpenTile {
+  let tile = openTiles.get(pack);
+  if (!tile) {
+    const present = pack.meta?.present;
+    const partsBefore = new Uint32Array(slots + 1);
+    for (let slot = 0; slot < slots; slot++)
+      partsBefore[slot + 1] = partsBefore[slot] + (present ? (present[slot >> 3] >> (slot & 7)) & 1 : 1);
+    openTiles.set(pack, (tile = { pack, partsBefore }));
+  }
+  return tile;
 }
 
 class LevelReader {
   readonly #stretches = Array.from({ length: ROWS_KEPT }, (): Stretch => ({
-    pack: undefined,
-    first: 0,
-    bytes: ABSENT,
+    tile: undefined,
+    firstSlot: 0,
+    bytes: new Uint8Array(0),
   }));
   readonly #side: number;
   readonly #tiles: Set<string>;
-  #last: { column: number; row: number; pack: Pack<null> | undefined } | undefined;
+  #last: { column: number; row: number; tile: OpenTile | undefined } | undefined;
 
   constructor(
     private readonly packs: PackReader,
     private readonly folder: string,
   ) {
-    const { cells, tiles } = packs.open<LevelIndex>(join(folder, INDEX)).meta;
+    const { cells, tiles } = packs.open(join(folder, INDEX), LEVEL_INDEX).meta;
     this.#side = cells / BLOCK_CELLS;
     this.#tiles = new Set(tiles);
   }
@@ -98,24 +121,42 @@ class LevelReader {
     const side = this.#side;
     const column = Math.floor(blockColumn / side);
     const row = Math.floor(blockRow / side);
-    if (this.#last?.column !== column || this.#last.row !== row) {
-      const name = tileName(column, row);
-      this.#last = { column, row, pack: this.#tiles.has(name) ? this.packs.open(join(this.folder, name)) : undefined };
-    }
-    const { pack } = this.#last;
-    const part = (blockRow - row * side) * side + blockColumn - column * side;
-    if (!pack || pack.offsets[part] === pack.offsets[part + 1]) return undefined;
+    if (this.#last?.column !== column || this.#last.row !== row)
+      this.#last = { column, row, tile: this.#open(column, row) };
+    const { tile } = this.#last;
+    if (!tile) return undefined;
+    const {
+      partsBefore,
+      pack: { offsets },
+    } = tile;
+    const slot = (blockRow - row * side) * side + blockColumn - column * side;
+    const start = offsets[partsBefore[slot]];
+    const end = offsets[partsBefore[slot + 1]];
+    if (start === end) return undefined;
     const stretch = this.#stretches[blockRow & (ROWS_KEPT - 1)];
-    const count = Math.min(BLOCKS_A_READ, side);
-    const first = part - (part % count);
-    if (stretch.pack !== pack || stretch.first !== first) {
-      const bytes = this.packs.read(pack, first, Math.min(first + count, side * side) - 1);
-      if (stretch.bytes.length < bytes.length) stretch.bytes = new Uint8Array(bytes.length);
-      stretch.bytes.set(bytes);
-      stretch.pack = pack;
-      stretch.first = first;
-    }
-    const start = pack.offsets[first];
-    return stretch.bytes.subarray(pack.offsets[part] - start, pack.offsets[part + 1] - start);
+    const firstSlot = slot - (slot % Math.min(BLOCKS_A_READ, side));
+    if (stretch.tile !== tile || stretch.firstSlot !== firstSlot) this.#read(stretch, tile, firstSlot);
+    const skipped = offsets[partsBefore[firstSlot]];
+    return stretch.bytes.subarray(start - skipped, end - skipped);
+  }
+
+  #open(column: number, row: number): OpenTile | undefined {
+    const name = tileName(column, row);
+    return this.#tiles.has(name)
+      ? openTile(this.packs.open(this.folder + sep + name, TILE), this.#side ** 2)
+      : undefined;
+  }
+
+  #read(stretch: Stretch, tile: OpenTile, firstSlot: number): void {
+    const { pack, partsBefore } = tile;
+    const first = partsBefore[firstSlot];
+    const end = partsBefore[Math.min(firstSlot + Math.min(BLOCKS_A_READ, this.#side), this.#side ** 2)];
+    const length = pack.offsets[end] - pack.offsets[first];
+    if (stretch.bytes.length < length) stretch.bytes = new Uint8Array(length + (length >> 1));
+    // If the read fails, the stretch holds nothing.
+    stretch.tile = undefined;
+    this.packs.read(pack, first, end - 1, stretch.bytes);
+    stretch.tile = tile;
+    stretch.firstSlot = firstSlot;
   }
 }

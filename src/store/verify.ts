@@ -1,14 +1,15 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { TilefitError, throwIfInterrupted } from '../errors.js';
+import type { Codec } from './formats/codec.js';
+import { CATALOGUE_OF_RUNS, LEVEL_INDEX } from './formats/packs.js';
 import { rejectedFolder, type JobPlace } from './layout.js';
 import type { FinishedJob } from './manifest.js';
 import { PackReader } from './pack.js';
 import { treeFiles } from './point-tree.js';
 import { regionFile, regionsOf } from './regions.js';
-import type { Run } from './run.js';
 import { CATALOGUE } from './spill.js';
-import { INDEX, levelFolders, type LevelIndex } from './tiles.js';
+import { INDEX, levelFolders } from './tiles.js';
 
 export interface Verification {
   files: number;
@@ -25,10 +26,14 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
   const packs = new PackReader();
   const tally: Verification = { files: 0, bytes: 0, damage: [] };
 
-  function* check<Meta>(path: string, listed?: (meta: Meta) => Iterable<string>): Iterable<Verification> {
+  function* check<Meta>(
+    path: string,
+    codec?: Codec<Meta>,
+    listed?: (meta: Meta) => Iterable<string>,
+  ): Iterable<Verification> {
     let others: string[] = [];
     try {
-      const pack = packs.open<Meta>(path);
+      const pack = packs.open(path, codec);
       for (let first = 0, last = 0; first < pack.checksums.length; first = ++last) {
         while (pack.offsets[last + 2] - pack.offsets[first] <= BYTES_A_READ) last++;
         tally.bytes += packs.read(pack, first, last).length;
@@ -45,13 +50,15 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
 
   try {
     for (const folder of levelFolders(place, job.model)) {
-      yield* check<LevelIndex>(join(folder, INDEX), ({ tiles }) => tiles.map((name) => join(folder, name)));
+      yield* check(join(folder, INDEX), LEVEL_INDEX, ({ tiles }) => tiles.map((name) => join(folder, name)));
     }
     for (const name of regionsOf(job.coverage)) yield* check(regionFile(place, name));
     yield* check(...treeFiles(place));
     const rejected = rejectedFolder(place);
     if (job.request.options.clean)
-      yield* check<Run[]>(join(rejected, CATALOGUE), (runs) => runs.map(({ name }) => join(rejected, name)));
+      yield* check(join(rejected, CATALOGUE), CATALOGUE_OF_RUNS, (runs) =>
+        runs.map(({ name }) => join(rejected, name)),
+      );
   } finally {
     packs.close();
   }

@@ -171,7 +171,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     });
     expect(await fit([batch], there, { ...options, queue: redis.url })).toEqual(expected);
     expect(surfaceFiles(there)).toEqual(surfaceFiles(here));
-    expect([...kinds]).toEqual(expect.arrayContaining(['read', 'reframe', 'clean', 'tryOut', 'fit', 'overview']));
+    expect([...kinds]).toEqual(expect.arrayContaining(['read', 'reframe', 'clean', 'tryOut', 'fitCoarse', 'overview']));
     expect(replies).toBeGreaterThan(1.8 * expected.tasks.run);
     expect(await keys()).toEqual([]);
   });

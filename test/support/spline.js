@@ -5,9 +5,12 @@ const LEVEL_PLANE = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
 export const pool = sharedPool();
 
 /** A page that holds a stored block, on cells of side 1. */
-export function pageOf(block, unit = 1) {
+export function pageOf(block, unit = 1, code = 'binary16') {
   return {
-    address: pool.add(EMPTY_PAGE, 0, 0, new Uint8Array(block.buffer, block.byteOffset, block.byteLength), unit),
+    address: pool.add(EMPTY_PAGE, 0, 0, new Uint8Array(block.buffer, block.byteOffset, block.byteLength), {
+      code,
+      unit,
+    }),
     cellsPerUnit: 1,
   };
 }

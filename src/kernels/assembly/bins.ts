@@ -34,6 +34,11 @@ let rowSums: usize = 0;
 export let rowMasks: usize = 0;
 /** The row last collected, as mean x, y and z, count, and maybe mean weight, in doubles. */
 export let means: usize = 0;
+/** The column of each mean's cell. */
+export let meanColumns: usize = 0;
+/** Unless 0, a flag for each 2 x 2 cells whose points are wanted. */
+let wanted: usize = 0;
+let wantedRow: usize = 0;
 
 export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
   mostWeight = largestWeight;
@@ -48,10 +53,18 @@ export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
   rowSums = reserve(rowBytes);
   memory.fill(rowSums, 0, rowBytes);
   means = reserve(rowBytes);
+  meanColumns = reserve(2 * 16 * side);
+  wanted = 0;
   // Room for every bin and a quarter more, so that summing early always frees some.
   openChunks(side * (rowBytes + rowBytes / 4 + 3 * CHUNK_BYTES));
   memory.fill(rowEnds, 0, 8 * side);
   return means;
+}
+
+/** Lets lone points be dropped outside the flagged 2 x 2 cells, which saves most of a sparse level's work. */
+export function keepOnly(flags: usize, rowBytes: usize): void {
+  wanted = flags;
+  wantedRow = rowBytes;
 }
 
 export function addPoints(points: usize, count: i32, stride: i32): void {
@@ -75,6 +88,7 @@ function dealLone(points: usize, end: usize): usize {
   const stepsPerZ = 1 / zStep;
   const centre = zCentre;
   const ends = loneEnds;
+  const flags = wanted;
   for (; points < end; points += 24) {
     const place = f64x2.mul(v128.load(points), binsPerUnit);
     const corner = f64x2.floor(place);
@@ -83,6 +97,7 @@ function dealLone(points: usize, end: usize): usize {
     if (i64x2.bitmask(v128.or(whole, i64x2.sub(limit, whole))) != 0) continue;
     const x = i32x4.extract_lane(whole, 0);
     const y = i32x4.extract_lane(whole, 2);
+    if (flags != 0 && !load<bool>(flags + wantedRow * (y >> 3) + (x >> 3))) continue;
     const rowEnd = ends + (y & ~3);
     let entry = load<usize>(rowEnd);
     if (entry % CHUNK_BYTES == 0) {
@@ -202,11 +217,12 @@ export function collectRow(row: i32): i32 {
   const south = 4 * (southCell + row);
   const west = 4 * westCell;
   let mean = means;
+  let meanColumn = meanColumns;
   // Four cells' masks at a time, which spares most of the mispredicted branches where points are sparse.
   for (let column = 0; column < side; column += 4) {
     let mask = load<u64>(rowMasks + 2 * column);
     if (side - column < 4) mask &= (u64(1) << (16 * (side - column))) - 1;
-    for (; mask != 0; mask &= mask - 1, mean += meanBytes) {
+    for (; mask != 0; mask &= mask - 1, mean += meanBytes, meanColumn += 2) {
       const place = 16 * column + i32(ctz(mask));
       const bin = rowSums + entryBytes * place;
       const count = f64(load<i64>(bin, 24) >> 16);
@@ -222,6 +238,7 @@ export function collectRow(row: i32): i32 {
       store<f64>(mean, y * binHeight, 8);
       store<f64>(mean, zCentre + f64(load<i64>(bin, 16)) * share * zStep, 16);
       store<f64>(mean, count, 24);
+      store<u16>(meanColumn, place >> 4);
       clearBin(bin);
     }
   }

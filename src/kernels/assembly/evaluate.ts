@@ -9,14 +9,15 @@ import { c, CENTRE, EAST, loadCell, NORTH } from './cell';
 import { halves, plusAndMinus, toWhole } from './constants';
 
 const CELL_BYTES: usize = 128;
-const ROW_BYTES: usize = 16 * CELL_BYTES;
 /**
  * A slot serves the square in which one page is the finest. Its head is the square's column and row, the squares and the
- * cells to a unit, twice each, the page, and a bit for each row of cells that is ready.
+ * cells to a unit, twice each, and the page.
  */
 const SLOT_BYTES: usize = 64;
 const SLOTS = 64;
 const SLOT_HEADS = memory.data(i32(SLOT_BYTES) * SLOTS, 64);
+/** For each cell of each slot: 0 once it is expanded, and until then the size of an entry of `WANTED`. */
+const UNREADY = memory.data(256 * SLOTS);
 /** By a hash of a square on the finest grid, the slot that last served there. */
 const HINTS = memory.data(256);
 
@@ -45,7 +46,7 @@ export function setPage(x: f64, y: f64, squares: f64, page: usize, cellsPerUnit:
   v128.store(head, f64x2.splat(squares), 16);
   v128.store(head, f64x2.splat(cellsPerUnit), 32);
   store<usize>(head, page, 48);
-  store<u32>(head, 0, 52);
+  memory.fill(UNREADY + 256 * newestSlot, 8, 256);
 }
 
 function serves(slot: usize, place: v128): bool {
@@ -57,37 +58,35 @@ function pair(first: i32, second: i32): v128 {
   return f64x2(c(first), c(second));
 }
 
-function expandRow(nodes: usize, out: usize): void {
+function expandCell(node: usize, out: usize): void {
   const three = f64x2.splat(3);
   const half = halves();
   const oneAndHalf = f64x2.splat(1.5);
-  for (let i = 0; i < 16; i++, out += CELL_BYTES) {
-    loadCell(nodes + EAST * i);
-    // Differences from the centre, along the diagonals to the NE and SE, and back along them to the SW and NW.
-    const centre = f64x2.splat(c(CENTRE));
-    const inner = f64x2.sub(pair(22, 21), centre);
-    const middle = f64x2.sub(pair(16, 14), centre);
-    const middleBack = f64x2.sub(pair(12, 18), centre);
-    const across = f64x2.sub(pair(21, 22), centre);
-    const twice = f64x2.add(inner, inner);
-    const square = f64x2.sub(middle, twice);
-    const squareBack = f64x2.add(middleBack, twice);
-    const cube = f64x2.sub(f64x2.sub(pair(6, 3), centre), f64x2.mul(three, f64x2.sub(middle, inner)));
-    const cubeBack = f64x2.sub(f64x2.mul(three, f64x2.add(middleBack, inner)), f64x2.sub(pair(0, 9), centre));
-    const edge = f64x2.sub(pair(15, 15), centre);
-    const edgeBack = f64x2.sub(pair(13, 17), centre);
-    const mixed = f64x2.sub(f64x2.sub(f64x2.sub(pair(5, 4), centre), f64x2.add(edge, edge)), square);
-    const mixedBack = f64x2.sub(f64x2.sub(f64x2.sub(pair(1, 8), centre), f64x2.add(edgeBack, edgeBack)), squareBack);
-    store<f64>(out, c(CENTRE));
-    store<f64>(out, 6 * f64x2.extract_lane(f64x2.sub(f64x2.sub(edge, inner), across), 0), 8);
-    v128.store(out, f64x2.mul(three, inner), 16);
-    v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(square, squareBack)), 32);
-    v128.store(out, f64x2.mul(half, f64x2.add(cube, cubeBack)), 48);
-    v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(f64x2.add(mixed, mixedBack), f64x2.add(across, across))), 64);
-    v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(square, squareBack)), 80);
-    v128.store(out, f64x2.mul(half, f64x2.sub(cube, cubeBack)), 96);
-    v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(mixed, mixedBack)), 112);
-  }
+  inline.always(loadCell(node));
+  // Differences from the centre, along the diagonals to the NE and SE, and back along them to the SW and NW.
+  const centre = f64x2.splat(c(CENTRE));
+  const inner = f64x2.sub(pair(22, 21), centre);
+  const middle = f64x2.sub(pair(16, 14), centre);
+  const middleBack = f64x2.sub(pair(12, 18), centre);
+  const across = f64x2.sub(pair(21, 22), centre);
+  const twice = f64x2.add(inner, inner);
+  const square = f64x2.sub(middle, twice);
+  const squareBack = f64x2.add(middleBack, twice);
+  const cube = f64x2.sub(f64x2.sub(pair(6, 3), centre), f64x2.mul(three, f64x2.sub(middle, inner)));
+  const cubeBack = f64x2.sub(f64x2.mul(three, f64x2.add(middleBack, inner)), f64x2.sub(pair(0, 9), centre));
+  const edge = f64x2.sub(pair(15, 15), centre);
+  const edgeBack = f64x2.sub(pair(13, 17), centre);
+  const mixed = f64x2.sub(f64x2.sub(f64x2.sub(pair(5, 4), centre), f64x2.add(edge, edge)), square);
+  const mixedBack = f64x2.sub(f64x2.sub(f64x2.sub(pair(1, 8), centre), f64x2.add(edgeBack, edgeBack)), squareBack);
+  store<f64>(out, c(CENTRE));
+  store<f64>(out, 6 * f64x2.extract_lane(f64x2.sub(f64x2.sub(edge, inner), across), 0), 8);
+  v128.store(out, f64x2.mul(three, inner), 16);
+  v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(square, squareBack)), 32);
+  v128.store(out, f64x2.mul(half, f64x2.add(cube, cubeBack)), 48);
+  v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(f64x2.add(mixed, mixedBack), f64x2.add(across, across))), 64);
+  v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(square, squareBack)), 80);
+  v128.store(out, f64x2.mul(half, f64x2.sub(cube, cubeBack)), 96);
+  v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(mixed, mixedBack)), 112);
 }
 
 function swapped(lanes: v128): v128 {
@@ -99,20 +98,42 @@ function turned(lanes: v128): v128 {
   return f64x2.add(swapped(lanes), f64x2.mul(lanes, plusAndMinus()));
 }
 
+function hintOf(place: v128, toSquares: v128): usize {
+  const square = f64x2.add(f64x2.floor(f64x2.mul(place, toSquares)), toWhole());
+  return (i32x4.extract_lane(square, 0) + 37 * i32x4.extract_lane(square, 2)) & 255;
+}
+
 /**
  * Writes the plane plus the spline at each place, and unless `slopes` is 0, the gradient. It stops at a place whose square
  * has no page yet, and returns its address.
  */
 export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: usize, slopes: usize): usize {
+  const step: usize = 8 * stride;
+  for (let at = places; at < end;) {
+    const count = prepare(at, min(at + 256 * step, end), step);
+    if (count == 0) return at;
+    evaluateReady(at, at + count * step, step, heights, slopes);
+    at += count * step;
+    heights += 8 * count;
+    if (slopes != 0) slopes += 16 * count;
+  }
+  return end;
+}
+
+/** For each place that is prepared: its offset from its cell's centre, the cell, and the slot's head. */
+const PREPARED = memory.data(32 * 256, 32);
+/** The cells to expand, each with its first node. */
+const WANTED = memory.data(8 * 257, 8);
+
+/** Finds the cell of each place up to the first that has no page, and expands those that are new. Returns how many. */
+function prepare(places: usize, end: usize, step: usize): usize {
   const toSquares = f64x2.splat(squaresPerUnit);
-  const origin = planeCentre;
-  const tilt = planeSlopes;
-  const level = planeZ;
   const room = slotCells;
-  for (; places < end; places += 8 * stride, heights += 8) {
+  let out = PREPARED;
+  let wanted = WANTED;
+  for (; places < end; places += step, out += 32) {
     const place = v128.load(places);
-    const square = f64x2.add(f64x2.floor(f64x2.mul(place, toSquares)), toWhole());
-    const hint = (i32x4.extract_lane(square, 0) + 37 * i32x4.extract_lane(square, 2)) & 255;
+    const hint = hintOf(place, toSquares);
     let slot = usize(load<u8>(hint, HINTS));
     if (!serves(slot, place)) {
       let age = 0;
@@ -125,13 +146,29 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
     const corner = f64x2.floor(cells);
     const index = f64x2.add(corner, toWhole());
     const row = i32x4.extract_lane(index, 2) & 15;
-    const rowAt = room + ROW_BYTES * (16 * slot + row);
-    if (!((load<u32>(head, 52) >> row) & 1)) {
-      store<u32>(head, load<u32>(head, 52) | (1 << row), 52);
-      expandRow(load<usize>(head, 48) + NORTH * row, rowAt);
-    }
-    const cell = rowAt + CELL_BYTES * (i32x4.extract_lane(index, 0) & 15);
-    const w = turned(f64x2.sub(f64x2.sub(cells, corner), halves()));
+    const column = i32x4.extract_lane(index, 0) & 15;
+    const number = 256 * slot + 16 * row + column;
+    v128.store(out, f64x2.sub(cells, corner));
+    store<usize>(out, room + CELL_BYTES * number, 16);
+    store<usize>(out, head, 20);
+    // With no branch, as whether a cell is new cannot be predicted.
+    store<usize>(wanted, room + CELL_BYTES * number);
+    store<usize>(wanted, load<usize>(head, 48) + NORTH * row + EAST * column, 4);
+    wanted += usize(load<u8>(number, UNREADY));
+    store<u8>(number, 0, UNREADY);
+  }
+  for (let at = WANTED; at < wanted; at += 8) expandCell(load<usize>(at, 4), load<usize>(at));
+  return (out - PREPARED) / 32;
+}
+
+function evaluateReady(places: usize, end: usize, step: usize, heights: usize, slopes: usize): void {
+  const origin = planeCentre;
+  const tilt = planeSlopes;
+  const level = planeZ;
+  for (let at = PREPARED; places < end; places += step, heights += 8, at += 32) {
+    const place = v128.load(places);
+    const cell = load<usize>(at, 16);
+    const w = turned(f64x2.sub(v128.load(at), halves()));
     const other = swapped(w);
     const size = f64x2.abs(w);
     const cubic = f64x2.add(f64x2.mul(w, v128.load(cell, 48)), f64x2.mul(size, v128.load(cell, 96)));
@@ -146,8 +183,7 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
     const steep = f64x2.mul(w, cubic);
     const own = f64x2.add(f64x2.add(inner, quadratic), f64x2.add(steep, steep));
     const shared = f64x2.add(f64x2.mul(v128.load64_splat(cell, 8), other), swapped(f64x2.mul(w, mixed)));
-    v128.store(slopes, f64x2.add(tilt, f64x2.mul(turned(f64x2.add(own, shared)), v128.load(head, 32))));
+    v128.store(slopes, f64x2.add(tilt, f64x2.mul(turned(f64x2.add(own, shared)), v128.load(load<usize>(at, 20), 32))));
     slopes += 16;
   }
-  return places;
 }

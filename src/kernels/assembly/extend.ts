@@ -4,28 +4,62 @@
 // around it. The slope across an edge is the mean of the two cubics beside it, plus a term from each end of the edge
 // for how the four cubics there disagree.
 
+import { BLOCK_NUMBERS, encodeBlock, FITTED_QUADS, MOST_BLOCK_BYTES, REACHING_QUADS } from './coded-block';
 import { CELL_BYTES, corners, fitted } from './cubics';
+import { writeNoise } from './noise';
 import { reserve, side } from './window';
 
 const BLOCK_CELLS = 16;
 const BLOCK_NODES = BLOCK_CELLS + 1;
 const NODE_BYTES: usize = 20;
 const ROW_BYTES: usize = NODE_BYTES * BLOCK_NODES;
-const NUMBERS = 5 * BLOCK_NODES * BLOCK_NODES;
-const nodes = memory.data(4 * NUMBERS + 32, 16);
+const nodes = memory.data(4 * BLOCK_NUMBERS + 32, 16);
 
-let nextBlock: usize = 0;
-
-export function openBlocks(): void {
+/**
+ * Writes the tile's blocks row by row, after a table of where each starts and where the last ends. A block that no fitted
+ * cell reaches is empty. Returns the table.
+ */
+export function extendBlocks(): usize {
   const blocks = side / BLOCK_CELLS;
-  nextBlock = reserve(2 * NUMBERS * blocks * blocks + 16);
+  const table = reserve((4 + MOST_BLOCK_BYTES) * blocks * blocks + 16);
+  let end = table + 4 * (blocks * blocks + 1);
+  for (let i = 0; i < blocks * blocks; i++) {
+    store<usize>(table + 4 * i, end);
+    if (!findReaching(i % blocks, i / blocks)) continue;
+    extendBlock(i % blocks, i / blocks);
+    writeNoise(i % blocks, i / blocks, end);
+    end = encodeBlock(nodes, end);
+  }
+  store<usize>(table + 4 * blocks * blocks, end);
+  return table;
 }
 
-/** Writes block (column, row) of the tile as binary16 and returns where, or 0 if no fitted cell reaches it. */
-export function extendBlock(column: i32, row: i32): usize {
-  if (!isReached(column, row)) return 0;
-  const out = nextBlock;
-  nextBlock += 2 * NUMBERS;
+/** Sets `FITTED_QUADS`. If any was fitted, the others get the cubic zero. */
+function findReaching(column: i32, row: i32): bool {
+  const quads = (side - 2) >> 1;
+  const all = (1 << REACHING_QUADS) - 1;
+  let any = 0;
+  for (let j = 0; j < REACHING_QUADS; j++) {
+    const bits = i8x16.bitmask(i8x16.neg(v128.load(fitted + (8 * row + j) * quads + 8 * column))) & all;
+    store<i32>(FITTED_QUADS + 4 * j, bits);
+    any |= bits;
+  }
+  if (any == 0) return false;
+  const rowBytes = CELL_BYTES * 2 * quads;
+  for (let j = 0; j < REACHING_QUADS; j++) {
+    for (let bits = ~load<i32>(FITTED_QUADS + 4 * j) & all; bits != 0; bits &= bits - 1) {
+      const south = corners + rowBytes * 2 * (8 * row + j) + CELL_BYTES * 2 * (8 * column + ctz(bits));
+      for (let at = south; at < south + 2 * CELL_BYTES; at += 16) {
+        v128.store(at, f32x4.splat(0));
+        v128.store(at + rowBytes, f32x4.splat(0));
+      }
+    }
+  }
+  return true;
+}
+
+/** Writes block (column, row) of the tile to `nodes`. */
+function extendBlock(column: i32, row: i32): void {
   const rowBytes = CELL_BYTES * (side - 2);
   for (let j = 0; j < BLOCK_NODES; j++) {
     for (let i = 0; i < BLOCK_NODES; i++) {
@@ -52,45 +86,4 @@ export function extendBlock(column: i32, row: i32): usize {
       if (j > 0) store<f32>(node - ROW_BYTES, load<f32>(node - ROW_BYTES, 16) + (eastStep - eastTwist), 16);
     }
   }
-  for (let i = 0; i < NUMBERS; i += 8) {
-    const at = nodes + 4 * i;
-    v128.store(out + 2 * i, i16x8.narrow_i32x4_u(toHalves(v128.load(at)), toHalves(v128.load(at, 16))));
-  }
-  markFitted(column, row, out);
-  return out;
-}
-
-/** A value of +0 means that no fitted cell touches the node, so a fitted one that comes to 0 is written as -0. */
-function markFitted(column: i32, row: i32, block: usize): void {
-  const quads = (side - 2) >> 1;
-  for (let j = 0; j < BLOCK_NODES; j++) {
-    for (let i = 0; i < BLOCK_NODES; i++) {
-      const value = block + 10 * (BLOCK_NODES * j + i);
-      if (load<u16>(value) != 0) continue;
-      const south = fitted + ((BLOCK_CELLS * row + j + 1) >> 1) * quads + ((BLOCK_CELLS * column + i + 1) >> 1);
-      const north = south + (j & 1 ? 0 : quads);
-      const east = i & 1 ? 0 : 1;
-      if (load<u8>(south) | load<u8>(south + east) | load<u8>(north) | load<u8>(north + east))
-        store<u16>(value, 0x8000);
-    }
-  }
-}
-
-function isReached(column: i32, row: i32): bool {
-  const quads = (side - 2) >> 1;
-  for (let j = 0; j < BLOCK_CELLS / 2 + 2; j++) {
-    const at = fitted + ((BLOCK_CELLS / 2) * row + j) * quads + (BLOCK_CELLS / 2) * column;
-    if (load<u64>(at) != 0 || load<u16>(at, 8) != 0) return true;
-  }
-  return false;
-}
-
-/** Rounds four floats to binary16, stopping at the largest finite one. */
-function toHalves(floats: v128): v128 {
-  const size = f32x4.pmin(f32x4.splat(65504), f32x4.abs(floats));
-  const normal = i32x4.shr_u(i32x4.sub(size, i32x4.splat((112 << 23) - 0x1000)), 13);
-  // Adding a half leaves a tiny number, in steps of 2⁻²⁴, in the low bits.
-  const subnormal = i32x4.sub(f32x4.add(size, f32x4.splat(0.5)), f32x4.splat(0.5));
-  const bits = v128.bitselect(subnormal, normal, f32x4.lt(size, f32x4.splat(1.0 / 16384)));
-  return v128.or(bits, i32x4.shl(i32x4.shr_u(floats, 31), 15));
 }

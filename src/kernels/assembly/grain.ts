@@ -1,55 +1,92 @@
 // What a level takes from the one above: where that was fitted, and the direction of its ridges and valleys, from the
 // structure tensor of the slopes that it added.
+import { keepOnly } from './bins';
+import { addCodedBlock, BLOCK_NUMBERS, FITTED_NODES } from './coded-block';
+import { inheritNoise } from './noise';
 import { reserve, side } from './window';
 
 const BLOCK_NODES = 17;
 
 let strength: f32 = 0;
-let isTop = false;
-/** For each node of the level above: dx² - dy², 2 dx dy, dx² + dy², and 1 if it was fitted. Quad (0, 0) has node (1, 1) at its SW. */
+/** For each node of the level above: dx² - dy², 2 dx dy, dx² + dy², and 0. Quad (0, 0) has node (1, 1) at its SW. */
 let tensors: usize = 0;
+/** Flags: for each of those nodes, for each quad, and for each 2 x 2 cells. The last two have rows of `flagRow`. */
+let touched: usize = 0;
+let eligible: usize = 0;
+let read: usize = 0;
+let flagRow: usize = 0;
 let nodes: i32 = 0;
 /** The metric [p q; q s] of the quad last asked for, a cell a lane. It is long along the grain, with determinant 1. */
 export const METRIC = memory.data(48, 16);
 
 export function openGrain(grain: f32, hasLevelAbove: bool): void {
-  isTop = !hasLevelAbove;
   strength = grain;
   nodes = side / 2 + 2;
   tensors = reserve(16 * nodes * nodes);
   memory.fill(tensors, 0, 16 * nodes * nodes);
+  touched = reserve(nodes * nodes + 16);
+  memory.fill(touched, hasLevelAbove ? 0 : 1, nodes * nodes);
+  flagRow = (side / 2 + 16) & ~15;
+  eligible = reserve(flagRow * (nodes + 1)) + flagRow + 16;
+  read = reserve(flagRow * nodes);
   v128.store(METRIC, f32x4.splat(1));
   v128.store(METRIC, f32x4.splat(0), 16);
   v128.store(METRIC, f32x4.splat(1), 32);
 }
 
-/** Numbers too small to be normal in binary16 say nothing about grain, and count as 0. */
-function fromHalf(bits: u32): f32 {
-  const float = (((bits & 0x7fff) << 13) + (112 << 23)) | ((bits & 0x8000) << 16);
-  return reinterpret<f32>(bits & 0x7c00 ? float : 0);
-}
+const PAGE = memory.data(8 * BLOCK_NUMBERS, 16);
 
 /** Takes a stored block whose first node is node (column, row) here. */
 export function addGrain(block: usize, column: i32, row: i32): void {
+  memory.fill(PAGE, 0, strength > 0 ? 8 * BLOCK_NUMBERS : 0);
+  addCodedBlock(block, 1, PAGE, strength > 0 ? 3 : 0);
+  inheritNoise(block, (column - 2) >> 3, (row - 2) >> 3);
+  const within = (-1 << max(0, -column)) & ((1 << min(BLOCK_NODES, nodes - column)) - 1);
   for (let j = max(0, -row); j < min(BLOCK_NODES, nodes - row); j++) {
-    for (let i = max(0, -column); i < min(BLOCK_NODES, nodes - column); i++) {
-      const node = block + 10 * (BLOCK_NODES * j + i);
-      const dx = fromHalf(load<u16>(node, 2));
-      const dy = fromHalf(load<u16>(node, 4));
-      const tensor = tensors + 16 * (nodes * (row + j) + column + i);
-      store<f32>(tensor, dx * dx - dy * dy);
-      store<f32>(tensor, 2 * dx * dy, 4);
-      store<f32>(tensor, dx * dx + dy * dy, 8);
-      store<u32>(tensor, u32(load<u16>(node) != 0), 12);
+    for (let fitted = load<i32>(FITTED_NODES + 4 * j) & within; fitted != 0; fitted &= fitted - 1) {
+      const node = PAGE + 40 * (BLOCK_NODES * j + ctz(fitted));
+      const dx = f32(load<f64>(node, 8));
+      const dy = f32(load<f64>(node, 16));
+      const number = nodes * (row + j) + column + ctz(fitted);
+      v128.store(tensors + 16 * number, f32x4(dx * dx - dy * dy, 2 * dx * dy, dx * dx + dy * dy, 0));
+      store<u8>(touched + number, 1);
     }
   }
 }
 
-/** Only such quads are fitted, so every block that they reach has a parent. */
-export function isUnderFitted(column: i32, row: i32): bool {
-  const south = tensors + 16 * (nodes * (row + 1) + column + 1);
-  const north = south + 16 * nodes;
-  return isTop || (load<u32>(south, 12) & load<u32>(south, 28) & load<u32>(north, 12) & load<u32>(north, 28)) != 0;
+/**
+ * Flags the quads under a cell whose corners were all touched. Only they are fitted, so every block that they reach has a
+ * parent. Then flags each 2 x 2 cells that one of them reads. Returns how many such quads there are.
+ */
+export function findEligible(): i32 {
+  const quads = (side - 2) >> 1;
+  let count = 0;
+  // Rows are a whole number of vectors, with a blank row and a blank vector before the first.
+  memory.fill(eligible - flagRow - 16, 0, flagRow * (quads + 2) + 16);
+  for (let row = 0; row < quads; row++) {
+    const south = touched + nodes * (row + 1) + 1;
+    for (let column = 0; column < quads; column += 16) {
+      const below = v128.and(v128.load(south + column), v128.load(south + column, 1));
+      const flags = v128.and(below, v128.and(v128.load(south + nodes + column), v128.load(south + nodes + column, 1)));
+      const inRow = i8x16.lt_s(v128.load(LANES), i8x16.splat(i8(min(quads - column, 16))));
+      v128.store(eligible + flagRow * row + column, v128.and(flags, inRow));
+      count += popcnt(i8x16.bitmask(i8x16.neg(v128.and(flags, inRow))));
+    }
+  }
+  for (let at: usize = 0; at < flagRow * (quads + 1); at += 16) {
+    const own = v128.or(v128.load(eligible + at), v128.load(eligible + at - 1));
+    const south = v128.or(v128.load(eligible + at - flagRow), v128.load(eligible + at - flagRow - 1));
+    v128.store(read + at, v128.or(own, south));
+  }
+  if (2 * count < quads * quads) keepOnly(read, flagRow);
+  return count;
+}
+
+const LANES = memory.data<u8>([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], 16);
+
+/** A bit for each eligible quad among the 16 from `column`, a multiple of 16. */
+export function eligibleFrom(column: i32, row: i32): i32 {
+  return i8x16.bitmask(i8x16.neg(v128.load(eligible + flagRow * row + column)));
 }
 
 /** Sets `METRIC` for a quad, from the 4 x 4 nodes around it, weighted 3, 7, 5, 1 toward each cell's own side. */

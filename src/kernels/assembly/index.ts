@@ -1,10 +1,12 @@
 export { addPoints, collectRow, openBins } from './bins';
+export { addCodedBlock } from './coded-block';
 export { fitRow, openCubics, pointsAround } from './cubics';
 export { evaluatePlaces, openSurface, setPage } from './evaluate';
-export { extendBlock, openBlocks } from './extend';
-export { addGrain, openGrain } from './grain';
+export { extendBlocks } from './extend';
+export { addGrain, findEligible, openGrain } from './grain';
 export { encodeLeaf, gatherSquare, sortMorton, takeResiduals } from './leaves';
-export { nthNearest } from './nearest';
+export { boxStretches, nthNearest } from './nearest';
+export { openNoise } from './noise';
 export { addHalves } from './pages';
 export { predictRows } from './predictor';
 export { refineQuarter } from './refine';

@@ -1,5 +1,5 @@
 // The loops over all the points that building the point tree takes. See quality/tree-builder.ts.
-import { toWhole } from './constants';
+import { TO_WHOLE, toWhole } from './constants';
 
 const STEPS: f64 = 65536;
 
@@ -101,7 +101,14 @@ export function takeResiduals(start: usize, count: i32, heights: usize, out: usi
   store<f64>(out, number, 32);
 }
 
-/** Writes a leaf's three words a point, and adds its points to a quarter of the 16 x 16 `sums` of its parent's merger. */
+/** For each point of a leaf: its x and y in 16 bits each. For each square: where its next point goes. */
+const PLACES = memory.data(4 * 1024);
+const NEXT = memory.data(2 * 1024 + 16);
+
+/**
+ * Writes a leaf's squares, residuals and places as quality/point-tree.ts lays them out, and adds its points to a quarter
+ * of the 16 x 16 `sums` of its parent's merger. `out` must be blank.
+ */
 export function encodeLeaf(
   start: usize,
   count: i32,
@@ -109,7 +116,10 @@ export function encodeLeaf(
   west: f64,
   south: f64,
   side: f64,
-  words: usize,
+  squareBits: i32,
+  placeBits: i32,
+  perResidual: f64,
+  out: usize,
   sums: usize,
   quarter: i32,
 ): void {
@@ -119,17 +129,40 @@ export function encodeLeaf(
   const toShare = f64x2.splat(0.5 / STEPS);
   const inParent = f64x2(0.5 + STEPS * (quarter & 1), 0.5 + STEPS * (quarter >> 1));
   const ones = f64x2.splat(1);
+  const squares = 1 << (2 * squareBits);
+  const toSquare = 16 - squareBits;
   sums += 32 * (8 * (quarter & 1) + 128 * (quarter >> 1));
-  for (let i = 0; i < count; i++, words += 6) {
+  memory.fill(NEXT, 0, 2 * squares + 2);
+  for (let i = 0; i < count; i++) {
     const steps = stepsInto(v128.load(start + 24 * i), corner, scale, last);
     const whole = f64x2.add(steps, toWhole());
     const x = i32x4.extract_lane(whole, 0);
     const y = i32x4.extract_lane(whole, 2);
-    const residual = load<f64>(residuals + 8 * i);
-    store<u32>(words, x | (y << 16));
-    store<u16>(words, (reinterpret<u32>(f32(residual)) + 0x8000) >> 16, 4);
+    store<u32>(4 * i, x | (y << 16), PLACES);
+    const next = NEXT + 2 * (((y >> toSquare) << squareBits) + (x >> toSquare));
+    store<u16>(next, load<u16>(next, 2) + 1, 2);
     const mark = sums + 32 * (16 * (y >> 13) + (x >> 13));
     v128.store(mark, f64x2.add(v128.load(mark), f64x2.mul(f64x2.add(steps, inParent), toShare)));
-    v128.store(mark, f64x2.add(v128.load(mark, 16), f64x2.replace_lane(ones, 1, residual)), 16);
+    v128.store(mark, f64x2.add(v128.load(mark, 16), f64x2.replace_lane(ones, 1, load<f64>(residuals + 8 * i))), 16);
+  }
+  for (let at = NEXT, total = 0; at < NEXT + 2 * squares; at += 2) store<u16>(at, (total += load<u16>(at)));
+
+  const codes = out + ((count + squares + 7) >> 3);
+  const places = codes + count;
+  const toPlace = toSquare - placeBits;
+  const placeMask = (1 << placeBits) - 1;
+  for (let i = 0; i < count; i++) {
+    const x = i32(load<u16>(4 * i, PLACES));
+    const y = i32(load<u16>(4 * i + 2, PLACES));
+    const square = ((y >> toSquare) << squareBits) + (x >> toSquare);
+    const number = i32(load<u16>(2 * square, NEXT));
+    store<u16>(2 * square, number + 1, NEXT);
+    const flags = out + ((number + square) >> 3);
+    store<u8>(flags, i32(load<u8>(flags)) | (1 << ((number + square) & 7)));
+    const residual = load<f64>(residuals + 8 * i);
+    store<i8>(codes + number, i32(reinterpret<i64>(copysign(sqrt(abs(residual) * perResidual), residual) + TO_WHOLE)));
+    const place: u32 = ((x >> toPlace) & placeMask) | (((y >> toPlace) & placeMask) << placeBits);
+    const bit = 2 * placeBits * number;
+    store<u64>(places + (bit >> 3), load<u64>(places + (bit >> 3)) | (u64(place) << (bit & 7)));
   }
 }

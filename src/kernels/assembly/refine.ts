@@ -15,13 +15,13 @@ export function refineQuarter(coarse: usize, east: i32, north: i32, fine: usize)
       store<f64>(to, load<f64>(from, VALUE), VALUE);
       store<f64>(to, 0.5 * load<f64>(from, DX), DX);
       store<f64>(to, 0.5 * load<f64>(from, DY), DY);
-      if (i < HALF) splitEdge(from, to, EAST, DX, DY, SOUTH_DY);
-      if (j < HALF) splitEdge(from, to, NORTH, DY, DX, WEST_DX);
+      if (i < HALF) inline.always(splitEdge(from, to, EAST, DX, DY, SOUTH_DY));
+      if (j < HALF) inline.always(splitEdge(from, to, NORTH, DY, DX, WEST_DX));
     }
   }
   for (let j = 0; j < HALF; j++) {
     for (let i = 0; i < HALF; i++) {
-      loadCell(origin + i * EAST + j * NORTH);
+      inline.always(loadCell(origin + i * EAST + j * NORTH));
       fillCentre(fine + (2 * i + 1) * EAST + (2 * j + 1) * NORTH);
     }
   }

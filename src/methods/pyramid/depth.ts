@@ -84,7 +84,7 @@ export class DepthJudge {
 
   /** The model without the levels that are not worth having, and its errors. */
   settle(): { model: PyramidModel; errors: Float64Array } {
-    const { ampleCell, ...model } = this.candidate;
+    const { ampleCell, ...model } = { ...this.candidate, isAdaptive: undefined };
     const levels = this.#levels;
     if (ampleCell === undefined) return { model, errors: levels.at(-1)!.errors };
     const goesOn = (now: JudgedLevel, next: JudgedLevel): boolean => {
@@ -101,6 +101,7 @@ export class DepthJudge {
       cell: cellSize(model, level),
       topLevel: model.topLevel - level,
       minPoints: model.minPoints.slice(level),
+      tolerances: model.tolerances!.slice(level),
     };
     return { model: { ...model, ...shallower }, errors };
   }
@@ -108,7 +109,7 @@ export class DepthJudge {
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */
   #gain({ errors, crowds }: LevelOutcome, from: number, to: number): number {
     const isCounted = flagBetween(crowds, from, to);
-    const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, (i) => isCounted[i] === 1);
+    const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, isCounted);
     return Math.min(...this.#levels.slice(-4).map((above) => score(above.errors))) - score(errors);
   }
 }

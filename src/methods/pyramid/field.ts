@@ -1,8 +1,9 @@
 import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
 import type { Points } from '../../geometry/points.js';
+import type { BlockCoding } from '../../kernels/blocks.js';
 import { EMPTY_PAGE, sharedPool, type Page, type PagedSurface } from '../../kernels/page-pool.js';
 import type { BlockSource, Field } from '../method.js';
-import type { PyramidModel } from './model.js';
+import { codingOf, type PyramidModel } from './model.js';
 import { SexticPyramidField } from './sextic-field.js';
 
 export function pyramidField(model: PyramidModel, blocks: BlockSource): Field {
@@ -17,12 +18,13 @@ interface Sum extends Page {
   children: (Sum | null | undefined)[];
 }
 
-type Stored = Pick<PyramidModel, 'cell' | 'topLevel' | 'plane' | 'zUnit'>;
+type Stored = Pick<PyramidModel, 'cell' | 'topLevel' | 'plane' | 'zUnit' | 'largestStep'>;
 
 /** Evaluates a pyramid with one polynomial a place. A block's sum is its parent's, refined, plus its own record. */
 export class CubicPyramidField implements Field {
   readonly #model: Stored;
   readonly #blocks: BlockSource;
+  readonly #coding: BlockCoding;
   readonly #pool = sharedPool();
   readonly #halvings: Float64Array;
   readonly #surfaces: PagedSurface[] = [];
@@ -32,6 +34,7 @@ export class CubicPyramidField implements Field {
   constructor(model: Stored, blocks: BlockSource) {
     this.#model = model;
     this.#blocks = blocks;
+    this.#coding = codingOf(model);
     this.#halvings = Float64Array.from({ length: model.topLevel + 1 }, (_, steps) => 2 ** -steps);
   }
 
@@ -78,7 +81,7 @@ export class CubicPyramidField implements Field {
   #load(parent: Page, level: number, column: number, row: number): Sum | null {
     const record = this.#blocks(level, column, row);
     if (!record && parent !== EMPTY_PAGE) return null;
-    const address = this.#pool.add(parent, column & 1, row & 1, record, this.#model.zUnit);
+    const address = this.#pool.add(parent, column & 1, row & 1, record, this.#coding);
     return {
       address,
       cellsPerUnit: cellsPerUnit(this.#model, level),

@@ -3,13 +3,14 @@ import { cellSize, squaresTouching } from '../../geometry/grid.js';
 import { countOf, weightAt } from '../../geometry/points.js';
 import { ceilLog2, nearestRound } from '../../geometry/round.js';
 import { typicalSpacing } from '../../geometry/spacing.js';
+import type { BlockCoding } from '../../kernels/blocks.js';
 import { binScales, FIT_HALO, type CubicSettings } from '../../kernels/window.js';
 import { fitPlane, type Plane } from '../../linalg/plane.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
 import type { Census, Model } from '../method.js';
 
 /** The surface is `plane` plus one spline a level. */
-export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
+export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints' | 'tolerance' | 'largestStep'> {
   plane: Plane;
   /** For each level from the finest. */
   minPoints: number[];
@@ -19,6 +20,8 @@ export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints'> {
   largestStep?: number;
   /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
   ampleCell?: number;
+  /** A trial is to set the tolerances. Absent once it has. */
+  isAdaptive?: boolean;
 }
 
 /** A lone point is left to the coarser levels, where a fit of its own would only dig a pit. */
@@ -56,12 +59,23 @@ export function pyramidModel(census: Census, cell: number, smoothing: number, gr
     minPoints: Array.from({ length: topLevel + 1 }, (_, level) =>
       isFine(level) ? FEWEST_POINTS_WHEN_FINE : FEWEST_POINTS,
     ),
+    tolerances: new Array<number>(topLevel + 1).fill(0),
+    largestStep: 0,
     plane: fitPlane(sample),
     usualWeight: weight / countOf(sample),
     scales: binScales(zRange, count, mostWeight),
-    // Binary16 then reaches from 2⁻³⁴ of the range of heights to 64 times it.
+    // A block's numbers then reach from 2⁻³⁴ of the range of heights to 64 times it.
     zUnit: 2 ** (ceilLog2(Math.max(zRange[1] - zRange[0], 1e-100)) - 10),
   };
+}
+
+export function codingOf({ zUnit, largestStep }: Pick<PyramidModel, 'zUnit' | 'largestStep'>): BlockCoding {
+  return { code: largestStep === undefined ? 'binary16' : 'golomb', unit: zUnit };
+}
+
+/** Whether a level has more cells than points. */
+export function isFineLevel(model: PyramidModel, level: number): boolean {
+  return model.minPoints[level] >= FEWEST_POINTS_WHEN_FINE;
 }
 
 /** The range of the top level's squares of `cells` cells that a fit to points in `bounds` reaches. */

@@ -2,26 +2,22 @@
 // section 6.5 of Davydov and Zeilfelder. The blocks are those of a C¹ pyramid, and any such numbers give a C² surface.
 import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
 import { countOf, type Points } from '../../geometry/points.js';
+import { decodeBlock } from '../../kernels/blocks.js';
 import { BlockCache, CellCache } from '../../spline/cells.js';
 import { NODE_NUMBERS } from '../../spline/nodes.js';
 import { NUMBERS_A_CELL, Spline } from '../../spline/spline.js';
 import { stencilOver } from '../../spline/stencil.js';
 import type { BlockSource, Field } from '../method.js';
-import type { PyramidModel } from './model.js';
+import { codingOf, type PyramidModel } from './model.js';
 
 /** A node bears on cells up to this far away. */
 const REACH = 4;
-const HALF_STEPS = Float64Array.from({ length: 32 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25));
 
 /** Takes the nodes of the block's own cells, leaving those on its north and east edges. */
-function decodeNodes(record: Uint8Array, out: Float64Array): void {
+function takeOwnNodes(numbers: Float64Array, out: Float64Array): void {
   const rowLength = NODE_NUMBERS * BLOCK_CELLS;
-  for (let i = 0; i < out.length; i++) {
-    const at = 2 * (i + NODE_NUMBERS * Math.floor(i / rowLength));
-    const exponent = (record[at + 1] >> 2) & 31;
-    const size = (record[at] + 256 * (record[at + 1] & 3) + (exponent > 0 ? 1024 : 0)) * HALF_STEPS[exponent];
-    out[i] = record[at + 1] < 128 ? size : -size;
-  }
+  for (let row = 0, at = 0; row < BLOCK_CELLS; row++, at += rowLength + NODE_NUMBERS)
+    out.set(numbers.subarray(at, at + rowLength), row * rowLength);
 }
 
 export class SexticPyramidField implements Field {
@@ -70,6 +66,8 @@ export class SexticPyramidField implements Field {
   }
 
   #open(level: number) {
+    const coding = { ...codingOf(this.model), unit: 1 };
+    const decodeNodes = (record: Uint8Array, out: Float64Array): void => takeOwnNodes(decodeBlock(record, coding), out);
     const nodes = new BlockCache(NODE_NUMBERS, (column, row) => this.blocks(level, column, row), decodeNodes, 4);
     const numbers = new CellCache(NUMBERS_A_CELL[6], stencilOver('nodes to c2-rs', nodes, NUMBERS_A_CELL[6]));
     return { nodes, spline: new Spline(6, numbers), scale: cellsPerUnit(this.model, level) };

@@ -9,13 +9,14 @@ import { crossValidation, doubtOf, scoreOf, type Fold, type Trial } from '../tri
 import { DepthJudge, type LevelOutcome } from './depth.js';
 import { pyramidField } from './field.js';
 import { fitTile } from './fit-tile.js';
-import { topSquares, type PyramidModel } from './model.js';
+import { isFineLevel, topSquares, type PyramidModel } from './model.js';
+import { largestStepFor, toleranceFor } from './precision.js';
 
 const TILE_CELLS = 64;
 const TESTS_A_STRETCH = 256;
 
 export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidModel> {
-  const tried = { ...candidate, minPoints: [...candidate.minPoints] };
+  const tried = { ...candidate, minPoints: [...candidate.minPoints], tolerances: [...candidate.tolerances!] };
   const rehearsals = trial.folds.map((fold) => new Rehearsal(tried, fold));
   const judge = new DepthJudge(tried, trial);
   const fitLevel = (level: number): LevelOutcome => {
@@ -24,8 +25,10 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
     rehearsals.reduce((first, rehearsal) => first + rehearsal.fitLevel(level, outcome, first), 0);
     return { ...outcome, sortedCrowds: outcome.crowds.toSorted() };
   };
-  for (let level = tried.topLevel; level >= 0; level--) {
-    let outcome = fitLevel(level);
+  for (let level = tried.topLevel, outcome: LevelOutcome | undefined; level >= 0; level--) {
+    if (outcome && candidate.isAdaptive && isFineLevel(candidate, level))
+      tried.tolerances[level] = toleranceFor(tried, crossValidation(trial, outcome.errors));
+    outcome = fitLevel(level);
     const stricter = judge.stricterMinimum(level, outcome);
     if (stricter) {
       tried.minPoints[level] = stricter;
@@ -34,11 +37,12 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
     if (!judge.wantsFinerThan(level, outcome)) break;
   }
   const { model, errors } = judge.settle();
+  const validation = crossValidation(trial, errors);
   return {
-    model,
+    model: { ...model, largestStep: largestStepFor(model, validation) },
     score: scoreOf(trial, errors, judge.floor),
     doubt: doubtOf(trial, errors),
-    crossValidation: crossValidation(trial, errors),
+    crossValidation: validation,
   };
 }
 
@@ -74,7 +78,7 @@ class Rehearsal {
     for (const [column, row] of this.#tiles[level].toArray()) {
       const tile = { level, cells: TILE_CELLS, column, row };
       for (const block of fitTile(model, tile, fold.train, this.#fitted)) {
-        records.set(`${block.column},${block.row}`, block.record.slice());
+        records.set(`${block.column},${block.row}`, block.record);
         below.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
       }
       const reach = tileBounds(model, tile, 0);

@@ -15,6 +15,7 @@ const FEWEST_TO_TUNE = 100;
 const SMOOTHING_FOR_FEW = 0.04;
 
 type Ask = (candidate: PyramidModel) => Promise<Verdict<PyramidModel>>;
+type VerdictOn = (smoothing: number, grain: number) => Promise<Verdict<PyramidModel>>;
 
 /** A C² pyramid is slow to try, and so close to the C¹ one that it takes that one's settings. */
 export async function tune(census: Census, options: MethodOptions, ask: Ask): Promise<Verdict<PyramidModel>> {
@@ -30,35 +31,36 @@ async function search(census: Census, options: MethodOptions, ask: Ask): Promise
   }
   const base = pyramidModel(census, options.cell ?? cellUnder(census, typicalSpacing(census.spacings, 0) / 8), 0, 0);
   if (options.cell === undefined) base.ampleCell = 4 * naturalCell(census);
-  const verdicts = new Set<Promise<Verdict<PyramidModel>>>();
+  // With both given, the user has said how closely to follow the points.
+  base.isAdaptive = options.cell === undefined || options.smoothing === undefined;
   const askOnce = remembering(ask);
-  const verdictOn = (smoothing: number, grain: number): Promise<Verdict<PyramidModel>> => {
-    const verdict = askOnce({ ...base, smoothing, grain });
-    verdicts.add(verdict);
-    return verdict;
-  };
-  const firstTries = options.smoothing === undefined ? SMOOTHINGS.slice(USUAL - 1, USUAL + 1) : [options.smoothing];
-  const [{ doubt }] = await allOf(firstTries.map((each) => verdictOn(each, GRAIN)));
-  const merit = ({ score, model }: Verdict<PyramidModel>): number =>
-    score +
-    (options.smoothing === undefined ? CAUTION * doubt * (Math.log2(model.smoothing / SMOOTHINGS[USUAL]) / 2) ** 2 : 0);
-  const smoothing = options.smoothing ?? (await bestSmoothing(async (each) => merit(await verdictOn(each, GRAIN))));
-  await allOf([verdictOn(smoothing, GRAIN), verdictOn(smoothing, 0)]);
-  const all = await Promise.all(verdicts);
-  return all.reduce((best, verdict) => (merit(verdict) < merit(best) - BETTER ? verdict : best));
+  const verdictOn: VerdictOn = (smoothing, grain) => askOnce({ ...base, smoothing, grain });
+  if (options.smoothing === undefined) return searchSmoothing(verdictOn);
+  const [grained, plain] = await allOf([GRAIN, 0].map((grain) => verdictOn(options.smoothing!, grain)));
+  return plain.score < grained.score - BETTER ? plain : grained;
 }
 
-/** Walks downhill through `SMOOTHINGS`, then takes the bottom of the parabola through the last three. */
-async function bestSmoothing(scoreOf: (smoothing: number) => Promise<number>): Promise<number> {
-  const scoreAt = (i: number): Promise<number> => scoreOf(SMOOTHINGS[i]);
-  const [lower, usual] = await allOf([scoreAt(USUAL - 1), scoreAt(USUAL)]);
-  const step = lower < usual ? -1 : 1;
-  let best = lower < usual ? USUAL - 1 : USUAL;
-  while (best + step in SMOOTHINGS && (await scoreAt(best + step)) < (await scoreAt(best)) - BETTER) best += step;
-  if (!(best + step in SMOOTHINGS)) return SMOOTHINGS[best];
-  const [before, at, after] = await allOf([best - 1, best, best + 1].map(scoreAt));
+/**
+ * Walks downhill through `SMOOTHINGS`, and tries the best without grain. Trials go in pairs, as each takes one worker. The
+ * smoothing is then moved to the bottom of the parabola through the last three, which is too small a step to try again.
+ */
+async function searchSmoothing(verdictOn: VerdictOn): Promise<Verdict<PyramidModel>> {
+  const verdictAt = (i: number, grain = GRAIN) => verdictOn(SMOOTHINGS[i], grain);
+  const [{ doubt }] = await allOf([verdictAt(USUAL - 1), verdictAt(USUAL)]);
+  const meritAt = async (i: number): Promise<number> => (await verdictAt(i)).score + CAUTION * doubt * (i - USUAL) ** 2;
+  const step = (await meritAt(USUAL - 1)) < (await meritAt(USUAL)) ? -1 : 1;
+  let best = step < 0 ? USUAL - 1 : USUAL;
+  // The walk most often stops where it starts.
+  await allOf([verdictAt(best + step), verdictAt(best, 0)]);
+  while (best + step in SMOOTHINGS && (await meritAt(best + step)) < (await meritAt(best)) - BETTER) {
+    best += step;
+    await allOf([verdictAt(best, 0), verdictAt(best + step in SMOOTHINGS ? best + step : best)]);
+  }
+  const [grained, plain] = await allOf([verdictAt(best), verdictAt(best, 0)]);
+  const chosen = plain.score < grained.score - BETTER ? plain : grained;
+  if (!(best + step in SMOOTHINGS)) return chosen;
+  const [before, at, after] = await allOf([best - 1, best, best + 1].map(meritAt));
   const shift = (before - after) / (2 * (before - 2 * at + after));
-  return Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5
-    ? significant(SMOOTHINGS[best] * 4 ** shift, 2)
-    : SMOOTHINGS[best];
+  if (!(Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5)) return chosen;
+  return { ...chosen, model: { ...chosen.model, smoothing: significant(SMOOTHINGS[best] * 4 ** shift, 2) } };
 }

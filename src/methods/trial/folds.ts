@@ -171,12 +171,13 @@ export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Arr
 }
 
 /** The weighted sums of squares of errors, and of the weights, for single points and for patches. */
-function sumSquares(trial: Trial, errors: Float64Array, counts: (i: number) => boolean): number[] {
-  const sums = [0, 0, 0, 0];
+function sumSquares({ inPatch, weights }: Trial, errors: Float64Array, isCounted?: Uint8Array): Float64Array {
+  const sums = new Float64Array(4);
   for (let i = 0; i < errors.length; i++) {
-    if (!counts(i)) continue;
-    sums[2 * trial.inPatch[i]] += trial.weights[i] * errors[i] ** 2;
-    sums[2 * trial.inPatch[i] + 1] += trial.weights[i];
+    const weight = isCounted ? isCounted[i] * weights[i] : weights[i];
+    if (weight === 0) continue;
+    sums[2 * inPatch[i]] += weight * (errors[i] * errors[i]);
+    sums[2 * inPatch[i] + 1] += weight;
   }
   return sums;
 }
@@ -186,13 +187,8 @@ function sumSquares(trial: Trial, errors: Float64Array, counts: (i: number) => b
  * do over the surface itself. Single points get a small say of their own, so that the detail along the tracks is kept.
  * Errors below `floor` count as none.
  */
-export function scoreOf(
-  trial: Trial,
-  errors: Float64Array,
-  floor: number,
-  counts: (i: number) => boolean = () => true,
-): number {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, counts);
+export function scoreOf(trial: Trial, errors: Float64Array, floor: number, isCounted?: Uint8Array): number {
+  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, isCounted);
   const logMean = (sum: number, weight: number): number => Math.log((sum / weight || 0) + floor ** 2);
   return logMean(single + patch, singleWeight + patchWeight) + 0.05 * logMean(single, singleWeight);
 }
@@ -206,7 +202,7 @@ export function doubtOf(trial: Trial, errors: Float64Array): number {
 }
 
 export function crossValidation(trial: Trial, errors: Float64Array): CrossValidation | null {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, (i) => trial.isTypical[i] === 1);
+  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, trial.isTypical);
   if (singleWeight === 0) return null;
   return {
     rms: significant(Math.sqrt(single / singleWeight)),

@@ -36,7 +36,7 @@ function loadPoints({ place, root, square }: SquareTask): { values: Float64Array
 }
 
 /** Compares a square's points with the finished surface, and writes its part of the point tree. */
-export async function audit(task: SquareTask & { model: Model }): Promise<Audit | typeof CROWDED> {
+export async function audit(task: SquareTask & { model: Model; precision: number }): Promise<Audit | typeof CROWDED> {
   const { place, root, square, model } = task;
   const { values, overflowing } = loadPoints(task);
   if (overflowing > 0 && square[0] < DEEPEST_SQUARE) return CROWDED;
@@ -52,7 +52,7 @@ export async function audit(task: SquareTask & { model: Model }): Promise<Audit 
   const { field } = fittedOf(place, model);
   const leads: Lead[] = [];
   const heights = leafHeights();
-  const builder = new TreeBuilder((leaf, { west, south, side }) => {
+  const builder = new TreeBuilder(task.precision, (leaf, { west, south, side }) => {
     field.evaluate({ values: leaf, stride: 3 }, 0, heights);
     const figures = takeResiduals(leaf);
     const [low, high, sum, largest] = [figures[0], figures[1], figures[2], figures[4]];
@@ -63,7 +63,7 @@ export async function audit(task: SquareTask & { model: Model }): Promise<Audit 
     }
     const box: Bounds = [west, south, west + side, south + side];
     leads.push({ box, z: low }, { box, z: high });
-    return sum;
+    return { sum, largest: Math.abs(heights[largest]) };
   });
   const [west, south] = boundsOfSquare(root, square);
   builder.build(

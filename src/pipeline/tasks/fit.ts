@@ -1,38 +1,101 @@
 import { BLOCK_CELLS, TileSet, type Tile } from '../../geometry/grid.js';
 import { methodNamed } from '../../methods/index.js';
-import { tilesUnder, type Method, type Model } from '../../methods/method.js';
+import {
+  tilesUnder,
+  type Block,
+  type BlockSource,
+  type Fitted,
+  type Method,
+  type Model,
+} from '../../methods/method.js';
 import type { JobPlace } from '../../store/layout.js';
-import { writeTile } from '../../store/tiles.js';
+import { tileName, writeLevelIndex, writeTile } from '../../store/tiles.js';
+import { forEachAtOnce } from '../concurrency.js';
+import type { Stage } from '../plan.js';
 import { fittedOf, spillOf } from './context.js';
 
-export interface FitTask {
+const WRITES_AT_ONCE = 16;
+
+interface Fitting {
   place: JobPlace;
-  source: number | undefined;
   model: Model;
-  tile: Tile;
   /** The size of the tiles on the level below. */
   finerCells: number;
 }
 
+export interface FitTask extends Fitting, Pick<Stage, 'source' | 'windowCells'> {
+  tile: Tile;
+}
+
+export interface CoarseTask extends Fitting {
+  /** From the top level down, and that level's tiles. */
+  stages: Stage[];
+  tiles: [column: number, row: number][];
+}
+
 export interface Fit {
-  blocks: number;
+  /** For each level that was fitted, from the coarsest. */
+  blocks: number[];
   tally: number[];
 }
 
-/** Fits one tile and writes it. Its `tiles` are those of the level below that lie under its blocks. */
-export async function fit(task: FitTask): Promise<Fit & { tiles: [number, number][] }> {
-  const { place, source, model, tile, finerCells } = task;
+/** `tiles` are those of the level below that lie under the blocks. */
+type Outcome = Fit & { tiles: [number, number][] };
+
+/** Fits one tile and writes it. */
+export async function fit(task: FitTask): Promise<Outcome> {
+  const { place, model, tile, finerCells } = task;
   const tally: number[] = [];
-  const fitted = (methodNamed(model.method) as Method).fitTile(
-    model,
-    tile,
-    spillOf(place, source).points,
-    fittedOf(place, model),
-    tally,
-  );
-  const blocks = await writeTile(place, tile, fitted);
+  const blocks = fitWindows(task, fittedOf(place, model), tally);
+  await writeTile(place, tile, blocks);
+  return { blocks: [blocks.length], tally, tiles: tile.level > 0 ? tilesBelow(blocks, finerCells) : [] };
+}
+
+/** Fits the coarsest levels whole, each from the others' blocks in memory, and then writes them with their indexes. */
+export async function fitCoarse({ place, model, stages, tiles, finerCells }: CoarseTask): Promise<Outcome> {
+  const records = new Map<string, Uint8Array>();
+  const held: BlockSource = (level, column, row) => records.get(`${level} ${column} ${row}`);
+  const above = { blocks: held, field: methodNamed(model.method).field(model, held) };
+  const outcome: Outcome = { blocks: [], tally: [], tiles };
+  const writes: (() => Promise<unknown>)[] = [];
+  for (const [i, { level, source, tileCells: cells, windowCells }] of stages.entries()) {
+    const made: Block[] = [];
+    const names: string[] = [];
+    for (const [column, row] of outcome.tiles) {
+      const tile = { level, cells, column, row };
+      const blocks = fitWindows({ place, model, source, windowCells, tile }, above, outcome.tally);
+      if (blocks.length > 0) names.push(tileName(column, row));
+      writes.push(() => writeTile(place, tile, blocks));
+      made.push(...blocks);
+    }
+    for (const { column, row, record } of made) records.set(`${level} ${column} ${row}`, record);
+    writes.push(() => writeLevelIndex(place, level, { cells, tiles: names.sort() }));
+    outcome.blocks.push(made.length);
+    outcome.tiles = level > 0 ? tilesBelow(made, stages.at(i + 1)?.tileCells ?? finerCells) : [];
+  }
+  await forEachAtOnce(writes, WRITES_AT_ONCE, undefined, async (write) => void (await write()));
+  return outcome;
+}
+
+function fitWindows(
+  { place, model, source, windowCells, tile }: Omit<FitTask, 'finerCells'>,
+  above: Fitted,
+  tally: number[],
+): Block[] {
+  const method = methodNamed(model.method) as Method;
+  const { points } = spillOf(place, source);
+  const side = tile.cells / windowCells;
+  const blocks: Block[] = [];
+  for (let i = 0; i < side * side; i++) {
+    const [column, row] = [side * tile.column + (i % side), side * tile.row + Math.floor(i / side)];
+    const window = { level: tile.level, cells: windowCells, column, row, hasCoarseBins: source === tile.level + 1 };
+    for (const block of method.fitTile(model, window, points, above, tally)) blocks.push(block);
+  }
+  return blocks;
+}
+
+function tilesBelow(blocks: Block[], finerCells: number): [number, number][] {
   const below = new TileSet();
-  for (const [column, row] of tile.level > 0 ? blocks : [])
-    below.addRange(tilesUnder(column, row, finerCells / BLOCK_CELLS));
-  return { blocks: blocks.length, tally, tiles: below.toArray() };
+  for (const { column, row } of blocks) below.addRange(tilesUnder(column, row, finerCells / BLOCK_CELLS));
+  return below.toArray();
 }

@@ -13,6 +13,7 @@ export const TASKS = {
   locate: async () => (await import('./locate.js')).locate,
   bin: async () => (await import('./bin.js')).bin,
   fit: async () => (await import('./fit.js')).fit,
+  fitCoarse: async () => (await import('./fit.js')).fitCoarse,
   pass: async () => (await import('./pass.js')).pass,
   audit: async () => (await import('./audit.js')).audit,
   footprint: async () => (await import('./coverage.js')).footprint,

@@ -9,8 +9,8 @@ import type { Coverage, FinishedJob, InputStamp, Survey } from '../job.js';
 import { listOf, record, verbatim, whole } from './codec.js';
 import * as version1 from './version-1.js';
 
-/** `ampleCell` guides a trial, and is gone before a model is stored. */
-const pyramid = whole<Omit<PyramidModel, 'ampleCell'>>({
+/** What guides a trial is gone before a model is stored. */
+const pyramid = whole<Omit<PyramidModel, 'ampleCell' | 'isAdaptive'>>({
   ...version1.PYRAMID,
   tolerances: 'tolerances',
   largestStep: 'largestStep',

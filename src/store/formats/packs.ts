@@ -1,0 +1,59 @@
+// The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's.
+import type { RegionShape } from '../../geometry/region.js';
+import type { Root, Square } from '../../geometry/squares.js';
+import type { Codec as PointCodec } from '../../kernels/runs.js';
+import type { Bounds } from '../../geometry/bounds.js';
+import { listOf, whole, type Codec } from './codec.js';
+
+export interface LevelIndex {
+  cells: number;
+  tiles: string[];
+}
+
+export const LEVEL_INDEX = whole<LevelIndex>({ cells: 'cells', tiles: 'tiles' });
+
+/** A bit for each block, row by row from the south, that has a part. Format 1 has no such record, and a part for all. */
+export type TileMeta = { present: Uint8Array } | null;
+
+const present = whole<NonNullable<TileMeta>>({ present: 'present' });
+
+export const TILE: Codec<TileMeta> = {
+  write: (meta) => meta && present.write(meta),
+  read: (stored) => (stored ? present.read(stored) : null),
+};
+
+export const REGION = whole<RegionShape>({ edges: 'edges', radius: 'radius' });
+
+export interface TreeTop {
+  root: Root;
+  subtrees: Square[];
+}
+
+export const TREE_TOP = whole<TreeTop>({
+  root: ['root', whole<Root>({ west: 'west', south: 'south', side: 'side' })],
+  subtrees: 'subtrees',
+});
+
+export interface Run {
+  name: string;
+  count: number;
+  bounds: Bounds;
+  zRange: [number, number];
+  /** 0 if the points have no weights. */
+  mostWeight: number;
+}
+
+export const CATALOGUE_OF_RUNS = listOf(
+  whole<Run>({ name: 'name', count: 'count', bounds: 'bounds', zRange: 'zRange', mostWeight: 'mostWeight' }),
+);
+
+export interface RunMeta {
+  stride: number;
+  codec: PointCodec | null;
+  /** Around each bucket, from the run's south-west corner. A job keeps them all at hand, so they are single precision. */
+  boxes: Float32Array;
+  /** The last part has every point whose hash is at most this. */
+  sampledTo: number;
+}
+
+export const RUN = whole<RunMeta>({ stride: 'stride', codec: 'codec', boxes: 'boxes', sampledTo: 'sampledTo' });

@@ -49,6 +49,7 @@ test.each([
   ["R's row names, unquoted", 'x\ty\tz', (point, i) => [i + 1, ...point].join('\t')],
   ["R's and pandas' unnamed index", ',x,y,value', (point, i) => [i, ...point].join()],
   ['a name of two words', 'Point ID Easting Northing Elevation Code', (point, i) => [i, ...point, 1].join(' ')],
+  ['units as words', 'Y m X m Z m', ([x, y, z]) => [y, x, z].join(' ')],
   ['aligned names', 'Bore hole   Grid north   Grid east   Top', ([x, y, z], i) => [`B${i}`, y, x, z].join('   ')],
   ['notes of several words', 'id x y z note', (point, i) => [i, ...point, 'top of wall'].join(' ')],
   ['an empty last column', 'id,x,y,z,note', (point, i) => [i, ...point, ''].join()],
@@ -79,6 +80,7 @@ describe('names and fields that differ in number', () => {
 test.each([
   ['an unknown header', 'a,b,c', (point) => point.join()],
   ['one of several words', 'first way second way up', (point) => point.join(' ')],
+  ['a title', 'Survey of the north east field', (point) => point.join(' ')],
   ['a comment that puts y first', '# lat and lon, from the boat', (point) => point.join(' ')],
   ['point names', '', (point, i) => [i ? i : 'BM1', ...point, 'GND'].join()],
 ])('position decides with a warning under %s', async (_, header, row) => {
@@ -111,6 +113,9 @@ describe('longitudes and latitudes', () => {
     ['lat;lon;depth', ([x, y, z]) => `${-y}° S;${-x}° W;${z}`.replaceAll('.', ',')],
     ['Latitude (°S),Longitude (°W),depth', ([x, y, z]) => [-y, -x, z].join()],
     ['lat_S,lon [degrees_west],depth', ([x, y, z]) => [-y, -x, z].join()],
+    ['y (°S),x (°W),depth', ([x, y, z]) => [-y, -x, z].join()],
+    ['lat,lon,depth,temp\ndegrees_south,degrees_west,m,degC', ([x, y, z]) => [-y, -x, z, 4].join()],
+    ['lats,lons,depth', ([x, y, z]) => [y, x, z].join()],
     ['Latitud Sur,Longitud Oeste,Profundidad', ([x, y, z]) => [-y, -x, z].join()],
     ['Latitude (N/S),Longitude (E/W),depth', ([x, y, z]) => [y, x, z].join()],
     ['lat,lon,depth', ([x, y, z]) => `${marked(y, '°\'"')}S,${marked(x, '°\'"')}W,${z}`],
@@ -127,10 +132,15 @@ describe('longitudes and latitudes', () => {
   test.each([
     ['lat,NS,lon,EW,z\n3338.338,S,07015.225,W,5\n', /3338.338|7015.225/],
     ['lat,NS,lon,EO,z\n33.6,S,70.2,O,5\n', /east in some languages/],
+    ['lat,lon,hemisphere,z\n33.6,70.2,SW,5\n', /two hemispheres/],
     ['lat (ddmm.mm),lon (dddmm.mm),z\n3338.338,7015.225,5\n', /packs degrees and minutes/],
     ['lat,lon (W),z\n51.1,0.2,5\n51.2,-0.1,6\n', /both signs/],
   ])('are refused in %j', async (text, message) => {
     await expect(read(text)).rejects.toMatchObject(refusal(message));
+  });
+
+  test.each(['rain (mm)', 'dist_m', 'min_temp', 'min'])('in whole degrees do not take %s for minutes', async (name) => {
+    expect((await read(`lon,lat,${name}\n7,50,5\n`)).rows).toEqual([[7, 50, 5]]);
   });
 
   test('may cross the equator, and a row that contradicts itself is malformed', async () => {
@@ -216,5 +226,14 @@ describe('Parquet', () => {
     const column = (axis) => rows.map((row) => (Number.isNaN(row[axis]) ? null : row[axis]));
     const file = parquet({ x: column(0), y: column(1), z: column(2) }, { pageSize: 1000, rowGroupSize: 3000 });
     expect((await read(file)).rows).toEqual(rows);
+  });
+
+  test.each(['SNAPPY', 'UNCOMPRESSED'])('is read from %s pages as large as their row group', async (codec) => {
+    const count = 300_000;
+    const values = [(i) => Math.sqrt(i), (i) => i % 1000, (i) => (i % 11 ? i / 4 : null)];
+    const [x, y, z] = values.map((value) => Array.from({ length: count }, (_, i) => value(i)));
+    const { rows } = await read(parquet({ x, y, z }, { codec, pageSize: 2 ** 26, rowGroupSize: count }));
+    const wrong = rows.findIndex((row, i) => row.some((value, axis) => !Object.is(value, values[axis](i) ?? NaN)));
+    expect([rows.length, wrong]).toEqual([count, -1]);
   });
 });

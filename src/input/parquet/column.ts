@@ -5,17 +5,12 @@ import { convert, convertWithDictionary, DEFAULT_PARSERS } from 'hyparquet/src/c
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { grouped, inBytes } from '../../words.js';
+import { batchesOf, canBatch, readerOver, withNulls, type ReadBytes } from './large-page.js';
 
 const MOST_PAGE_BYTES = 2 ** 28;
 const MOST_PAGE_VALUES = 2 ** 24;
+const LARGE_PAGE_VALUES = 2 ** 18;
 const MOST_HEADER_BYTES = 2 ** 12;
-
-export type ReadBytes = (start: number, length: number) => Uint8Array;
-
-const readerOver = (bytes: Uint8Array) => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
 
 /** Yields each page's numbers, with NaN for a null. `schemaPath` runs from the root to a column that is not nested. */
 export function* pagesOf(
@@ -47,24 +42,20 @@ export function* pagesOf(
     if (!(stored >= 0 && count >= 0)) throw new RangeError('a page has no size');
     if (Math.max(stored, size) > MOST_PAGE_BYTES || count > MOST_PAGE_VALUES)
       throw new RangeError(`a page is over ${inBytes(MOST_PAGE_BYTES)} or ${grouped(MOST_PAGE_VALUES)} values`);
-    const bytes = read(at + head.offset, stored);
-    at += head.offset + stored;
-    const unpacked = (): Uint8Array => decompressPage(bytes, size, codec, compressors);
+    const body = at + head.offset;
+    at = body + stored;
+    const readBody: ReadBytes = (from, length) => read(body + from, length);
+    const unpacked = (): Uint8Array => decompressPage(readBody(0, stored), size, codec, compressors);
+    if (count > LARGE_PAGE_VALUES && canBatch(header, decoder)) {
+      yield* batchesOf(readBody, header, decoder, dictionary);
+      continue;
+    }
     if (entries) dictionary = convert(readPlain(readerOver(unpacked()), type, count, element.type_length), decoder);
     if (!first && !second) continue;
     const { dataPage, definitionLevels } = first
       ? readDataPage(unpacked(), first, decoder)
-      : readDataPageV2(bytes, header, decoder);
+      : readDataPageV2(readBody(0, stored), header, decoder);
     const values = convertWithDictionary(dataPage, dictionary, (first ?? second)!.encoding, decoder);
-    yield values instanceof Float64Array && values.length === count
-      ? values
-      : withNulls(values, definitionLevels, count);
+    yield withNulls(values, definitionLevels, count);
   }
-}
-
-function withNulls(values: DecodedArray, levels: ArrayLike<number> | undefined, count: number): Float64Array {
-  const numbers = new Float64Array(count);
-  for (let row = 0, next = 0; row < count; row++)
-    numbers[row] = levels?.[row] === 0 ? NaN : Number(values[next++] ?? NaN);
-  return numbers;
 }

@@ -9,7 +9,7 @@ import {
   type Hemisphere,
 } from './angles.js';
 import { axisNameOf, wordsOf } from './axis-names.js';
-import { readNumber } from './numbers.js';
+import { isNumeric, readNumber } from './numbers.js';
 import { columnCalled, columnsOf, holdsMostly, refusal, valuesIn, type Table } from './table.js';
 
 const MINUTES = /^(m|mm|mins?|minut(es?|en|os?|i))$/;
@@ -19,8 +19,12 @@ const PACKED_HEADING = /\b(d+\.?mm[.ms]*|dms|ddm|nmea)\b/;
 /** East in German and Dutch, and west in French, Italian, Portuguese and Spanish. */
 const EAST_OR_WEST = /^o$/i;
 
-const headingWords = ({ header }: Table, column: number): string[] => wordsOf(header?.[column] ?? '');
-const isNamedAngle = ({ header }: Table, column: number): boolean => !!axisNameOf(header?.[column] ?? '')?.isAngle;
+function headingOf({ header, units }: Table, column: number): string {
+  return (header?.[column] ?? '') + (units?.[column] ? ` (${units[column]})` : '');
+}
+
+const headingWords = (table: Table, column: number): string[] => wordsOf(headingOf(table, column));
+const isNamedAngle = (table: Table, column: number): boolean => !!axisNameOf(headingOf(table, column))?.isAngle;
 const numbersIn = (table: Table, column: number): number[] =>
   valuesIn(table, column)
     .map((field) => readNumber(field) ?? NaN)
@@ -41,24 +45,23 @@ function hemisphereColumns(table: Table): number[][] {
   );
 }
 
-/** The columns of minutes and seconds that follow one of whole degrees. */
-export function finerColumns(table: Table, column: number, hemisphere?: number): number[] {
-  const isSixtieths = (each: number): boolean =>
-    holdsMostly(table, each, (field) => readNumber(field)! >= 0 && readNumber(field)! <= 60);
-  const isBeforeHemisphere = (each: number): boolean =>
-    !table.header && each < hemisphere! && hemisphere! <= column + 3;
-  const is = (each: number, unit: RegExp, mark: RegExp): boolean => {
-    const heading = table.header?.[each] ?? '';
-    // "Depth (m)" is not minutes.
-    const isOtherAxis = (axisNameOf(heading)?.isAngle ?? true) === false;
-    const isNamed = !isOtherAxis && (headingWords(table, each).some((word) => unit.test(word)) || mark.test(heading));
-    return (isNamed || isBeforeHemisphere(each)) && isSixtieths(each);
+/** The columns of minutes and seconds that follow one of whole degrees. With no header, its hemisphere tells them. */
+export function finerColumns(table: Table, column: number, hemisphere = -1): number[] {
+  const name = axisNameOf(headingOf(table, column));
+  const isNamed = (each: number, unit: RegExp): boolean => {
+    const heading = headingOf(table, each).replace(/['′]/, ' min').replace(/["″]/, ' sec');
+    const words = wordsOf(heading).map((word) => word.replace(/^(lat|long?)(?=[ms])/, ''));
+    const others = words.filter((word) => !unit.test(word));
+    // A lone "min" may be a minimum, unless the other axis has one too.
+    const isAlone = axisNameOf(heading)?.axis !== name?.axis && !/^l/i.test(heading);
+    if (isAlone && table.header!.filter((other) => other === table.header![each]).length < 2) return false;
+    return others.length < words.length && others.every((word) => axisNameOf(word)?.axis === name?.axis);
   };
-  if (!is(column + 1, MINUTES, /['′]|^l(at|ong?)m(in)?$/i) || !numbersIn(table, column).every(Number.isInteger))
-    return [];
-  const [name, next] = [column, column + 1].map((each) => axisNameOf(table.header?.[each] ?? ''));
-  if (table.header && (!name?.isAngle || (next && next.axis !== name.axis))) return [];
-  return is(column + 2, SECONDS, /["″]|^l(at|ong?)s(ec)?$/i) ? [column + 1, column + 2] : [column + 1];
+  const is = (each: number, unit: RegExp): boolean =>
+    (table.header ? !!name?.isAngle && isNamed(each, unit) : each < hemisphere && hemisphere <= column + 3) &&
+    holdsMostly(table, each, (field) => readNumber(field)! >= 0 && readNumber(field)! <= 60);
+  if (!is(column + 1, MINUTES) || !numbersIn(table, column).every(Number.isInteger)) return [];
+  return is(column + 2, SECONDS) ? [column + 1, column + 2] : [column + 1];
 }
 
 /** The columns of longitude and latitude, if the rows' own letters tell which is which. */
@@ -79,12 +82,13 @@ export function columnsByHemisphere(table: Table, numeric: number[]): number[] |
 /** How to read x and y, unless they are plain numbers. */
 export function angleFormsOf(table: Table, columns: number[]): { forms?: AngleForm[]; warnings: string[] } {
   const warnings: string[] = [];
+  if (isNamedAngle(table, columns[0])) requireNoQuadrant(table);
   const letters = hemisphereColumns(table);
   const forms = columns.slice(0, 2).map((column, axis): AngleForm | undefined => {
     const isNamed = isNamedAngle(table, column);
     const hemisphere = hemisphereColumnFor(table, column, axis, letters, warnings);
     const [minutes, seconds] = finerColumns(table, column, hemisphere).filter((each) => !columns.includes(each));
-    const isWritten = (field: string): boolean => readNumber(field) === undefined && readAngle(field) !== undefined;
+    const isWritten = (field: string): boolean => !isNumeric(field) && readAngle(field) !== undefined;
     const hasAngles = isNamed ? valuesIn(table, column).some(isWritten) : holdsMostly(table, column, isAngle);
     if (isNamed && !hasAngles && minutes === undefined) requireUnpacked(table, column);
     const isReversed = isNamed && hemisphere === undefined && countsBackwards(table, column, axis, warnings);
@@ -130,6 +134,19 @@ function hemisphereColumnFor(table: Table, column: number, axis: number, letters
   return nearest;
 }
 
+function requireNoQuadrant(table: Table): void {
+  const quadrant = columnsOf(table).find(
+    (column) =>
+      headingWords(table, column).some((word) => /^(hem|quad)/.test(word)) &&
+      holdsMostly(table, column, (field) => /^([NS]\W?[EW]|[EW]\W?[NS])$/i.test(field)),
+  );
+  if (quadrant === undefined) return;
+  throw refusal(
+    table,
+    `${columnCalled(table, quadrant)} holds two hemispheres. Give each a column, or use signed degrees`,
+  );
+}
+
 function eastOrWest(table: Table, column: number): Error {
   return refusal(
     table,
@@ -139,10 +156,10 @@ function eastOrWest(table: Table, column: number): Error {
 
 /** The hemisphere that a heading such as "Longitude (°W)" gives, unless it names both, as "(E/W)" does. */
 function hemisphereOfHeading(table: Table, column: number, axis: number): Hemisphere | undefined {
-  const words = headingWords(table, column).map((word) => word.replace(/^(deg(rees?)?|lat|long?)(?=[nsew]$)/, ''));
+  const words = headingWords(table, column).map((word) => word.replace(/^deg(rees?)?(?=[nsew]$)/, ''));
   const named = new Set(words.flatMap((word) => hemisphereNamed(word) ?? []));
   const onAxis = [...named].filter((hemisphere) => axisOfHemisphere(hemisphere) === axis);
-  const isSigned = words.some((word) => /^neg(ative)?$/.test(word)) || /[([ ]-|-[)\]]/.test(table.header![column]);
+  const isSigned = words.some((word) => /^neg(ative)?$/.test(word)) || /[([ ]-|-[)\]]/.test(headingOf(table, column));
   // In "lat (d m s)" the s is seconds.
   if (isSigned || words.includes('m')) return undefined;
   if (axis === 0 && onAxis.length === 0 && words.some((word) => EAST_OR_WEST.test(word)))

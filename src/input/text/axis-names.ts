@@ -38,12 +38,12 @@ const NAMES: [AxisName, string][] = [
   ],
   [
     { axis: 0, rank: RANK.translated, isAngle: true },
-    `länge laenge längengrad laengengrad longitud longitudine lengtegraad lengdegrad længdegrad pituusaste długość délka
+    `lons longs länge laenge längengrad laengengrad longitud longitudine lengtegraad lengdegrad længdegrad pituusaste długość délka
      hosszúság boylam bujur долгота довгота μήκος 经度 經度 経度 东经 東経 경도`,
   ],
   [
     { axis: 1, rank: RANK.translated, isAngle: true },
-    `breite breitengrad latitud latitudine breedtegraad breddegrad leveysaste szerokość šířka szélesség enlem lintang
+    `lats breite breitengrad latitud latitudine breedtegraad breddegrad leveysaste szerokość šířka szélesség enlem lintang
      широта πλάτος 纬度 緯度 北纬 北緯 위도`,
   ],
 ];
@@ -77,6 +77,15 @@ export function wordsOf(heading: string): string[] {
 
 /** The axis that a heading names, ignoring case and units. */
 export function axisNameOf(heading: string): AxisName | undefined {
+  const name = nameOfHeading(heading);
+  return name && name.axis < 2 && isInDegrees(heading) ? { ...name, isAngle: true } : name;
+}
+
+export function isInDegrees(unit: string): boolean {
+  return /[°º](?! ?[CF])/.test(unit) || wordsOf(unit).some((word) => /^deg(rees?)?[nsew]?$/.test(word));
+}
+
+function nameOfHeading(heading: string): AxisName | undefined {
   const words = wordsOf(heading.replace(/[([（].*/, '')).filter((word) => !FILLER.test(word));
   const names = words.map(nameOfWord);
   const meant = namesWithin(heading);

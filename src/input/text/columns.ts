@@ -147,7 +147,7 @@ function unreadColumns(table: Table, numeric: number[]): number[] {
   return columnsOf(table).filter(
     (column) =>
       !numeric.includes(column) &&
-      holdsMostly(table, column, (field) => isAngle(field) || (looksLikeNumber(field) && /\d[.,]\d/.test(field))),
+      holdsMostly(table, column, (field) => isAngle(field) || (looksLikeNumber(field) && /^[^:]*\d[.,]\d/.test(field))),
   );
 }
 

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { TilefitError } from '../../errors.js';
 import { excerpt } from '../../words.js';
 import type { Reading } from '../input.js';
@@ -70,7 +71,7 @@ export function sniff(name: string, head: Uint8Array, isWhole: boolean, axes: nu
   const lines = linesOf(head, isWhole);
   if (lines.length === 0 && !isWhole)
     throw new TilefitError('input', `${name}: its first line is over 256 KB long. Give text with a point a line.`);
-  const content = lines.filter(({ text }) => !isRemark(text) && !/^"?sep=."?[,;\s]*$/i.test(text)).slice(0, MOST_LINES);
+  const content = contentOf(lines);
   const sound = findRows(content, axes, isValue);
   const { firstRow, ...shape } = sound.firstRow ? sound : findRows(content, axes, isMeantAsValue);
   const { delimiter, width } = shape;
@@ -124,13 +125,23 @@ function linesOf(head: Uint8Array, isWhole: boolean): Line[] {
   const raw = Buffer.from(head.buffer, head.byteOffset, head.length).toString('latin1');
   const lines: Line[] = [];
   let start = 0;
-  const add = (end: number): number => lines.push({ text: decodeLine(head.subarray(start, end)), start });
+  const isPlain = isAscii(head);
+  const add = (end: number): number =>
+    lines.push({ text: isPlain ? raw.slice(start, end) : decodeLine(head.subarray(start, end)), start });
   for (const { index, 0: lineEnd } of raw.matchAll(/\r\n?|\n/g)) {
     add(index);
     start = index + lineEnd.length;
   }
   if (isWhole && start < head.length) add(head.length);
   return lines;
+}
+
+function contentOf(lines: Line[]): Line[] {
+  const content: Line[] = [];
+  for (const line of lines) {
+    if (!isRemark(line.text) && !/^"?sep=."?[,;\s]*$/i.test(line.text) && content.push(line) === MOST_LINES) break;
+  }
+  return content;
 }
 
 const isValue = (field: string): boolean => isNumeric(field) || isAngle(field);

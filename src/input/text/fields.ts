@@ -7,6 +7,9 @@ export type Delimiter = (typeof DELIMITERS)[number];
 /** Takes the place of a line break inside quotes, so that a row is always one line. */
 export const FOLDED_BREAK = '\v';
 
+/** A quote, or anything but a tab and printable ASCII. A line without one splits simply. */
+const UNUSUAL = /[^\t !#-~]/;
+
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 /** The Windows-1252 characters, other than Latin-1's, that can be part of a number. */
 const WINDOWS_MARKS: Record<string, string> = { '\x92': '’', '\x96': '–' };
@@ -29,6 +32,7 @@ export function isRemark(line: string): boolean {
 
 /** A comment may end a row, after a space and outside any quotes. */
 export function withoutComment(line: string): string {
+  if (!line.includes('#')) return line;
   const afterQuotes = line.lastIndexOf('"') + 1;
   const start = line.slice(afterQuotes).search(/\s#/);
   return start < 0 || FORMULA_ERROR.test(line.slice(afterQuotes + start + 1))
@@ -58,6 +62,9 @@ export function countFields(line: string, delimiter: Delimiter): number {
 }
 
 function allFields(line: string, delimiter: Delimiter): string[] {
+  if (!UNUSUAL.test(line)) {
+    return delimiter === ' ' ? line.trim().split(/[ \t]+/) : line.split(delimiter).map((field) => field.trim());
+  }
   const isDelimiter = (at: number): boolean =>
     delimiter === ' ' ? /\s/.test(line[at]) && !isHardSpace(line[at]) : line[at] === delimiter;
   const fields: string[] = [];

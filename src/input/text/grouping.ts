@@ -7,6 +7,9 @@ export type DecimalMark = 'point' | 'comma';
 /** Decides for each of `columns` whether "1,234" and "1.234" hold a fraction or thousands. */
 export function groupingsOf({ name, rows }: Table, columns: number[], decimal?: DecimalMark): Grouping[] {
   if (decimal) return columns.map(() => (decimal === 'point' ? ',' : '.'));
+  // Points alone group only where one number has two.
+  if (!rows.some((row) => columns.some((column) => /[^\d.+-]|\..*\./.test(row[column] ?? ''))))
+    return columns.map(() => '');
   const values = columns.map((column) => rows.map((row) => withPlainSigns(row[column] ?? '')));
   const surelyGroups = (mark: ',' | '.') => (value: string) => GROUPED[mark].test(value) && /[.,].*[.,]/.test(value);
   const hasSureDecimalComma = values.flat().some((value) => /^[+-]?\d*,\d+/.test(value) && !GROUPED[','].test(value));

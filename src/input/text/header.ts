@@ -1,6 +1,6 @@
 // Tells titles, the header and units from the rows, and matches the header's names to the rows' fields.
 import { isAngle } from './angles.js';
-import { axisNameOf, RANK } from './axis-names.js';
+import { axisNameOf, isInDegrees, RANK } from './axis-names.js';
 import { countFields, DELIMITERS, isRemark, splitFields, type Delimiter } from './fields.js';
 import { isNumeric, looksLikeNumber } from './numbers.js';
 import { holdsMostly, numericColumns, type Table } from './table.js';
@@ -18,9 +18,11 @@ export interface Header {
   /** How many of x, y and z it names. */
   axes: number;
   isComment: boolean;
+  units?: string[];
 }
 
 const MOST_LINES_OF_TITLES = 20;
+const PROSE = /^(the|of|and|at|in|from|de|du|des|del|der|und|von)$/;
 const TWO_WORD_LABEL = /\b(point|pt|station|well|site|sample|punto|punkt) (id|no|nr|number|name|#)(?=\.?(\s|$))/gi;
 
 const hasDigits = (field: string): boolean => /\d/.test(field) && (isNumeric(field) || isAngle(field));
@@ -34,10 +36,23 @@ export function splitHead(lines: string[], firstRow: number, shape: Shape): { st
     if (!isFaultyRow(lines[line], shape)) break;
     start = line;
   }
-  const header = findHeader(lines.slice(0, start), shape);
+  const [above, degrees] = [lines.slice(0, start), unitsInDegrees(lines, start, shape)];
+  // "degrees_east" would pass for a name.
+  const overUnits = degrees && findHeader(above.slice(0, degrees.line), shape);
+  const header =
+    overUnits?.names.length === degrees?.units.length && overUnits
+      ? { ...overUnits, units: degrees.units }
+      : findHeader(above, shape);
   if (!header || header.isComment || (header.axes < 2 && shape.delimiter === ' ')) return { start, header };
   const first = lines.findIndex((text, line) => line > header.line && !isRemark(text) && !isUnits(text, shape));
   return { start: Math.min(start, first), header };
+}
+
+function unitsInDegrees(lines: string[], start: number, { delimiter }: Shape) {
+  const line = lines.findLastIndex((text, each) => each < start && !isRemark(text));
+  const units = splitFields(lines[line] ?? '', delimiter);
+  const isBare = (unit: string): boolean => isInDegrees(unit) && /^\W*(decimal\W?)?(deg|[°º])/i.test(unit);
+  return units.filter(isBare).length >= 2 ? { line, units } : undefined;
 }
 
 function isFaultyRow(text: string, { delimiter, width }: Shape): boolean {
@@ -81,6 +96,7 @@ function findHeader(above: string[], { delimiter, width }: Shape): Header | unde
     const readings = [
       ...[delimiter, ...DELIMITERS].map(split),
       bare.trim().split(/\s{2,}/),
+      splitFields(spaced.replace(/ (m|ft|deg)(?=\s|$)/g, '($1)'), ' '),
       splitFields(spaced.replace(TWO_WORD_LABEL, '$1\u00a0$2'), ' '),
     ];
     const own = readings[0].length > 1 ? readings[0] : (readings.find(({ length }) => length > 1) ?? readings[0]);
@@ -115,8 +131,13 @@ export function tableOf(name: string, header: Header | undefined, lines: string[
   const rows = lines.map((text) => splitFields(text, delimiter));
   const bare: Table = { name, header: undefined, rows, width };
   if (!header) return bare;
-  const { names, text, axes, isComment } = header;
-  const under = (headings: string[]): Table => ({ ...bare, header: headings, width: Math.max(width, headings.length) });
+  const { names, text, axes, isComment, units } = header;
+  const under = (headings: string[]): Table => ({
+    ...bare,
+    header: headings,
+    units,
+    width: Math.max(width, headings.length),
+  });
   if (names.length === width) return under(names);
   if (isComment) return { ...bare, unmatched: { names, namesAxes: false } };
   // Rows may end in empty fields.
@@ -130,10 +151,10 @@ export function tableOf(name: string, header: Header | undefined, lines: string[
   if (names.length < width && countFields(text, delimiter) === counts[0] && delimiter !== ' ') return under(names);
   if (hasRowNames(bare, header, lines[0], counts)) return under(['', ...names]);
   const numeric = numericColumns(bare);
-  const startsWithAxes = numeric.join() === '0,1,2' && axesNamedBy(names.slice(0, 3)) >= 2 && names.length >= 3;
+  const startsWithAxes = numeric.join() === '0,1,2' && axesNamedBy(names.slice(0, 3)) === axes && names.length >= 3;
   const endsInNotes = names.length < width && numeric.every((column) => column < names.length - 1);
   if (axes >= 2 && ((startsWithAxes && axisNameOf(names[0])) || endsInNotes)) return under(names);
-  return { ...bare, unmatched: { names, namesAxes: axes >= 2 } };
+  return { ...bare, unmatched: { names, namesAxes: axes >= 2 && !names.some((word) => PROSE.test(word)) } };
 }
 
 /** Between spaces, only a last column of words can be left out of some rows and not be missed. */

@@ -30,7 +30,7 @@ export function readNumber(field: string, grouping: Grouping = ''): number | und
 
 /** Whether the field holds a number, or says in words that it is missing. */
 export function isNumeric(field: string | undefined): boolean {
-  return field !== undefined && field !== '' && readNumber(field) !== undefined;
+  return field !== undefined && field !== '' && (PLAIN.test(field) || readNumber(field) !== undefined);
 }
 
 /** Whether the field starts as a number does, like "12.5m" and "<0.5", and is no date or time. */

@@ -6,6 +6,8 @@ import { isNumeric } from './numbers.js';
 export interface Table {
   name: string;
   header: string[] | undefined;
+  /** A row under the header that says which columns are in degrees. */
+  units?: string[];
   /** Words above the rows that may be their header, and cannot be matched to their fields. */
   unmatched?: { names: string[]; namesAxes: boolean };
   rows: string[][];

@@ -45,6 +45,8 @@ export const GEO_KEY = {
 } as const;
 
 export const USER_DEFINED = 32767;
+/** In place of a vertical datum's name. */
+export const ELLIPSOIDAL = 'ellipsoidal';
 
 export const METRES_PER_UNIT_CODE: Record<number, number | undefined> = { 9001: 1, 9002: 0.3048, 9003: 1200 / 3937 };
 

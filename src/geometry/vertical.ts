@@ -1,6 +1,6 @@
 // What a CRS says of z: its datum, its unit, and whether it is a height or a depth.
 import { excerpt } from '../words.js';
-import { GEO_KEY, isCode, METRES_PER_UNIT_CODE, sameUnit, type GeoKeys, type Vertical } from './crs.js';
+import { ELLIPSOIDAL, GEO_KEY, isCode, METRES_PER_UNIT_CODE, sameUnit, type GeoKeys, type Vertical } from './crs.js';
 import { verticalDatum, type VerticalDatum } from './epsg.js';
 import * as wkt from './wkt.js';
 
@@ -60,5 +60,5 @@ export function heightsFromKeys(keys: GeoKeys, metresPerUnit: number): Heights |
   const datum = [code, datumCode].map((each) => verticalDatum({ datum: Number(each) })).find(Boolean);
   const isEllipsoidal = isCode(code) && code > 5000 && code < 5100;
   if (!datum && !unit && !isEllipsoidal) return undefined;
-  return heightsOn(datum, unit ?? metresPerUnit, isEllipsoidal ? 'ellipsoidal' : null);
+  return heightsOn(datum, unit ?? metresPerUnit, isEllipsoidal ? ELLIPSOIDAL : null);
 }

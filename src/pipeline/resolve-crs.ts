@@ -1,6 +1,6 @@
 // Settles on one CRS for all the inputs.
 import { TilefitError } from '../errors.js';
-import { describeHeights, withScaledZ, type Crs } from '../geometry/crs.js';
+import { describeHeights, ELLIPSOIDAL, withScaledZ, type Crs } from '../geometry/crs.js';
 import type { Input } from '../input/input.js';
 import { excerpt, listed } from '../words.js';
 
@@ -72,7 +72,7 @@ function agreedHeights(stated: Stated[], isOverruled: boolean): Stated | undefin
   const otherName = speaking.filter(({ crs }) => ![null, best.crs.vertical!.name].includes(crs.vertical!.name));
   // A name that the tables lack may be the same datum.
   const otherDatum = otherName.find(
-    ({ crs: { vertical } }) => (vertical!.datum ?? vertical!.code) || vertical!.name === 'ellipsoidal',
+    ({ crs: { vertical } }) => (vertical!.datum ?? vertical!.code) || vertical!.name === ELLIPSOIDAL,
   );
   const other = otherUnit ?? (isOverruled ? undefined : otherDatum);
   if (other) {

@@ -104,7 +104,7 @@ describe('heights', () => {
       'US survey foot',
     ],
     ["a datum's code", () => utm({ 4096: 5103, 4099: 9001 }), 1, /NAVD88 height/, 'metre'],
-    ['a unit alone', () => utm({ 4099: 9002 }), 0.3048, /VERTCRS/, 'foot'],
+    ['a unit alone', () => utm({ 4099: 9002 }), 0.3048, /^PROJCRS[^]*ID\["EPSG",26913\]\]$/, 'foot'],
     [
       "Esri's compound WKT",
       () => ({ wkt: wktOf('EPSG:26913+6360', 'wkt_esri') }),
@@ -130,11 +130,11 @@ describe('heights', () => {
   test('stay with a CRS that has no code', async (context) => {
     need(context, 'gdal');
     const wkt = `${wktOf(LOCAL, 'wkt_esri')},${/VERTCS.*/.exec(wktOf('EPSG:26913+6360', 'wkt_esri'))[0]}`;
-    for (const crs of [wkt, `${LOCAL} +vunits=us-ft`]) {
-      const { store } = await fitted(fileWith(asText(plane(US_FOOT))), { crs });
-      expect((await exported(store)).wkt).toMatch(/-105\.2[^]*VERTCRS[^]*US survey foot/);
-      expect((await exported(store, 'slope')).wkt).not.toMatch(/VERTCRS/);
-    }
+    const { store } = await fitted(fileWith(asText(plane(US_FOOT))), { crs: wkt });
+    expect((await exported(store)).wkt).toMatch(/-105\.2[^]*VERTCRS[^]*US survey foot/);
+    expect((await exported(store, 'slope')).wkt).not.toMatch(/VERTCRS/);
+    const unitAlone = await fitted(fileWith(asText(plane(US_FOOT))), { crs: `${LOCAL} +vunits=us-ft` });
+    expect((await exported(unitAlone.store)).unit).toBe('US survey foot');
   });
 
   test.for([undefined, -1])('that are depths face the same way with --z-scale %s', async (zScale, context) => {

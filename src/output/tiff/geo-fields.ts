@@ -1,5 +1,13 @@
 import { CITATION_START, LONGEST_CITATION, shortenedCitation } from '../../geometry/citation.js';
-import { describeHeights, GEO_KEY, unitCodeOf, USER_DEFINED, type Crs, type GeoKeys } from '../../geometry/crs.js';
+import {
+  describeHeights,
+  ELLIPSOIDAL,
+  GEO_KEY,
+  unitCodeOf,
+  USER_DEFINED,
+  type Crs,
+  type GeoKeys,
+} from '../../geometry/crs.js';
 import { withoutVertical } from '../../geometry/wkt.js';
 import type { Layer } from '../layers.js';
 import type { Image } from '../raster.js';
@@ -7,7 +15,7 @@ import type { Field } from './directory.js';
 
 const TAG = { pixelScale: 33550, tiePoint: 33922, keyDirectory: 34735, doubles: 34736, ascii: 34737, gdal: 42112 };
 const PIXEL_IS_AREA = 1;
-const IN_DEGREES = '<GDALMetadata><Item name="UNITTYPE" sample="0" role="unittype">degree</Item></GDALMetadata>';
+const UNIT_NAMES: Record<number, string | undefined> = { 9001: 'metre', 9002: 'foot', 9003: 'US survey foot' };
 
 /** The GeoTIFF fields that place an image, and give its unit. */
 export function geoFields(image: Image, crs: Crs | null): Field[] {
@@ -15,12 +23,18 @@ export function geoFields(image: Image, crs: Crs | null): Field[] {
     { tag: TAG.pixelScale, type: 'double', values: [image.pixelWidth, image.pixelHeight, 0] },
     { tag: TAG.tiePoint, type: 'double', values: [0, 0, 0, image.west, image.north, 0] },
   ];
-  if (image.layer === 'slope' || image.layer === 'aspect')
-    fields.push({ tag: TAG.gdal, type: 'ascii', values: IN_DEGREES });
+  const unit = unitOf(image.layer, crs);
+  const item = `<Item name="UNITTYPE" sample="0" role="unittype">${unit}</Item>`;
+  if (unit) fields.push({ tag: TAG.gdal, type: 'ascii', values: `<GDALMetadata>${item}</GDALMetadata>` });
   // Any key at all would have readers invent an unnamed CRS.
   return crs
     ? [...fields, ...keyFields({ ...keysFor(crs, image.layer), [GEO_KEY.rasterType]: PIXEL_IS_AREA })]
     : fields;
+}
+
+function unitOf(layer: Layer, crs: Crs | null): string | undefined {
+  if (layer === 'slope' || layer === 'aspect') return 'degree';
+  return layer === 'height' && crs?.vertical ? UNIT_NAMES[unitCodeOf(crs.metresPerZ) ?? 0] : undefined;
 }
 
 export function geoWarnings(crs: Crs | null, layer: Layer): string[] {
@@ -34,7 +48,8 @@ export function geoWarnings(crs: Crs | null, layer: Layer): string[] {
 /** Readers label a band with the unit of the vertical CRS, so only heights get one. */
 function keysFor(crs: Crs, layer: Layer): GeoKeys {
   const { geoKeys, definition } = crs;
-  const hasHeights = layer === 'height' && !!crs.vertical;
+  // A unit alone would make an unknown compound of a CRS that readers know.
+  const hasHeights = layer === 'height' && (crs.vertical?.name ?? ELLIPSOIDAL) !== ELLIPSOIDAL;
   const citation = geoKeys[GEO_KEY.projectedCitation];
   if (geoKeys[GEO_KEY.modelType] !== USER_DEFINED || typeof citation !== 'string') {
     return hasHeights ? { ...geoKeys, ...verticalKeys(crs) } : geoKeys;
@@ -50,7 +65,8 @@ function keysFor(crs: Crs, layer: Layer): GeoKeys {
 
 function verticalKeys(crs: Crs): GeoKeys {
   const { code, datum } = crs.vertical!;
-  if (code) return { [GEO_KEY.verticalCrs]: code };
+  // GDAL names the compound CRS after the citation.
+  if (code) return { [GEO_KEY.verticalCrs]: code, [GEO_KEY.verticalCitation]: describeHeights(crs) };
   const unit = unitCodeOf(crs.metresPerZ);
   // Keys cannot say "down", and no label is better than a wrong one.
   if (!unit || crs.metresPerZ < 0) return {};
@@ -67,7 +83,7 @@ function withVerticalWkt(citation: string, crs: Crs): string {
   if (!/^(PROJCS|GEOGCS)/i.test(horizontal)) return citation;
   const quoted = (text: string): string => `"${text.replaceAll('"', "'")}"`;
   const { code, name } = crs.vertical!;
-  const unit = ['metre', 'foot', 'US survey foot'].at((unitCodeOf(crs.metresPerZ) ?? Infinity) - 9001) ?? 'unknown';
+  const unit = unitOf('height', crs) ?? 'unknown';
   const parts = [
     quoted(describeHeights(crs)),
     `VERT_DATUM[${quoted(name ?? 'unknown')},2005]`,

@@ -15,6 +15,8 @@ export interface HandlerOptions {
   basePath?: string;
   /** The origins whose pages may read tiles and samples, or `none`. By default any may. */
   cors?: readonly string[] | string;
+  /** Gets each failure, such as damage to the store, once. By default it is printed to standard error. */
+  onError?: (error: TilefitError) => void;
   workers?: number;
 }
 
@@ -37,6 +39,7 @@ export interface ServeOptions {
   host?: string;
   /** As for a handler. With it, a server on loopback also refuses a request for a foreign `Host`. */
   cors?: HandlerOptions['cors'];
+  onError?: HandlerOptions['onError'];
   workers?: number;
 }
 
@@ -76,7 +79,7 @@ const HANDLER_OPTIONS = {
   },
   cors: CORS,
   workers: option.workers,
-} satisfies option.Declarations<HandlerOptions>;
+} satisfies option.Declarations<Omit<HandlerOptions, 'onError'>>;
 
 export const SERVE_OPTIONS = {
   port: {
@@ -93,14 +96,19 @@ export const SERVE_OPTIONS = {
   },
   cors: CORS,
   workers: option.workers,
-} satisfies option.Declarations<ServeOptions>;
+} satisfies option.Declarations<Omit<ServeOptions, 'onError'>>;
 
 export async function createTileHandler(store: string, options: HandlerOptions = {}): Promise<TileHandler> {
-  const { basePath = '', cors, workers } = option.checkOptions(HANDLER_OPTIONS, options);
-  return handlerFor(store, basePath, { origins: cors }, workers);
+  const { onError, ...rest } = options;
+  const { basePath = '', cors, workers } = option.checkOptions(HANDLER_OPTIONS, rest);
+  return handlerFor(store, { origins: cors }, { basePath, workers, onError });
 }
 
-async function handlerFor(store: string, basePath: string, access: Access, workers?: number): Promise<TileHandler> {
+async function handlerFor(
+  store: string,
+  access: Access,
+  { basePath = '', workers, onError }: HandlerOptions,
+): Promise<TileHandler> {
   const [{ getRequestListener }, { routesFor }, { TileSource }, { warningsOf }] = await Promise.all([
     import('@hono/node-server'),
     import('../server/routes.js'),
@@ -116,6 +124,7 @@ async function handlerFor(store: string, basePath: string, access: Access, worke
       basePath: basePath.replace(/\/$/, ''),
       describe: describeFinished,
       access,
+      onError,
     });
     const fetch = async (request: Request): Promise<Response> => app.fetch(request);
     const listen = getRequestListener(fetch, { overrideGlobalObjects: false });
@@ -133,9 +142,10 @@ async function handlerFor(store: string, basePath: string, access: Access, worke
 
 /** Serves a store over HTTP until `close`. */
 export async function serve(store: string, options: ServeOptions = {}): Promise<TileServer> {
-  const { port, host = '127.0.0.1', cors, workers } = option.checkOptions(SERVE_OPTIONS, options);
+  const { onError, ...rest } = options;
+  const { port, host = '127.0.0.1', cors, workers } = option.checkOptions(SERVE_OPTIONS, rest);
   const access: Access = { origins: cors };
-  const handler = await handlerFor(store, '', access, workers);
+  const handler = await handlerFor(store, access, { workers, onError });
   const server = createServer(handler.listener);
   for (let tried = 0; !server.listening; tried++) {
     try {

@@ -8,11 +8,14 @@ const FOR_CLIENTS: Partial<Record<ErrorCode, string>> = {
 const MOST_REMEMBERED = 1000;
 
 /** What it gives logs a failure, once, and returns the words for the client. */
-export function failureLog(): (error: TilefitError) => string {
+export function failureLog(
+  log = (error: TilefitError) => console.error(`error: ${error.message}`),
+): (error: TilefitError) => string {
   const logged = new Set<string>();
-  return ({ code, message }) => {
+  return (error) => {
+    const { code, message } = error;
     if (logged.size === MOST_REMEMBERED) logged.clear();
-    if (!logged.has(message)) console.error(`error: ${message}`);
+    if (!logged.has(message)) log(error);
     logged.add(message);
     return FOR_CLIENTS[code] ?? 'The server failed. Its log has the reason.';
   };

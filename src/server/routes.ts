@@ -1,7 +1,7 @@
 import { Hono, type Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { getPath } from 'hono/utils/url';
-import { explain } from '../errors.js';
+import { explain, type TilefitError } from '../errors.js';
 import type { Place } from '../geometry/region.js';
 import { MOST_TILE_CONTOURS, requireInterval } from '../output/looks.js';
 import { extensionOf } from '../output/map/layers.js';
@@ -27,6 +27,7 @@ export interface Site {
   /** Where the routes are mounted, as `/dem`, or empty. */
   basePath: string;
   access: Access;
+  onError?: (error: TilefitError) => void;
   describe(job: FinishedJob): object;
 }
 
@@ -38,7 +39,7 @@ export function routesFor(source: TileSource, site: Site): Hono {
   const app = new Hono({ getPath: (request) => withinSite(getPath(request)) });
   const viewer = loadViewer();
   const shared = crossOrigin(site.access);
-  const report = failureLog();
+  const report = failureLog(site.onError);
 
   app.use(async (c, next) => {
     c.header('X-Content-Type-Options', 'nosniff');

@@ -78,6 +78,16 @@ test('serve says who may read, and logs the damage that clients see without its 
   }
 });
 
+test('a handler gives its failures to onError, once each', async () => {
+  const gone = (await fitted(POINTS, OPTIONS)).store;
+  const codes = [];
+  const handler = await createTileHandler(gone, { workers: 1, onError: ({ code }) => codes.push(code) });
+  for (const path of filesUnder(gone)) if (!path.endsWith('.json')) rmSync(path);
+  for (let i = 0; i < 2; i++) await handler.fetch(new Request(`http://localhost/${SAMPLE}`));
+  await handler.close();
+  expect(codes).toEqual(['damaged']);
+});
+
 test("rediss:// sends the server's name", async () => {
   const names = [];
   const SNICallback = (name, done) => done(new Error(`no certificate for name ${names.push(name)}`));

@@ -9,6 +9,7 @@ import {
   renameSync,
   rmSync,
   statfsSync,
+  statSync,
   writeSync,
   writevSync,
 } from 'node:fs';
@@ -28,6 +29,8 @@ const RENAME_WAITS = [10, 20, 50, 100, 200, 400, 700, 1000, 1000, 1500];
 export const PATIENTLY = { maxRetries: 8, retryDelay: 50 };
 
 const DRAFT = /^\.(.*)\.([0-9a-f]{6})[0-9a-f]{6}\.partial$/s;
+/** In milliseconds, between a living process's writes. */
+const LONGEST_PAUSE = 3_600_000;
 const draftsInUse = new Set<string>();
 
 let sharedRoots: readonly string[] | undefined;
@@ -193,7 +196,7 @@ export class AtomicFile {
   }
 
   #fail(error: unknown): Error {
-    if (draftsInUse.has(basename(this.#draft))) this.discard();
+    if (this.#file !== undefined || draftsInUse.has(basename(this.#draft))) this.discard();
     // The user knows the final name, not the draft's.
     return explain(Object.assign(error as Error, { path: this.path }));
   }
@@ -205,7 +208,7 @@ function cannotReplace(path: string, cause: unknown): TilefitError {
 }
 
 /** A draft that cannot be removed now is cleared later. */
-function removeIfPossible(path: string): void {
+export function removeIfPossible(path: string): void {
   try {
     rmSync(path, { force: true });
   } catch {
@@ -224,8 +227,11 @@ export function clearAbandonedDrafts(path: string): void {
   }
   for (const name of names) {
     const [, target, writer] = DRAFT.exec(name) ?? [];
-    if (target === basename(path) && !draftsInUse.has(name) && !isOtherProcess(parseInt(writer, 16)))
-      removeIfPossible(join(dirname(path), name));
+    if (target !== basename(path) || draftsInUse.has(name)) continue;
+    const draft = join(dirname(path), name);
+    // A process's number may have passed to another.
+    const age = Date.now() - (statSync(draft, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    if (age > LONGEST_PAUSE || !isOtherProcess(parseInt(writer, 16))) removeIfPossible(draft);
   }
 }
 

@@ -1,7 +1,8 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { removeIfPossible } from '../files.js';
 import type { CutPiece, Input } from '../input/input.js';
 import type { InputOptions } from '../input/open.js';
 import { draftFolder, spillFolder } from '../store/layout.js';
@@ -66,7 +67,7 @@ export async function ingest(job: Job, inputs: Input[], { columns, nodata, zScal
       ...(await job.executor.run('read', { place, name: fileName, piece, isWeighted, values: { nodata, zScale } })),
       checksum,
     }));
-    if (spool) rmSync(spool);
+    if (spool) removeIfPossible(spool);
     job.report({ phase: 'read', done: (done += each.bytes), total, unit: 'bytes' });
   });
   job.report({ phase: 'read', done: total ?? done, total: total ?? done, unit: 'bytes' });

@@ -41,12 +41,12 @@ function isInStore(real: string, store: string): boolean {
 
 /** By the file that each name leads to, or by size, date and checksum, as the store or the input may have been moved. */
 function isAmong(path: string, store: string, inputs: InputStamp[]): boolean {
-  const stamp = stampOfFile(path);
+  const stats = statSync(path);
   const folders = [resolve(store), destinationOf(store)];
   return inputs.some(
     ({ name, size, modified, ends }) =>
       size !== undefined &&
-      ((size === stamp.size && modified === stamp.modified && ends === stamp.ends) ||
+      ((size === stats.size && modified === Math.floor(stats.mtimeMs) && ends === stampOfFile(path).ends) ||
         folders.some((folder) => isSameFile(path, resolve(folder, name)))),
   );
 }

@@ -6,6 +6,8 @@ const FIRST_TASKS = new Map([
   ['export', 'tiffTile'],
 ] as const);
 
+const MOST_EARLY_WORKERS = 64;
+
 /**
  * The pyramid's loops are in WebAssembly, so optimising its JavaScript in depth costs each worker more than it saves. The
  * other methods need the depth.
@@ -23,17 +25,19 @@ export function useCompileCache(): void {
 }
 
 /**
- * Starts a command's workers while its own code loads, unless its flags may change their number. Resolves to what stops
+ * Starts a command's workers while its own code loads, unless their number is not yet clear. Resolves to what stops
  * them if they go unused.
  */
 export async function warmUp([command, ...args]: string[]): Promise<(() => Promise<void>) | undefined> {
   const kind = FIRST_TASKS.get(command as 'fit');
-  if (!kind || args.some((arg) => /^(--workers|--memory|--queue|--help|-h$)/.test(arg))) return undefined;
+  if (!kind || args.some((arg) => /^(--workers=|--memory|--queue|--help|-h$)/.test(arg))) return undefined;
+  const asked = args.includes('--workers') ? Number(args[args.lastIndexOf('--workers') + 1]) : undefined;
+  if (asked !== undefined && !(Number.isInteger(asked) && asked >= 1 && asked <= MOST_EARLY_WORKERS)) return undefined;
   const [{ chooseResources }, { startWorkersEarly, stopEarlyWorkers }] = await Promise.all([
     import('../pipeline/budget.js'),
     import('../pipeline/executor.js'),
   ]);
-  const started = startWorkersEarly(chooseResources({}).workers, kind);
+  const started = startWorkersEarly(asked ?? chooseResources({}).workers, kind);
   // Node's own cached code is only valid under the flags that it started with, and a worker loads much of it.
   if (command === 'fit' && !args.some((arg) => /^--(method|space)/.test(arg))) void started.then(inlineLess);
   return stopEarlyWorkers;

@@ -1,7 +1,10 @@
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fit } from '../../dist/index.js';
+import { decodeChunks, loadLazPerf } from '../../dist/input/las/laz.js';
+import { openLas } from '../../dist/input/las/open.js';
 import { tilefit } from '../support/cli.js';
 import { fileWith, freshPath, write } from '../support/files.js';
 import { lasFile } from '../support/las.js';
@@ -59,6 +62,35 @@ describe('real files', () => {
     await fit(sharedData('lidar/pdal_autzen_trim_7.las'), stores[1], { classes: 'all', ...COARSE });
     expect(await fingerprint(stores[0])).toBe(await fingerprint(stores[1]));
   });
+
+  test.for(Object.keys(REAL).filter((name) => /^ign|copc/.test(name)))(
+    'give the same places, classes and flags from the needed layers of %s as from all',
+    async (name, context) => {
+      need(context, 'data');
+      const path = sharedData('lidar', name);
+      const bytes = readFileSync(path);
+      const [lean, whole] = [createHash('md5'), createHash('md5')];
+      const note = (hash, record) => hash.update(record.subarray(0, 12)).update(record.subarray(14, 17));
+      const lazPerf = await loadLazPerf();
+      const [{ piece }] = (await openLas(name, path, bytes.length)).pieces();
+      const chunks = piece.chunks.slice(0, 2);
+      decodeChunks(lazPerf, piece, chunks, (records, length) => {
+        expect(length).toBe(30);
+        for (let at = 0; at < records.length; at += length) note(lean, records.subarray(at));
+      });
+      const [source, record] = [lazPerf._malloc(bytes.length), lazPerf._malloc(1024)];
+      lazPerf.HEAPU8.set(bytes, source);
+      for (const { start, count } of chunks) {
+        const decoder = new lazPerf.ChunkDecoder();
+        decoder.open(piece.pointFormat, piece.recordLength, source + start);
+        for (let i = 0; i < count; i++) {
+          decoder.getPoint(record);
+          note(whole, lazPerf.HEAPU8.subarray(record));
+        }
+      }
+      expect(lean.digest('hex')).toBe(whole.digest('hex'));
+    },
+  );
 
   test.for(['pdal_autzen_trim.laz', 'startinpy_small.laz'])(
     'are refused when a chunk of %s is garbage',

@@ -3,6 +3,7 @@ import { withFile } from '../../files.js';
 import { readExactly } from '../span.js';
 import type { Chunk } from './chunk-table.js';
 import { badLas, beyondClaim } from './header.js';
+import { keepNeededLayers, LEAN_FORMAT, LEAN_RECORD_LENGTH } from './layers.js';
 import type { LasPiece } from './read.js';
 
 const BATCH_BYTES = 2 ** 16;
@@ -30,8 +31,10 @@ export function loadLazPerf(): Promise<LazPerf> {
   })());
 }
 
-/** Decodes the chunks of a piece, and hands `visit` a few whole LAS records at a time. */
-export function decodeChunks(lazPerf: LazPerf, piece: LasPiece, chunks: Chunk[], visit: (records: Uint8Array) => void) {
+type Visit = (records: Uint8Array, recordLength: number) => void;
+
+/** Decodes the chunks of a piece, and hands `visit` a few records at a time. Only their places, classes and flags are sure. */
+export function decodeChunks(lazPerf: LazPerf, piece: LasPiece, chunks: Chunk[], visit: Visit) {
   withFile(piece.path, (file) => {
     for (const chunk of chunks) {
       const source = lazPerf._malloc(chunk.bytes + READ_AHEAD);
@@ -43,14 +46,13 @@ export function decodeChunks(lazPerf: LazPerf, piece: LasPiece, chunks: Chunk[],
   });
 }
 
-function decodeChunk(
-  lazPerf: LazPerf,
-  piece: LasPiece,
-  chunk: Chunk,
-  source: number,
-  visit: (records: Uint8Array) => void,
-) {
-  const { pointFormat, recordLength } = piece;
+function decodeChunk(lazPerf: LazPerf, piece: LasPiece, chunk: Chunk, source: number, visit: Visit) {
+  const isLean = keepNeededLayers(
+    lazPerf.HEAPU8.subarray(source, source + chunk.bytes),
+    piece.pointFormat,
+    piece.recordLength,
+  );
+  const { pointFormat, recordLength } = isLean ? { pointFormat: LEAN_FORMAT, recordLength: LEAN_RECORD_LENGTH } : piece;
   const batch = Math.floor(BATCH_BYTES / recordLength);
   const records = lazPerf._malloc(BATCH_BYTES);
   const decoder = new lazPerf.ChunkDecoder();
@@ -79,7 +81,7 @@ function decodeChunk(
     for (let record = records; trustsBounds && record < end; record += recordLength) {
       if (beyondClaim(piece.claimed, view, record) > WILD) throw damaged("points far outside the header's bounds");
     }
-    visit(lazPerf.HEAPU8.subarray(records, end));
+    visit(lazPerf.HEAPU8.subarray(records, end), recordLength);
   }
   decoder.delete();
   lazPerf._free(records);

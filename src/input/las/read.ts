@@ -22,7 +22,7 @@ export async function lasReader(piece: LasPiece): Promise<(sink: PointSink) => T
   const lazPerf = piece.chunks && (await loadLazPerf());
   return (sink) => {
     const filter = new RecordFilter(piece, sink);
-    if (lazPerf) decodeChunks(lazPerf, piece, piece.chunks!, (records) => filter.take(records));
+    if (lazPerf) decodeChunks(lazPerf, piece, piece.chunks!, (records, length) => filter.take(records, length));
     else readPlain(piece, filter);
     return filter.tally();
   };
@@ -34,7 +34,7 @@ function readPlain(piece: LasPiece, filter: RecordFilter): void {
     for (let position = piece.start; position < piece.end; position += buffer.length) {
       const records = buffer.subarray(0, piece.end - position);
       readExactly(file, piece, records, position);
-      filter.take(records);
+      filter.take(records, piece.recordLength);
     }
   });
 }
@@ -60,8 +60,8 @@ class RecordFilter {
     });
   }
 
-  take(records: Uint8Array): void {
-    const { recordLength, pointFormat } = this.piece;
+  take(records: Uint8Array, recordLength: number): void {
+    const { pointFormat } = this.piece;
     const [scaleX, scaleY, scaleZ] = this.piece.scale;
     const [offsetX, offsetY, offsetZ] = this.piece.offset;
     const [withheldBit, classByte, classMask] = pointFormat >= 6 ? [0x04, 16, 0xff] : [0x80, 15, 0x1f];

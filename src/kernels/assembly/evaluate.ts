@@ -5,7 +5,7 @@
  *
  * That is 16 numbers and no branch, with one term of the sum in each lane.
  */
-import { c, CENTRE, EAST, loadCell, NORTH } from './cell';
+import { DX, DY, EAST, NORTH, SOUTH_DY, VALUE, WEST_DX } from './cell';
 import { halves, plusAndMinus, toWhole } from './constants';
 
 const CELL_BYTES: usize = 128;
@@ -54,36 +54,68 @@ function serves(slot: usize, place: v128): bool {
   return i64x2.bitmask(f64x2.eq(f64x2.floor(f64x2.mul(place, v128.load(head, 16))), v128.load(head))) == 3;
 }
 
-function pair(first: i32, second: i32): v128 {
-  return f64x2(c(first), c(second));
+function pair(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first), 1);
 }
 
-function expandCell(node: usize, out: usize): void {
-  const three = f64x2.splat(3);
+const FACTORS = memory.data<f64>([1.0 / 3, 1.0 / 3, 0.25, 0.25, 1.5, 1.5, 3, 3], 16);
+
+/**
+ * Writes the 16 numbers of the cell whose south-west node is at `sw`. They follow from the Bernstein-Bézier coefficients
+ * that cell.ts numbers, taken in pairs: ahead, toward the NE and SE corners, and back, toward the SW and NW.
+ */
+function expandCell(sw: usize, out: usize): void {
+  const third = v128.load(FACTORS);
+  const quarter = v128.load(FACTORS, 16);
   const half = halves();
-  const oneAndHalf = f64x2.splat(1.5);
-  inline.always(loadCell(node));
-  // Differences from the centre, along the diagonals to the NE and SE, and back along them to the SW and NW.
-  const centre = f64x2.splat(c(CENTRE));
-  const inner = f64x2.sub(pair(22, 21), centre);
-  const middle = f64x2.sub(pair(16, 14), centre);
-  const middleBack = f64x2.sub(pair(12, 18), centre);
-  const across = f64x2.sub(pair(21, 22), centre);
-  const twice = f64x2.add(inner, inner);
+  const se = sw + EAST;
+  const nw = sw + NORTH;
+  const ne = nw + EAST;
+  const value = pair(ne + VALUE, se + VALUE);
+  const valueBack = pair(sw + VALUE, nw + VALUE);
+  const dx = f64x2.mul(third, pair(ne + DX, se + DX));
+  const dxBack = f64x2.mul(third, pair(sw + DX, nw + DX));
+  const dy = f64x2.mul(f64x2.mul(third, pair(ne + DY, se + DY)), plusAndMinus());
+  const dyBack = f64x2.mul(f64x2.mul(third, pair(sw + DY, nw + DY)), plusAndMinus());
+  const c5c4 = f64x2.sub(value, dy);
+  const c1c8 = f64x2.add(valueBack, dxBack);
+  const c13c17 = f64x2.add(
+    f64x2.add(
+      f64x2.mul(half, f64x2.add(c1c8, swapped(f64x2.sub(value, dx)))),
+      f64x2.mul(quarter, f64x2.sub(swapped(dy), dyBack)),
+    ),
+    f64x2.mul(f64x2.mul(third, pair(sw + SOUTH_DY, nw + SOUTH_DY)), plusAndMinus()),
+  );
+  const east = f64x2.add(f64x2.mul(half, c5c4), f64x2.mul(quarter, dx));
+  const west = f64x2.sub(f64x2.mul(half, f64x2.add(valueBack, dyBack)), f64x2.mul(quarter, dxBack));
+  const c15c19 = f64x2.sub(
+    f64x2.add(v128.shuffle<f64>(east, west, 0, 2), v128.shuffle<f64>(east, west, 1, 3)),
+    f64x2.mul(f64x2.mul(third, pair(se + WEST_DX, sw + WEST_DX)), plusAndMinus()),
+  );
+  const ring = f64x2.add(c13c17, c15c19);
+  const centre = f64x2.mul(quarter, f64x2.add(ring, swapped(ring)));
+
+  // Differences from the centre.
+  const edge = f64x2.sub(v128.shuffle<f64>(c15c19, c15c19, 0, 0), centre);
+  const edgeBack = f64x2.sub(c13c17, centre);
+  const twice = f64x2.add(edge, swapped(edgeBack));
+  const inner = f64x2.mul(half, twice);
+  const middle = f64x2.sub(f64x2.sub(value, centre), f64x2.mul(half, f64x2.add(dx, dy)));
+  const middleBack = f64x2.add(f64x2.sub(valueBack, centre), f64x2.mul(half, f64x2.add(dxBack, dyBack)));
+  const oneAndHalf = v128.load(FACTORS, 32);
+  const three = v128.load(FACTORS, 48);
   const square = f64x2.sub(middle, twice);
   const squareBack = f64x2.add(middleBack, twice);
-  const cube = f64x2.sub(f64x2.sub(pair(6, 3), centre), f64x2.mul(three, f64x2.sub(middle, inner)));
-  const cubeBack = f64x2.sub(f64x2.mul(three, f64x2.add(middleBack, inner)), f64x2.sub(pair(0, 9), centre));
-  const edge = f64x2.sub(pair(15, 15), centre);
-  const edgeBack = f64x2.sub(pair(13, 17), centre);
-  const mixed = f64x2.sub(f64x2.sub(f64x2.sub(pair(5, 4), centre), f64x2.add(edge, edge)), square);
-  const mixedBack = f64x2.sub(f64x2.sub(f64x2.sub(pair(1, 8), centre), f64x2.add(edgeBack, edgeBack)), squareBack);
-  store<f64>(out, c(CENTRE));
-  store<f64>(out, 6 * f64x2.extract_lane(f64x2.sub(f64x2.sub(edge, inner), across), 0), 8);
+  const cube = f64x2.sub(f64x2.sub(value, centre), f64x2.mul(three, f64x2.sub(middle, inner)));
+  const cubeBack = f64x2.sub(f64x2.mul(three, f64x2.add(middleBack, inner)), f64x2.sub(valueBack, centre));
+  const mixed = f64x2.sub(f64x2.sub(f64x2.sub(c5c4, centre), f64x2.add(edge, edge)), square);
+  const mixedBack = f64x2.sub(f64x2.sub(f64x2.sub(c1c8, centre), f64x2.add(edgeBack, edgeBack)), squareBack);
+  v128.store64_lane(out, centre, 0);
+  store<f64>(out, 6 * f64x2.extract_lane(f64x2.sub(f64x2.sub(edge, inner), swapped(inner)), 0), 8);
   v128.store(out, f64x2.mul(three, inner), 16);
   v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(square, squareBack)), 32);
   v128.store(out, f64x2.mul(half, f64x2.add(cube, cubeBack)), 48);
-  v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(f64x2.add(mixed, mixedBack), f64x2.add(across, across))), 64);
+  v128.store(out, f64x2.mul(oneAndHalf, f64x2.add(f64x2.add(mixed, mixedBack), swapped(twice))), 64);
   v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(square, squareBack)), 80);
   v128.store(out, f64x2.mul(half, f64x2.sub(cube, cubeBack)), 96);
   v128.store(out, f64x2.mul(oneAndHalf, f64x2.sub(mixed, mixedBack)), 112);

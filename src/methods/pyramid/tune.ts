@@ -42,7 +42,8 @@ async function search(census: Census, options: MethodOptions, ask: Ask): Promise
 
 /**
  * Walks downhill through `SMOOTHINGS`, and tries the best without grain. Trials go in pairs, as each takes one worker. The
- * smoothing is then moved to the bottom of the parabola through the last three, which is too small a step to try again.
+ * smoothing is then moved to the bottom of the parabola through the last three. That needs a trial of its own only if the two on
+ * either side went to different depths.
  */
 async function searchSmoothing(verdictOn: VerdictOn): Promise<Verdict<PyramidModel>> {
   const verdictAt = (i: number, grain = GRAIN) => verdictOn(SMOOTHINGS[i], grain);
@@ -62,5 +63,9 @@ async function searchSmoothing(verdictOn: VerdictOn): Promise<Verdict<PyramidMod
   const [before, at, after] = await allOf([best - 1, best, best + 1].map(meritAt));
   const shift = (before - after) / (2 * (before - 2 * at + after));
   if (!(Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5)) return chosen;
-  return { ...chosen, model: { ...chosen.model, smoothing: significant(SMOOTHINGS[best] * 4 ** shift, 2) } };
+  const smoothing = significant(SMOOTHINGS[best] * 4 ** shift, 2);
+  const beyond = await verdictAt(best + Math.sign(shift));
+  if (beyond.model.cell === grained.model.cell) return { ...chosen, model: { ...chosen.model, smoothing } };
+  const between = await verdictOn(smoothing, chosen.model.grain);
+  return between.score < chosen.score - BETTER ? between : chosen;
 }

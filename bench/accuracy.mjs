@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { checkSurface, fit } from '../dist/index.js';
 import { ROOT } from '../scripts/stamps.mjs';
-import { printTable, scratch } from './measure.mjs';
+import { bytesUnder, printTable, scratch } from './measure.mjs';
 
 const folder = process.argv[2]
   ? resolve(process.env.INIT_CWD ?? '.', process.argv[2])
@@ -14,7 +14,7 @@ const ratios = [];
 for (const [name, peers] of Object.entries(JSON.parse(readFileSync(join(folder, 'peers.json'), 'utf8')))) {
   const train = join(folder, `${name}.train.xyz.gz`);
   const tests = join(folder, `${name}.test.xyz.gz`);
-  const { cell, smoothing, quality } = await fit(train, join(scratch, name), { maxGap: 'none' });
+  const { cell, smoothing, quality, points: fitted } = await fit(train, join(scratch, name), { maxGap: 'none' });
   const { rms } = await checkSurface(join(scratch, name), tests);
   await fit(train, join(scratch, 'masked'), { overwrite: true });
   const { points } = await checkSurface(join(scratch, 'masked'), tests);
@@ -33,10 +33,21 @@ for (const [name, peers] of Object.entries(JSON.parse(readFileSync(join(folder, 
     (rms / best).toFixed(3),
     estimated,
     covered,
+    (bytesUnder(join(scratch, 'masked')) / fitted.used).toFixed(1),
   ]);
 }
 const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 printTable(
-  ['Set', 'Cell', 'Smoothing', 'RMS error', 'Best peer', 'Ratio', 'Reported / true', 'In the default footprint'],
-  [...rows, ['Geometric mean', '', '', '', '', mean.toFixed(3), '', '']],
+  [
+    'Set',
+    'Cell',
+    'Smoothing',
+    'RMS error',
+    'Best peer',
+    'Ratio',
+    'Reported / true',
+    'In the default footprint',
+    'Store, bytes a point',
+  ],
+  [...rows, ['Geometric mean', '', '', '', '', mean.toFixed(3), '', '', '']],
 );

@@ -1,6 +1,6 @@
 // What the benchmarks share.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ROOT } from '../scripts/stamps.mjs';
@@ -34,10 +34,15 @@ export function measure(command) {
   const report = join(scratch, 'time.txt');
   const start = performance.now();
   const args = ['-f', '%M', '-o', report, 'bash', '-o', 'pipefail', '-c', command];
-  const { status, stdout, stderr } = spawnSync('time', args, { cwd: scratch, encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync('time', args, { cwd: scratch, encoding: 'utf8', maxBuffer: 2 ** 28 });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`${command}\n${stderr}`);
   return { seconds, stdout, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
+}
+
+export function bytesUnder(folder) {
+  const sizeOf = (name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
+  return readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + sizeOf(name), 0);
 }
 
 export function median(values) {

@@ -16,8 +16,7 @@ for (const layout of ['uniform', 'clustered', 'tracks', 'lake']) {
   writeSurvey(join(scratch, 'survey.xyz'), { count: Number(values.points), layout });
   const cells = BUDGETS.map((budget) => {
     const { megabytes } = measure(
-      `${TILEFIT} fit survey.xyz -o site --overwrite --memory ${budget}MB && ` +
-        `${TILEFIT} export site out.tif --resolution 1 --memory ${budget}MB`,
+      `${TILEFIT} fit survey.xyz -o site --overwrite --memory ${budget}MB --export out.tif --resolution 1`,
     );
     if (megabytes > budget) process.exitCode = 1;
     return `${megabytes.toFixed(0)} MB (${(megabytes / budget).toFixed(2)})`;

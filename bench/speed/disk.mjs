@@ -1,15 +1,10 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fit } from '../../dist/index.js';
-import { scratch } from '../measure.mjs';
+import { bytesUnder, scratch } from '../measure.mjs';
 
 /** A record of point format 0, the smallest. */
 const LAS_BYTES_A_POINT = 20;
-
-function bytesUnder(folder) {
-  const sizeOf = (name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
-  return readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + sizeOf(name), 0);
-}
 
 export default async function ({ surveyOf }) {
   const { path, points } = surveyOf();

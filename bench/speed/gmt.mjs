@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fromFile } from 'geotiff';
-import { measure, quoted, scratch } from '../measure.mjs';
-import { inMegabytes, inSeconds, PIXELS, race, wholeJob } from '../surveys.mjs';
+import { measure, scratch } from '../measure.mjs';
+import { gmtJob, inMegabytes, inSeconds, PIXELS, race, wholeJob } from '../surveys.mjs';
 
 const FLAGS = ['', '--cell 1', '--method spline'];
 
@@ -15,10 +15,7 @@ function rmsError(pixels, { bounds, pixel, height }) {
 
 export default async function ({ runs, surveyOf }) {
   const survey = surveyOf();
-  const [west, south, east, north] = survey.bounds;
-  const region = `-R${west}/${east}/${south}/${north} -I${survey.pixel} -r`;
-  const gmt = `gmt blockmean ${quoted(survey.path)} ${region} -bo3d | gmt surface -bi3d ${region} -T0.25 -Gout.nc`;
-  const results = race([gmt, ...FLAGS.map((flags, i) => wholeJob(survey, i, flags))], runs);
+  const results = race([gmtJob(survey), ...FLAGS.map((flags, i) => wholeJob(survey, i, flags))], runs);
   measure('gmt grd2xyz out.nc -ZTLf > out.raw');
   const grids = [new Float32Array(new Uint8Array(readFileSync(join(scratch, 'out.raw'))).buffer)];
   for (const i of FLAGS.keys()) grids.push((await (await fromFile(join(scratch, `${i}.tif`))).readRasters())[0]);

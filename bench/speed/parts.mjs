@@ -13,9 +13,9 @@ const onTwoThreads = (name, items) =>
     }),
   );
 
-async function fitWith(input, onProgress) {
+async function fitWith(input, onProgress, options) {
   const { fit } = await import('../../dist/api/fit.js');
-  await fit(input, 'site', { workers: 2, onProgress });
+  await fit(input, 'site', { workers: 2, onProgress, ...options });
 }
 
 const PARTS = {
@@ -34,9 +34,12 @@ const PARTS = {
     );
   },
   /** Prints the seconds from each phase's first report to the next one's. */
-  async phases(input) {
+  async phases(input, pixel) {
     const starts = { start: 0 };
-    await fitWith(input, ({ phase }) => (starts[phase] ??= performance.now()));
+    await fitWith(input, ({ phase }) => (starts[phase] ??= performance.now()), {
+      export: 'out.tif',
+      resolution: Number(pixel),
+    });
     const ends = [...Object.values(starts).slice(1), performance.now()];
     console.log(
       JSON.stringify(
@@ -64,4 +67,4 @@ const ON_A_THREAD = {
   },
 };
 
-await (isMainThread ? PARTS[process.argv[2]](process.argv[3]) : ON_A_THREAD[workerData.name](workerData.own));
+await (isMainThread ? PARTS[process.argv[2]](...process.argv.slice(3)) : ON_A_THREAD[workerData.name](workerData.own));

@@ -8,7 +8,8 @@ const PHASES = {
   tune: 'Tune',
   bin: 'Bin the coarse levels',
   fit: 'Fit',
-  assess: 'Assess, and finish',
+  assess: 'Assess',
+  export: 'Export, and finish',
 };
 
 /** The command for one of the functions in parts.mjs. */
@@ -22,13 +23,9 @@ export default function ({ runs, surveyOf }) {
   const [whole, floor] = race([wholeJob(survey, 'out'), part('parse', input)], runs);
   const rounds = Array.from({ length: runs }, () => {
     measure('rm -rf site && sync');
-    const phases = JSON.parse(measure(part('phases', input)).stdout);
-    return { ...phases, export: measure(wholeJob(survey, 'out').split(' && ')[1]).seconds };
+    return JSON.parse(measure(`${part('phases', input)} ${survey.pixel}`).stdout);
   });
-  const rows = Object.entries({ ...PHASES, export: 'Export, with its own start' }).map(([phase, name]) => [
-    name,
-    median(rounds.map((round) => round[phase])),
-  ]);
+  const rows = Object.entries(PHASES).map(([phase, name]) => [name, median(rounds.map((round) => round[phase] ?? 0))]);
   return [
     ['Phase', 'Wall time', 'Share of the job'],
     ...[...rows, ['The floor: start, read and parse, on two threads', floor.seconds]].map(([name, seconds]) => [

@@ -2,7 +2,7 @@ import { inMegabytes, inSeconds, race, wholeJob } from '../surveys.mjs';
 
 export default function ({ runs, surveyOf }) {
   const survey = surveyOf();
-  const jobs = [1, 2].map((workers) => wholeJob(survey, 'out', '', `--workers ${workers}`));
+  const jobs = [1, 2].map((workers) => wholeJob(survey, 'out', `--workers ${workers}`));
   return [
     ['Workers', 'Wall time', 'Times faster than one', 'Peak memory'],
     ...race(jobs, runs).map(({ seconds, ratio, megabytes }, i) => [

@@ -17,6 +17,8 @@ const SHALLOW_INLINING = [
   '--max-inlined-bytecode-size-cumulative=160',
   '--max-inlined-bytecode-size-absolute=400',
 ];
+/** Node 20 has no tier between its baseline and its optimiser. */
+const LATER_OPTIMISING = '--interrupt-budget=200000';
 
 /** Keeps compiled modules on disk, on a Node that can: 22.1 and later. The variable hands the folder to the workers. */
 export function useCompileCache(): void {
@@ -37,7 +39,10 @@ export async function warmUp([command, ...args]: string[]): Promise<(() => Promi
     import('../pipeline/budget.js'),
     import('../pipeline/executor.js'),
   ]);
-  const started = startWorkersEarly(asked ?? chooseResources({}).workers, kind);
+  const started = startWorkersEarly(asked ?? chooseResources({}).workers, {
+    kind,
+    expectsLaz: args.some((arg) => /\.laz$/i.test(arg)),
+  });
   // Node's own cached code is only valid under the flags that it started with, and a worker loads much of it.
   if (command === 'fit' && !args.some((arg) => /^--(method|space)/.test(arg))) void started.then(inlineLess);
   return stopEarlyWorkers;
@@ -47,5 +52,6 @@ async function inlineLess(): Promise<void> {
   // Another V8 may not know these flags, and would say so.
   if (parseInt(process.versions.v8) > 13) return;
   const { setFlagsFromString } = await import('node:v8');
-  for (const flag of SHALLOW_INLINING) setFlagsFromString(flag);
+  const flags = process.versions.v8.startsWith('11.3.') ? [...SHALLOW_INLINING, LATER_OPTIMISING] : SHALLOW_INLINING;
+  for (const flag of flags) setFlagsFromString(flag);
 }

@@ -75,6 +75,8 @@ export interface Input {
 /** Takes each row that a reader finds. A missing value is NaN. */
 export interface PointSink {
   add(x: number, y: number, z: number, weight: number): void;
+  /** The same for `count` rows of those four numbers, which it may change. It spares a call for each. */
+  addRows?(rows: Float64Array, count: number): void;
   /** Forgets the rows so far. */
   restart(): void;
 }

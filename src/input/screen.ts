@@ -36,6 +36,17 @@ export class Screen implements PointSink {
     else this.skip(isInRange && weight === 0 ? 'zeroWeight' : 'outOfRange');
   }
 
+  addRows(rows: Float64Array, count: number): void {
+    if (!this.sink.addRows || this.nodata || !areUsable(rows, count, this.zScale)) return addEach(this, rows, count);
+    const { zScale } = this;
+    for (let at = 0; at < 4 * count; at += 4) {
+      rows[at] += 0;
+      rows[at + 1] += 0;
+      rows[at + 2] = rows[at + 2] * zScale + 0;
+    }
+    this.sink.addRows(rows, count);
+  }
+
   restart(): void {
     this.skipped = {};
     this.sink.restart();
@@ -44,6 +55,24 @@ export class Screen implements PointSink {
   private skip(reason: string): void {
     this.skipped[reason] = (this.skipped[reason] ?? 0) + 1;
   }
+}
+
+function areUsable(rows: Float64Array, count: number, zScale: number): boolean {
+  for (let at = 0; at < 4 * count; at += 4) {
+    const isPlaced = Math.abs(rows[at]) < LARGEST_COORDINATE && Math.abs(rows[at + 1]) < LARGEST_COORDINATE;
+    if (!(
+      isPlaced &&
+      Math.abs(rows[at + 2] * zScale) < LARGEST_VALUE &&
+      rows[at + 3] > 0 &&
+      rows[at + 3] < LARGEST_VALUE
+    ))
+      return false;
+  }
+  return true;
+}
+
+export function addEach(sink: Pick<PointSink, 'add'>, rows: Float64Array, count: number): void {
+  for (let at = 0; at < 4 * count; at += 4) sink.add(rows[at], rows[at + 1], rows[at + 2], rows[at + 3]);
 }
 
 const USUAL_SENTINELS = [

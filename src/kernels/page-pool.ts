@@ -54,7 +54,9 @@ class PagePool {
   /** The address of a new page: a quarter of `parent` on cells of half the side, plus a stored block. */
   add(parent: Page, east: number, north: number, block: Uint8Array | undefined, coding: BlockCoding): number {
     const address = PAGES + PAGE_BYTES * this.#used++;
-    this.#kernels.refineQuarter(parent.address, east, north, address);
+    if (parent === EMPTY_PAGE)
+      doublesIn('pages').fill(0, (address - AT.pages) / 8, (address + PAGE_BYTES - AT.pages) / 8);
+    else this.#kernels.refineQuarter(parent.address, east, north, address);
     if (block) addBlock(block, coding, address);
     return address;
   }

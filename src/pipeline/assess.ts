@@ -10,7 +10,7 @@ import { rootOver } from '../geometry/squares.js';
 import { significant } from '../geometry/statistics.js';
 import type { Census } from '../methods/method.js';
 import { bestLeads } from '../quality/extremes.js';
-import { pointTreeFolder } from '../store/layout.js';
+import { pointTreeFolder, surfaceFolder } from '../store/layout.js';
 import { FORMAT_VERSION, type Coverage, type Quality } from '../store/manifest.js';
 import { writeTreeTop } from '../store/point-tree.js';
 import { writeRegion } from '../store/regions.js';
@@ -31,9 +31,17 @@ const FEW_POINTS = 10_000;
 export interface Gaps {
   maxGap: Coverage['maxGap'];
   clip: Float64Array | undefined;
+  /** The footprint's task, which may still be running. */
+  outlining: Promise<unknown> | undefined;
 }
 
-export async function assess(job: Job, census: Census, plan: Plan, frame: Frame | null, { maxGap, clip }: Gaps) {
+export async function assess(
+  job: Job,
+  census: Census,
+  plan: Plan,
+  frame: Frame | null,
+  { maxGap, clip, outlining }: Gaps,
+) {
   const { place, executor } = job;
   const { model } = plan;
   const spacing = typicalSpacing(census.spacings) || model.cell;
@@ -49,7 +57,6 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
   mkdirSync(pointTreeFolder(place), { recursive: true });
   const finest = Math.min(typicalSpacing(census.spacings, DENSE_SHARE), typeof maxGap === 'number' ? maxGap : Infinity);
   const precision = census.count < FEW_POINTS ? 0 : finest / PLACE_STEPS;
-  const outlining = maxGap === 'auto' ? findFootprint(job, census, plan, margin) : undefined;
   const auditing = forEachSquare<Audit>(
     job,
     'assess',
@@ -80,7 +87,10 @@ export async function assess(job: Job, census: Census, plan: Plan, frame: Frame 
   return { coverage, residuals: residualsOf(audits, frame), surfaceRange: range, looks };
 }
 
-function findFootprint(job: Job, census: Census, { model, binning }: Plan, radius: number): Promise<object> {
+/** It needs the bin means and none of the surface, so it can use a worker that the coarse levels leave idle. */
+export function findFootprint(job: Job, census: Census, { model, binning }: Plan): Promise<object> {
+  mkdirSync(surfaceFolder(job.place), { recursive: true });
+  const radius = marginOf(census.spacings, model.cell);
   const source = binning.findLast(({ size }) => size >= ENOUGH_MEANS)?.level;
   // A bin is a cell of two levels down.
   const finestLevel =

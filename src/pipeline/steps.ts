@@ -8,13 +8,13 @@ import { draftFolder, spillFolder } from '../store/layout.js';
 import type { FinishedJob, PendingJob, Request, Survey } from '../store/manifest.js';
 import { writeCatalogue } from '../store/spill.js';
 import { takeCensus } from './census.js';
-import { assess } from './assess.js';
+import { assess, findFootprint } from './assess.js';
 import { removeBlunders } from './clean.js';
 import { clipEdges } from './clip.js';
 import { ingest, READ_STAGE, requireSameStreams } from './ingest.js';
 import type { Job } from './job.js';
 import { runPasses } from './passes.js';
-import { makePlan, requireRoom, requireSaneCell } from './plan.js';
+import { makePlan, requireRoom, requireSaneCell, type Plan } from './plan.js';
 import { reframeRuns } from './reframe.js';
 import { requireUnchanged, type JobOptions } from './request.js';
 import { binLevels, fitLevels } from './stages.js';
@@ -53,18 +53,26 @@ export async function runSteps(
   // A resumed job already has some of the room that it needs.
   if (!pending.model) requireRoom(plan, job.place.store);
   await binLevels(job, plan);
-  const method = methodNamed(chosen.method);
-  const fitted =
-    'passes' in method
-      ? await runPasses(job, method, plan, tiling.cells)
-      : { model: chosen, ...(await fitLevels(job, plan)) };
+  const outlining = options.maxGap === undefined ? findFootprint(job, census, plan) : undefined;
+  const outlined = Promise.allSettled([outlining]);
+  const fitted = await fitSurface(job, plan, tiling.cells).catch(async (error: unknown) => {
+    await outlined;
+    throw error;
+  });
   // A trial that decides nothing is left until now, when a worker is often idle.
   const judging = verdict.isUntried ? ask(chosen) : Promise.resolve(verdict);
-  const gaps = { maxGap: options.maxGap ?? ('auto' as const), clip };
+  const gaps = { maxGap: options.maxGap ?? ('auto' as const), clip, outlining };
   const assessing = assess(job, census, { ...plan, model: fitted.model }, survey.frame, gaps);
   await Promise.allSettled([judging, assessing]);
   const [{ coverage, looks, ...agreement }, { crossValidation }] = [await assessing, await judging];
   return { ...pending, survey, ...fitted, coverage, looks, quality: { crossValidation, ...agreement } };
+}
+
+async function fitSurface(job: Job, plan: Plan, tileCells: number) {
+  const method = methodNamed(plan.model.method);
+  return 'passes' in method
+    ? runPasses(job, method, plan, tileCells)
+    : { model: plan.model, ...(await fitLevels(job, plan)) };
 }
 
 export async function readInputs(

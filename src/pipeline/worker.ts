@@ -9,17 +9,20 @@ process.once('exit', (code) => {
   throw new Error(`the thread exited with code ${code}`);
 });
 
-interface Message {
+export interface Message {
   kind: TaskKind;
   /** With no task, it only loads the code. */
   task?: object;
+  /** It loads the decoder for LAZ too. */
+  expectsLaz?: boolean;
   roots?: readonly string[];
 }
 
-export default async function runTask({ kind, task, roots }: Message): Promise<Outcome> {
+export default async function runTask({ kind, task, expectsLaz, roots }: Message): Promise<Outcome> {
   try {
     if (roots) shareFilesUnder(roots);
     const run = await TASKS[kind]();
+    if (expectsLaz) await (await import('../input/las/laz.js')).loadLazPerf();
     return { result: task && (await run(task as never)) };
   } catch (thrown) {
     return { error: failureOf(thrown) };

@@ -1,10 +1,10 @@
 // The ground that a survey covers. Its shape is found on a bounded number of squares, and its edge is then moved out to
 // the hulls of the points in the outermost squares, so that it follows the points and not the squares.
-import { pad, type Bounds } from '../geometry/bounds.js';
+import type { Bounds } from '../geometry/bounds.js';
 import { cellSize, type Grid } from '../geometry/grid.js';
 import { convexHull, GrowingHull } from '../geometry/hull.js';
 import { bucketIndex } from '../geometry/point-index.js';
-import type { Points } from '../geometry/points.js';
+import { boundsOf, type Points } from '../geometry/points.js';
 import { edgesOfRing, type Place } from '../geometry/region.js';
 import { erode } from './erosion.js';
 import { Occupancy } from './occupancy.js';
@@ -33,14 +33,18 @@ export function footprintEdges(
   const centreOf = (i: number): Place => [centres[2 * i], centres[2 * i + 1]];
   const { boundary, threads, outer, neighboursOf } = erode(centres, side);
 
-  // The points of a square next to the edge can lie outside it too.
+  // The points of a square next to the edge can lie outside it too, if the edge comes through the square.
   const isClose = (a: number, b: number): boolean =>
     [0, 1].every((axis) => Math.abs(centres[2 * a + axis] - centres[2 * b + axis]) < 2 * side);
-  const rim = [...new Set(outer.flatMap((i) => [i, ...neighboursOf(i).filter((each) => isClose(i, each))]))].sort(
-    (a, b) => a - b,
-  );
+  const edgeBoxes = boundary.map((ends) => ({
+    bounds: boundsOf({ values: Float64Array.from(ends.flatMap(centreOf)), stride: 2 }),
+  }));
+  const edgeIndex = edgeBoxes.length > 0 ? bucketIndex(edgeBoxes) : undefined;
+  const isCrossed = (i: number): boolean => !edgeIndex || edgeIndex.search(...occupancy.boundsOf(keys[i])).length > 0;
+  const nextToEdge = new Set(outer.flatMap((i) => neighboursOf(i).filter((each) => isClose(i, each))));
+  const rim = [...new Set([...outer, ...[...nextToEdge].filter(isCrossed)])].sort((a, b) => a - b);
   const growing = new Map(rim.map((i) => [keys[i], new GrowingHull()]));
-  const rimIndex = bucketIndex(rim.map((i) => ({ bounds: pad([...centreOf(i), ...centreOf(i)], side) })));
+  const rimIndex = bucketIndex(rim.map((i) => ({ bounds: occupancy.boundsOf(keys[i]) })));
   all(
     (batch) => addToHulls(batch, occupancy, growing),
     (bucket) => rimIndex.search(...bucket).length > 0,

@@ -1,4 +1,4 @@
-import { longerSide, type Bounds } from '../geometry/bounds.js';
+import { longerSide, pad, type Bounds } from '../geometry/bounds.js';
 import { cellsPerUnit, type Grid } from '../geometry/grid.js';
 import type { Points } from '../geometry/points.js';
 import { ceilLog2 } from '../geometry/round.js';
@@ -28,6 +28,12 @@ export class Occupancy {
   keyOf(x: number, y: number): number {
     const key = (Math.floor(y * this.#scale) - this.#south) * this.#columns + Math.floor(x * this.#scale) - this.#west;
     return key < 2 ** 30 ? key | 0 : key;
+  }
+
+  /** The cell, with a little to spare for rounding. */
+  boundsOf(key: number): Bounds {
+    const [column, row] = [(key % this.#columns) + this.#west, Math.floor(key / this.#columns) + this.#south];
+    return pad([column, row, column + 1, row + 1], 1 / 1024).map((edge) => edge / this.#scale) as Bounds;
   }
 
   add({ values, stride }: Points): void {

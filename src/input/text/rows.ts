@@ -1,6 +1,7 @@
 import { RowParser, type RowForm } from '../../kernels/row-parser.js';
 import { excerpt } from '../../words.js';
 import type { PointSink, Tally } from '../input.js';
+import { addEach } from '../screen.js';
 import { degreesIn } from './angles.js';
 import type { Dialect } from './dialect.js';
 import {
@@ -31,10 +32,10 @@ export class RowReader {
     examples: [],
   };
   readonly #dialect: Dialect;
-  readonly #sink: Pick<PointSink, 'add'>;
+  readonly #sink: Pick<PointSink, 'add' | 'addRows'>;
   readonly #form: RowForm;
 
-  constructor(dialect: Dialect, sink: Pick<PointSink, 'add'>) {
+  constructor(dialect: Dialect, sink: Pick<PointSink, 'add' | 'addRows'>) {
     this.#dialect = dialect;
     this.#sink = sink;
     const { width, fewestFields, delimiter, groupings } = dialect;
@@ -108,7 +109,8 @@ export class RowReader {
 
   #addRows({ values, count }: RowParser['rows']): void {
     const sink = this.#sink;
-    for (let at = 0; at < 4 * count; at += 4) sink.add(values[at], values[at + 1], values[at + 2], values[at + 3]);
+    if (sink.addRows) sink.addRows(values, count);
+    else addEach(sink, values, count);
     this.tally.lines += count;
     this.tally.trailing = 0;
   }

@@ -91,3 +91,24 @@ export class CubicPyramidField implements Field {
     };
   }
 }
+
+/** Writes one level's own spline at the places. It is far quicker than the sum, as it needs no other level's blocks. */
+export function evaluateLevelAlone(
+  model: Stored,
+  blocks: BlockSource,
+  places: Points,
+  level: number,
+  heights: Float64Array,
+): void {
+  const pool = sharedPool();
+  const coding = codingOf(model);
+  const blank = { address: EMPTY_PAGE.address, cellsPerUnit: cellsPerUnit(model, level) };
+  const pageOf = (column: number, row: number): Page => {
+    const record = blocks(level, column, row);
+    if (!record) return blank;
+    pool.makeRoom();
+    return { address: pool.add(EMPTY_PAGE, 0, 0, record, coding), cellsPerUnit: blank.cellsPerUnit };
+  };
+  const plane = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
+  pool.evaluate({ plane, squaresPerUnit: blank.cellsPerUnit / BLOCK_CELLS, pageOf }, places, heights);
+}

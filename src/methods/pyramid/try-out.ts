@@ -7,12 +7,12 @@ import { sharedWindow } from '../../kernels/window.js';
 import { tilesUnder, type BlockSource, type Fitted, type Verdict } from '../method.js';
 import { crossValidation, doubtOf, scoreOf, type Fold, type Trial } from '../trial/folds.js';
 import { DepthJudge, type LevelOutcome } from './depth.js';
-import { pyramidField } from './field.js';
+import { evaluateLevelAlone, pyramidField } from './field.js';
 import { fitTile } from './fit-tile.js';
 import { isFineLevel, topSquares, type PyramidModel } from './model.js';
 import { largestStepFor, toleranceFor } from './precision.js';
 
-const TILE_CELLS = 64;
+const TILE_CELLS = 256;
 const TESTS_A_STRETCH = 256;
 
 export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidModel> {
@@ -47,10 +47,13 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
 }
 
 class Rehearsal {
-  readonly #records: Map<string, Uint8Array>[] = [];
-  readonly #blocks: BlockSource = (level, column, row) => this.#records[level].get(`${column},${row}`);
+  /** For each level, by row and then by column. */
+  readonly #records: Map<number, Map<number, Uint8Array>>[] = [];
+  readonly #blocks: BlockSource = (level, column, row) => this.#records[level].get(row)?.get(column);
   #fitted: Fitted | undefined;
   readonly #tiles: TileSet[] = [];
+  /** At the tests, after each level. */
+  readonly #errors: Float64Array[] = [];
   /** The tests, in stretches of neighbours. */
   readonly #stretches: Bucket[] = [];
 
@@ -72,13 +75,14 @@ class Rehearsal {
     // A field remembers the blocks that it has read.
     if (!this.#fitted || level in this.#records)
       this.#fitted = { blocks: this.#blocks, field: pyramidField(model, this.#blocks) };
-    const records = (this.#records[level] = new Map<string, Uint8Array>());
+    const records = (this.#records[level] = new Map<number, Map<number, Uint8Array>>());
     const below = new TileSet();
     if (level > 0) this.#tiles[level - 1] = below;
     for (const [column, row] of this.#tiles[level].toArray()) {
       const tile = { level, cells: TILE_CELLS, column, row };
       for (const block of fitTile(model, tile, fold.train, this.#fitted)) {
-        records.set(`${block.column},${block.row}`, block.record);
+        if (!records.has(block.row)) records.set(block.row, new Map());
+        records.get(block.row)!.set(block.column, block.record);
         below.addRange(tilesUnder(block.column, block.row, TILE_CELLS / BLOCK_CELLS));
       }
       const reach = tileBounds(model, tile, 0);
@@ -88,10 +92,20 @@ class Rehearsal {
       }
     }
     const errors = outcome.errors.subarray(first, first + countOf(fold.test));
-    this.#fitted.field.evaluate(fold.test, level, errors);
-    lessHeights(errors, fold.test);
+    if (level === model.topLevel || model.space === 'c2-rs') {
+      this.#fitted.field.evaluate(fold.test, level, errors);
+      lessHeights(errors, fold.test);
+    } else {
+      evaluateLevelAlone(model, this.#blocks, fold.test, level, errors);
+      addTo(errors, this.#errors[level + 1]);
+    }
+    this.#errors[level] = errors;
     return errors.length;
   }
+}
+
+function addTo(sums: Float64Array, terms: Float64Array): void {
+  for (let i = 0; i < sums.length; i++) sums[i] += terms[i];
 }
 
 function lessHeights(errors: Float64Array, { values, stride }: Points): void {

@@ -1,6 +1,6 @@
 import type { Piece, PointSink } from '../../input/input.js';
 import { readerFor } from '../../input/read-piece.js';
-import { Screen, type ValueOptions } from '../../input/screen.js';
+import { addEach, Screen, type ValueOptions } from '../../input/screen.js';
 import { ROOM_NUMBERS } from '../../kernels/room.js';
 import type { Codec } from '../../kernels/runs.js';
 import type { JobPlace } from '../../store/layout.js';
@@ -55,6 +55,18 @@ class RunSink implements PointSink {
       values[filled++] = weight;
     }
     if ((this.filled = filled) === values.length) this.flush();
+  }
+
+  addRows(rows: Float64Array, count: number): void {
+    const { values } = this;
+    let { filled } = this;
+    if (this.task.isWeighted || filled + 3 * count >= values.length) return addEach(this, rows, count);
+    for (let at = 0; at < 4 * count; at += 4) {
+      values[filled++] = rows[at];
+      values[filled++] = rows[at + 1];
+      values[filled++] = rows[at + 2];
+    }
+    this.filled = filled;
   }
 
   restart(): void {

@@ -120,7 +120,7 @@ async function targetsIn(folder) {
     targets.laz = reading(samples);
   } else parentPort.postMessage({ note: 'LAZ is left out, as the real data is not in ../shared/data.' });
 
-  cpSync(join(ROOT, 'test/fixtures/store-v1'), store, { recursive: true });
+  cpSync(join(ROOT, 'test/fixtures/store-v2'), store, { recursive: true });
   const files = readdirSync(store, { recursive: true })
     .map((name) => join(store, name))
     .filter((file) => statSync(file).isFile());

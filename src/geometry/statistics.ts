@@ -1,3 +1,6 @@
+/** The standard deviation of normal errors, for each unit of their median absolute deviation. */
+export const SIGMA_PER_MAD = 1.4826;
+
 /** The value below which `share` of them lie, interpolated as spreadsheets and the ASPRS accuracy standard do. */
 export function quantile(values: ArrayLike<number>, share: number): number {
   const sorted = Float64Array.from(values).sort();

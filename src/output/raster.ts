@@ -73,10 +73,14 @@ export function cornerPlaces({ image, left, top, width, height }: Patch): Points
 const SQUARE = 32;
 const places = new Float64Array(2 * SQUARE * SQUARE);
 const results = new Float64Array(SQUARE * SQUARE);
+let room = new ArrayBuffer(0);
 
-/** The patch's values row by row from the north, with NaN off the surface. */
+/** The patch's values row by row from the north, with NaN off the surface. They last until the next call. */
 export function renderPatch(surface: Surface, patch: Patch): Pixels {
-  const pixels = new (patch.image.isFloat64 ? Float64Array : Float32Array)(patch.width * patch.height);
+  const Numbers = patch.image.isFloat64 ? Float64Array : Float32Array;
+  const count = patch.width * patch.height;
+  if (room.byteLength < count * Numbers.BYTES_PER_ELEMENT) room = new ArrayBuffer(count * Numbers.BYTES_PER_ELEMENT);
+  const pixels = new Numbers(room, 0, count);
   for (let top = 0; top < patch.height; top += SQUARE) {
     for (let left = 0; left < patch.width; left += SQUARE) renderSquare(surface, patch, left, top, pixels);
   }

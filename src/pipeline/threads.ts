@@ -61,7 +61,8 @@ function startThread(): Tinypool {
     useAtomics: false,
     // The host's flags, such as --input-type, may not suit a worker.
     execArgv: [],
-    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+    // Under 2 GB, V8 collects when the heap has doubled, and not when it has quadrupled.
+    resourceLimits: { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 1536 },
   });
   // A worker that dies while idle fails no task, and the pool replaces it.
   pool.on('error', () => {});

@@ -1,12 +1,10 @@
 // Judges points by their residuals from a rough surface. A blunder is far from its neighbours on their own scale, and
 // alone in being so: on a cliff or a wreck, others share its height.
 import { countOf, type Points } from '../geometry/points.js';
-import { median } from '../geometry/statistics.js';
+import { median, SIGMA_PER_MAD } from '../geometry/statistics.js';
 import type { Bucket } from '../kernels/buckets.js';
 import { NearestPoints } from './nearest.js';
 
-/** The standard deviation of normal errors, for each unit of their median absolute deviation. */
-const SIGMA_PER_MAD = 1.4826;
 const SUSPECT_SIGMAS = 2.5;
 const BLUNDER_SIGMAS = 6;
 const NEIGHBOURS = 32;

@@ -1,9 +1,10 @@
-import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { exportSurface, fit, openSurface, readInfo } from '../../dist/index.js';
-import { filesUnder, fileWith, freshPath, snapshot } from '../support/files.js';
+import { exportSurface, fit, openSurface, readInfo, verifyStore } from '../../dist/index.js';
+import { filesUnder, fileWith, freshPath, snapshot, write } from '../support/files.js';
+import { KERBED_TIME, kerbedText } from '../support/kerbed.js';
 import { fingerprint } from '../support/surface.js';
 
 const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
@@ -21,14 +22,66 @@ const RELEASED = readdirSync(fixture('')).filter((name) => /^store-[^.]*$/.test(
 test.each(RELEASED)('%s opens whole, and reading leaves it untouched', async (name) => {
   const store = copyOfStore(name);
   const before = snapshot(store);
-  const { info, samples } = JSON.parse(readFileSync(fixture(`${name}.json`), 'utf8'));
+  const { info, samples, layers } = JSON.parse(readFileSync(fixture(`${name}.json`), 'utf8'));
   const surface = await openSurface(store);
   expect(surface.info).toMatchObject(info);
   expect(samples.map(([x, y]) => [x, y, surface.sample(x, y), ...surface.gradient(x, y)])).toEqual(
     samples.map((row) => row.map((value) => (value === null ? NaN : expect.closeTo(value, 9)))),
   );
-  await exportSurface(store, freshPath('dem.tif'));
+  for (const [layer, values] of Object.entries(layers?.values ?? {})) {
+    const path = freshPath('layer.xyz');
+    await exportSurface(store, path, { layer, resolution: layers.resolution, workers: 1 });
+    const rows = readFileSync(path, 'utf8').trim().split('\n');
+    expect(rows.map((row) => Number(row.split(' ')[2]))).toEqual(values.map((value) => expect.closeTo(value, 6)));
+  }
+  await exportSurface(store, freshPath('dem.tif'), { workers: 1, resolution: (info.bounds[2] - info.bounds[0]) / 50 });
+  expect((await verifyStore(store)).damage).toEqual([]);
   expect(snapshot(store)).toEqual(before);
+});
+
+/** A copy of a store beside the file that it was fitted from. */
+function besideItsInput(name) {
+  const store = copyOfStore(name);
+  const input = write(join(store, '../points.xyz'), kerbedText());
+  utimesSync(input, KERBED_TIME, KERBED_TIME);
+  return { store, input, options: { crs: 'EPSG:32632', cell: 4, workers: 1 } };
+}
+
+test('the same fit on a store of format 1 returns without touching it', async () => {
+  const { store, input, options } = besideItsInput('store-v1-file');
+  const before = snapshot(store);
+  const result = await fit(input, store, { ...options, export: freshPath('dem.tif') });
+  expect(result).toMatchObject({ formatVersion: 1, tasks: { run: 0, reused: 0 } });
+  expect(snapshot(store)).toEqual(before);
+});
+
+test('an unfinished job of format 1 starts again, and says so', async () => {
+  const { store, input, options } = besideItsInput('unfinished-v1');
+  expect(await readInfo(store)).toMatchObject({ complete: false, formatVersion: 1, cell: 4 });
+  await expect(fit(input, store, { ...options, cell: 2 })).rejects.toMatchObject({ code: 'changed' });
+  const result = await fit(input, store, options);
+  expect(result).toMatchObject({ formatVersion: 2, tasks: { reused: 0 } });
+  expect(result.warnings).toEqual([expect.stringMatching(/unfinished job of an older tilefit.*started again/)]);
+  const fresh = freshPath();
+  await fit(input, fresh, options);
+  expect(await fingerprint(store)).toBe(await fingerprint(fresh));
+  expect(readdirSync(store)).toHaveLength(2);
+});
+
+test('a surface of format 1 stays whole while a job of format 2 replaces it, and if that job fails', async () => {
+  const { store, input, options } = besideItsInput('store-v1-file');
+  const manifest = () => JSON.parse(readFileSync(join(store, 'tilefit.json'), 'utf8'));
+  const [released, bits] = [manifest(), await fingerprint(store)];
+  const stop = new AbortController();
+  const onProgress = ({ phase }) => phase === 'fit' && stop.abort();
+  const replacing = fit(input, store, { ...options, overwrite: true, signal: stop.signal, onProgress });
+  await expect(replacing).rejects.toMatchObject({ code: 'interrupted' });
+  expect(manifest().version).toBe(2);
+  expect(await fingerprint(store)).toBe(bits);
+  await expect(fit(fileWith('no points'), store, { overwrite: true })).rejects.toMatchObject({ code: 'input' });
+  await expect(fit(input, store, { overwrite: true, cell: 1e-9 })).rejects.toMatchObject({ code: 'usage' });
+  expect(manifest()).toMatchObject({ version: 1, jobs: released.jobs });
+  expect(await fingerprint(store)).toBe(bits);
 });
 
 test('a newer format is refused by name, even with --overwrite', async () => {

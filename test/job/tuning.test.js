@@ -10,21 +10,22 @@ import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '.
 const errorOn = (surface, truth, bounds) =>
   rms(randomPlaces(bounds, 5000, 77).map((at) => surface.sample(...at) - truth(...at)));
 
-test('on real surveys the error matches the best peer, is reported truly, and the footprint holds the test points', async (context) => {
+test('on real surveys the error matches the best peer, is reported truly, the store is small, and the footprint holds the test points', async (context) => {
   need(context, 'data');
   const SPLIT_AT_RANDOM = ['gravity', 'lidar-autzen', 'lidar-ign', 'river', 'vermont'];
   const ratios = [];
   for (const [name, peers] of Object.entries(JSON.parse(readFileSync(sharedData('holdout/peers.json'), 'utf8')))) {
     const store = freshPath();
-    const { quality } = await fit(sharedData(`holdout/${name}.train.xyz.gz`), store, { workers: 1 });
+    const { quality, points: used } = await fit(sharedData(`holdout/${name}.train.xyz.gz`), store, { workers: 1 });
     const { rms: error, points } = await checkSurface(store, sharedData(`holdout/${name}.test.xyz.gz`));
     ratios.push(error / Math.min(...Object.values(peers).filter(Boolean)));
+    if (used.used > 20_000) expect(sizeOf(store) / used.used, name).toBeLessThan(20);
     expect(points.used / points.read, name).toBeGreaterThanOrEqual(0.98);
     if (SPLIT_AT_RANDOM.includes(name))
       expect(Math.abs(quality.crossValidation.rms / error - 1), name).toBeLessThan(0.25);
   }
   expect(Math.max(...ratios)).toBeLessThan(1.12);
-  expect(ratios.reduce((a, b) => a * b) ** (1 / ratios.length)).toBeLessThan(1.02);
+  expect(ratios.reduce((a, b) => a * b) ** (1 / ratios.length)).toBeLessThan(1.005);
 });
 
 test("100,000 exact points of Franke's function are fitted to better than 1e-5", async () => {
@@ -54,7 +55,7 @@ test('a dense patch inside sparse, noisy data keeps its detail, and the rest sta
   const { store, surface } = await fitted(points);
   expect(errorOn(surface, seabed, [483, 483, 517, 517])).toBeLessThan(0.03);
   expect(errorOn(surface, seabed, [20, 20, 400, 980])).toBeLessThan(0.13);
-  expect(sizeOf(store) / points.length).toBeLessThan(100);
+  expect(sizeOf(store) / points.length).toBeLessThan(20);
   expectSmooth(surface, randomPlaces([440, 440, 560, 560], 4000));
 });
 

@@ -1,23 +1,29 @@
 // How closely the surface follows its fits, from the noise that held-out points show. The kernels lower both figures where
 // the local noise is lower.
-import { significant } from '../../geometry/statistics.js';
-import type { CrossValidation } from '../trial/folds.js';
+import { median, SIGMA_PER_MAD, significant } from '../../geometry/statistics.js';
+import { crossValidation, type CrossValidation, type Trial } from '../trial/folds.js';
 import type { PyramidModel } from './model.js';
 
+/** A fit must matter against the RMS error, and stand out from the usual one, which in a field is all noise. */
 const TOLERANCE_SHARE = 1 / 2;
+const TOLERANCE_SIGMAS = 2;
 const STEP_SHARE = 1 / 8;
 /** The smoothing is a ratio of variances, noise to signal. Under this, only a part of the error is noise. */
 const NOISY_SMOOTHING = 0.16;
 
-function noiseOf({ smoothing }: PyramidModel, validation: CrossValidation | null): number {
-  return Math.sqrt(Math.min(smoothing / NOISY_SMOOTHING, 1)) * (validation?.rms ?? 0);
+function noisyShare({ smoothing }: PyramidModel): number {
+  return Math.sqrt(Math.min(smoothing / NOISY_SMOOTHING, 1));
 }
 
-/** For a level, from the error that the level above left. */
-export function toleranceFor(model: PyramidModel, above: CrossValidation | null): number {
-  return significant(TOLERANCE_SHARE * noiseOf(model, above), 2);
+/** For a level, from the errors that the level above left. */
+export function toleranceFor(model: PyramidModel, trial: Trial, errors: Float64Array): number {
+  const single = errors.filter((_, i) => trial.isTypical[i] && !trial.inPatch[i]);
+  if (single.length === 0) return 0;
+  const usual = SIGMA_PER_MAD * median(single.map(Math.abs));
+  const error = Math.max(TOLERANCE_SHARE * crossValidation(trial, errors)!.rms, TOLERANCE_SIGMAS * usual);
+  return significant(noisyShare(model) * error, 2);
 }
 
 export function largestStepFor(model: PyramidModel, settled: CrossValidation | null): number {
-  return significant(STEP_SHARE * noiseOf(model, settled), 2);
+  return significant(STEP_SHARE * noisyShare(model) * (settled?.rms ?? 0), 2);
 }

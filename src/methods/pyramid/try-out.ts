@@ -27,7 +27,7 @@ export function tryOut(candidate: PyramidModel, trial: Trial): Verdict<PyramidMo
   };
   for (let level = tried.topLevel, outcome: LevelOutcome | undefined; level >= 0; level--) {
     if (outcome && candidate.isAdaptive && isFineLevel(candidate, level))
-      tried.tolerances[level] = toleranceFor(tried, crossValidation(trial, outcome.errors));
+      tried.tolerances[level] = toleranceFor(tried, trial, outcome.errors);
     outcome = fitLevel(level);
     const stricter = judge.stricterMinimum(level, outcome);
     if (stricter) {

@@ -1,4 +1,5 @@
 import { dirname } from 'node:path';
+import { MessageChannel } from 'node:worker_threads';
 import { TilefitError } from '../../errors.js';
 import { freeBytes, type AtomicFile } from '../../files.js';
 import type { Bounds } from '../../geometry/bounds.js';
@@ -42,6 +43,16 @@ export function pixelsOf(images: Image[]) {
   return { total: images.reduce((sum, image) => sum + pixelsIn(image), 0), unit: 'pixels', sizeOf: pixelsIn } as const;
 }
 
+/** V8 lets 32 MB of spent buffers gather before it collects them. One that is sent to a closed port is freed at once. */
+async function* freeingEach<Result>(results: AsyncIterable<Result>): AsyncIterable<Result> {
+  const { port1: nowhere } = new MessageChannel();
+  nowhere.close();
+  for await (const result of results) {
+    yield result;
+    if (result instanceof Uint8Array) nowhere.postMessage(null, [result.buffer as ArrayBuffer]);
+  }
+}
+
 /** What a format needs to write a surface to a file. */
 export class Export {
   constructor(
@@ -51,7 +62,10 @@ export class Export {
     private readonly run: Pick<RunOptions, 'signal' | 'onProgress'> & { executor: () => Executor },
   ) {}
 
-  /** Runs a task on the workers for each part, and yields the results in order. Progress counts the parts' `sizeOf`. */
+  /**
+   * Runs a task on the workers for each part, and yields the results in order. Progress counts the parts' `sizeOf`.
+   * A result that is bytes lasts until the next is asked for.
+   */
   onWorkers<Kind extends ExportKind>(
     kind: Kind,
     parts: Iterable<PartOf<Kind>>,
@@ -62,11 +76,12 @@ export class Export {
     const executor = this.run.executor();
     let done = 0;
     onProgress?.({ phase: 'export', done, total, unit });
-    return mapInOrder(parts, 2 * executor.slots, signal, async (part): Promise<ResultOf<Kind>> => {
+    const results = mapInOrder(parts, 2 * executor.slots, signal, async (part): Promise<ResultOf<Kind>> => {
       const result = await executor.run(kind, { store, job, part } as TaskOf<Kind>);
       onProgress?.({ phase: 'export', done: (done += sizeOf(part)), total, unit });
       return result;
     });
+    return freeingEach(results);
   }
 
   /** Refuses an export that would fill the disk, before it starts. */

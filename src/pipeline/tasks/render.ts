@@ -9,6 +9,7 @@ import { asciiGridRows, xyzRows } from '../../output/text-grid.js';
 import { encodeTile } from '../../output/tiff/tile.js';
 import type { FinishedJob } from '../../store/manifest.js';
 import { SurfaceReader } from '../../store/surface.js';
+import { packs } from './context.js';
 
 /** Work on one part of a finished surface. */
 export interface SurfaceTask<Part> {
@@ -22,6 +23,8 @@ let open: Surface | undefined;
 export function surfaceOf({ store, job }: SurfaceTask<unknown>): Surface {
   if (open?.job.id !== job.id) {
     open?.close();
+    // The thread may have just fitted this surface, and needs none of that job's files now.
+    packs.close();
     open = new SurfaceReader(store, job);
   }
   return open;

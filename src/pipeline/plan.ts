@@ -42,6 +42,7 @@ export interface Plan extends Pick<Census, 'count' | 'bounds'> {
 /** Bin means are spilled when they are this many times fewer than their source, until they are few. */
 const WORTHWHILE_SHRINK = 10;
 const FEW_POINTS = 30_000;
+const MANY_POINTS = 250_000;
 /** Tiles shrink to about this many points, so that coarse levels are shared among workers too. */
 const TILE_POINTS = 1_000_000;
 /** Where cells outnumber the points, a tile grows to several windows, up to this many points, or this share of all. */
@@ -118,9 +119,10 @@ export function makePlan(census: Census, model: Model, tiling: Tiling): Plan {
     if (method.readsBinMeans && sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
       const whole = stage(level, source);
       binning.push({ ...whole, tileCells: Math.min(whole.windowCells, LARGEST_FULL_TILE) });
+      // The first means serve the level below too, which spares a pass over the points. Finer levels correct it, but seen
+      // alone, at a low zoom, it aliases more.
+      if (source === undefined && level > 1 && census.count >= MANY_POINTS) fitting[0] = stage(level - 1, level);
       source = level;
-      // These means serve the level below too, as finer levels correct it. That spares a pass over the points.
-      if (level > 1) fitting[0] = stage(level - 1, source);
     }
     fitting.unshift(stage(level, source));
   }

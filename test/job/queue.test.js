@@ -65,7 +65,8 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     const job = startJob(cluster);
     await late.says(/held/);
     late.child.kill('SIGSTOP');
-    const other = await cluster.worker({ hold: 'footprint' });
+    // The point tree is written once every tile is.
+    const other = await cluster.worker({ hold: '\\.0_0_0\\.' });
     await other.says(/held/);
     const tiles = filesUnder(job.store).filter((path) => /surface-\w+.\d+.\d+_\d+$/.test(path));
     const inodes = () => tiles.map((path) => statSync(path).ino);

@@ -1,4 +1,5 @@
-// The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's.
+// The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's and a region's.
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { RegionShape } from '../../geometry/region.js';
 import type { Root, Square } from '../../geometry/squares.js';
 import type { Codec as PointCodec } from '../../kernels/runs.js';
@@ -22,7 +23,16 @@ export const TILE: Codec<TileMeta> = {
   read: (stored) => (stored ? present.read(stored) : null),
 };
 
-export const REGION = whole<RegionShape>({ edges: 'edges', radius: 'radius' });
+/** Most of a region's corners are in it twice. Format 1 has the doubles as they are. */
+const deflated: Codec<Float64Array> = {
+  write: (doubles) => deflateRawSync(doubles, { level: 1 }),
+  read: (stored) =>
+    stored instanceof Float64Array
+      ? stored
+      : new Float64Array(new Uint8Array(inflateRawSync(stored as Uint8Array)).buffer),
+};
+
+export const REGION = whole<RegionShape>({ edges: ['edges', deflated], radius: 'radius' });
 
 export interface TreeTop {
   root: Root;

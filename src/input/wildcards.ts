@@ -1,6 +1,7 @@
 // Expands *, ?, [...] and ** in a path, which the shells of Windows leave to the program.
 import { existsSync, readdirSync, type Dirent } from 'node:fs';
 import { join, parse, sep } from 'node:path';
+import { systemCode } from '../errors.js';
 
 const WILD = /[*?]|\[.+\]/;
 
@@ -34,7 +35,7 @@ function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder || '.', { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return [];
+    if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return [];
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import { pad } from '../geometry/bounds.js';
 import { bucketIndex } from '../geometry/point-index.js';
-import type { Points } from '../geometry/points.js';
+import { countOf, type Points } from '../geometry/points.js';
 import type { Bucket } from '../kernels/buckets.js';
 
 /** Finds the nearest others of points that are sorted into buckets. It is quickest when they are asked for in order. */
@@ -18,7 +18,7 @@ export class NearestPoints {
     private readonly buckets: Bucket[],
     wanted: number,
   ) {
-    this.ids = new Int32Array(Math.min(wanted, points.values.length / points.stride - 1));
+    this.ids = new Int32Array(Math.min(wanted, countOf(points) - 1));
     this.#squares = new Float64Array(this.ids.length);
     this.#index = bucketIndex(buckets);
   }

@@ -3,6 +3,7 @@
  * The codes' unary prefixes are one stream of bits and their suffixes another, so that reading one code need not wait
  * for the last.
  */
+import { TO_WHOLE } from './constants';
 
 const SIDE = 17;
 export const BLOCK_NUMBERS = 5 * SIDE * SIDE;
@@ -98,8 +99,7 @@ export function encodeBlock(nodes: usize, block: usize): usize {
         f32x4.splat(LARGEST_NUMBER),
         f32x4.pmax(f32x4.splat(-LARGEST_NUMBER), v128.load32_zero(nodes + (entry & ~3))),
       );
-      // Adding 1.5 x 2⁵² leaves a number, rounded to a whole one, in the low bits of the double.
-      const scaled = f64(f32x4.extract_lane(value, 0)) * load<f64>(8 * (entry & 3), SCALES) + 6755399441055744;
+      const scaled = f64(f32x4.extract_lane(value, 0)) * load<f64>(8 * (entry & 3), SCALES) + TO_WHOLE;
       const steps = (reinterpret<i64>(scaled) << 23) >> 23;
       const zigzag = (steps << 1) ^ (steps >> 63);
       store<i64>(whole, zigzag);

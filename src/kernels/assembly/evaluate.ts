@@ -152,7 +152,7 @@ export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: 
   return end;
 }
 
-/** For each place that is prepared: its offset from its cell's centre, the cell, and the slot's head. */
+/** For each place that is prepared: its offset from its cell's corner, the cell, and the slot's head. */
 const PREPARED = memory.data(32 * 256, 32);
 /** The cells to expand, each with its first node. */
 const WANTED = memory.data(8 * 257, 8);

@@ -14,7 +14,7 @@ export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints' | '
   plane: Plane;
   /** For each level from the finest. */
   minPoints: number[];
-  /** For each level from the finest, the residuals that are too small to be worth a fit. Absent: none are. */
+  /** For each level from the finest, the residuals that are too small to be worth a fit. Absent in format 1. */
   tolerances?: number[];
   /** The largest step that a coefficient is rounded to. Absent in format 1, whose blocks are binary16. */
   largestStep?: number;

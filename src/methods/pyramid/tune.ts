@@ -37,7 +37,12 @@ async function search(census: Census, options: MethodOptions, ask: Ask): Promise
   const verdictOn: VerdictOn = (smoothing, grain) => askOnce({ ...base, smoothing, grain });
   if (options.smoothing === undefined) return searchSmoothing(verdictOn);
   const [grained, plain] = await allOf([GRAIN, 0].map((grain) => verdictOn(options.smoothing!, grain)));
-  return plain.score < grained.score - BETTER ? plain : grained;
+  return unlessBeaten(grained, plain);
+}
+
+/** The rival must be clearly better to be chosen. */
+function unlessBeaten(holder: Verdict<PyramidModel>, rival: Verdict<PyramidModel>): Verdict<PyramidModel> {
+  return rival.score < holder.score - BETTER ? rival : holder;
 }
 
 /**
@@ -58,7 +63,7 @@ async function searchSmoothing(verdictOn: VerdictOn): Promise<Verdict<PyramidMod
     await allOf([verdictAt(best, 0), verdictAt(best + step in SMOOTHINGS ? best + step : best)]);
   }
   const [grained, plain] = await allOf([verdictAt(best), verdictAt(best, 0)]);
-  const chosen = plain.score < grained.score - BETTER ? plain : grained;
+  const chosen = unlessBeaten(grained, plain);
   if (!(best + step in SMOOTHINGS)) return chosen;
   const [before, at, after] = await allOf([best - 1, best, best + 1].map(meritAt));
   const shift = (before - after) / (2 * (before - 2 * at + after));
@@ -66,6 +71,5 @@ async function searchSmoothing(verdictOn: VerdictOn): Promise<Verdict<PyramidMod
   const smoothing = significant(SMOOTHINGS[best] * 4 ** shift, 2);
   const beyond = await verdictAt(best + Math.sign(shift));
   if (beyond.model.cell === grained.model.cell) return { ...chosen, model: { ...chosen.model, smoothing } };
-  const between = await verdictOn(smoothing, chosen.model.grain);
-  return between.score < chosen.score - BETTER ? between : chosen;
+  return unlessBeaten(chosen, await verdictOn(smoothing, chosen.model.grain));
 }

@@ -4,15 +4,15 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  globalIgnores(['dist', 'demo', '**/generated']),
+  globalIgnores(['dist', '.cache', 'demo', '**/generated']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
     files: ['src/**/*.ts', 'tiles/**/*.{ts,mts}'],
-    ignores: ['src/kernels/assembly/**'],
+    ignores: ['src/**/*.as.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
   // AssemblyScript has types of its own, which its compiler checks.
-  { files: ['src/kernels/assembly/**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['src/**/*.as.ts'], extends: [typescript.configs.recommended] },
 );

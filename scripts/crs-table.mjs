@@ -1,8 +1,8 @@
 // node scripts/crs-table.mjs [proj.db]
-// Rewrites src/geometry/crs-table.ts. It needs a build.
+// Rewrites src/crs/crs-table.ts. It needs a build.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { plainName } from '../dist/geometry/wkt.js';
+import { plainName } from '../dist/crs/wkt.js';
 import { credit, inRanges, query } from './epsg.mjs';
 import { ROOT } from './stamps.mjs';
 
@@ -74,7 +74,7 @@ const compounds = query(`select * from compound_crs where auth_name = 'EPSG' ord
 const table = (comment, name, lines) =>
   `\n/** ${comment} */\nexport const ${name}: string = \`\\\n${lines.join('\n')}\`;\n`;
 writeFileSync(
-  join(ROOT, 'src/geometry/crs-table.ts'),
+  join(ROOT, 'src/crs/crs-table.ts'),
   [
     `${credit('crs-table.mjs')}\n`,
     table('Codes of CRSs, then their area of use: west, south, east and north in tenths of a degree.', 'AREAS', areas),

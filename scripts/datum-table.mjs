@@ -1,5 +1,5 @@
 // node scripts/datum-table.mjs [proj.db]
-// Rewrites src/geometry/datum-table.ts from the EPSG dataset as PROJ ships it. It needs the sqlite3 command.
+// Rewrites src/crs/datum-table.ts from the EPSG dataset as PROJ ships it. It needs the sqlite3 command.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { credit, inRanges, query } from './epsg.mjs';
@@ -53,7 +53,7 @@ const lines = [...byDatum].map(([datum, rows]) => {
   return [inRanges(codes), ...rows].join(' ');
 });
 writeFileSync(
-  join(ROOT, 'src/geometry/datum-table.ts'),
+  join(ROOT, 'src/crs/datum-table.ts'),
   `${credit('datum-table.mjs')}
 // A line is a datum: the codes of its CRSs, then its shifts to WGS 84. A shift is its accuracy in metres, its area as
 // west, south, east and north, and three or seven Helmert parameters as PROJ's +towgs84 has them.

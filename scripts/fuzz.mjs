@@ -57,8 +57,8 @@ function mutate(original, random, zones = [[0, original.length]]) {
 }
 
 async function targetsIn(folder) {
-  const { openInputs } = await import('../dist/input/open.js');
-  const { readerFor } = await import('../dist/input/read-piece.js');
+  const { openInputs } = await import('../dist/readers/open.js');
+  const { readerFor } = await import('../dist/readers/read-piece.js');
   const { openSurface, verifyStore } = await import('../dist/index.js');
   const [path, spool, store] = ['input', 'spool', 'store'].map((name) => join(folder, name));
 

@@ -1,8 +1,8 @@
 // The experiments of Davydov and Zeilfelder, section 6, with the figures that they print. Tests run the small ones.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { union } from '../dist/geometry/bounds.js';
-import { boundsOf } from '../dist/geometry/points.js';
+import { union } from '../dist/core/bounds.js';
+import { boundsOf } from '../dist/core/points.js';
 import { fit, openSurface } from '../dist/index.js';
 import { degreeOf, squareLattice } from '../dist/methods/spline/model.js';
 import { untiledSpline } from '../dist/methods/spline/operator.js';
@@ -151,18 +151,18 @@ function glacier(store) {
   return errorsOf(store, [{ x, y, z }], options, [{ x, y, z }]);
 }
 
-/** `slack` is how far above the paper's RMS error ours may be. `degrees` are from table 7. */
+/** `nugget` is how far above the paper's RMS error ours may be. `degrees` are from table 7. */
 // prettier-ignore
 export const CASES = [
-  { name: 'Table 3, Q1av', max: 0.043, rms: 0.0101, slack: 0.3, needsData: true, degrees: [1.6, 43.8, 48.8, 5.9],
+  { name: 'Table 3, Q1av', max: 0.043, rms: 0.0101, nugget: 0.3, needsData: true, degrees: [1.6, 43.8, 48.8, 5.9],
     run: (store) => shapeRecovery(store, 'Q1av', 6, { kappa: 32, minPoints: 3 }) },
-  { name: 'Table 3, RQ2av', max: 0.038, rms: 0.0076, slack: 0.3, needsData: true, degrees: [0, 0, 14.3, 30.6, 25.5, 21.4, 8.2],
+  { name: 'Table 3, RQ2av', max: 0.038, rms: 0.0076, nugget: 0.3, needsData: true, degrees: [0, 0, 14.3, 30.6, 25.5, 21.4, 8.2],
     run: (store) => shapeRecovery(store, 'RQ2av', 5, { kappa: 32, minPoints: 16, degree: 6 }) },
   ...[[3, 300, 0.117, 0.0401], [4, 300, 0.105, 0.0199], [5, 300, 0.094, 0.015],
     [3, 10000, 0.114, 0.0378], [4, 10000, 0.104, 0.0189], [5, 10000, 0.091, 0.0143]].map(([cells, maxPoints, max, rms]) => ({
-    name: `Table 4, n = ${cells}, at most ${maxPoints} points`, max, rms, slack: 0.15,
+    name: `Table 4, n = ${cells}, at most ${maxPoints} points`, max, rms, nugget: 0.15,
     run: (store) => compression(store, 'Q1av', cells, { kappa: 1e7, minPoints: 7, maxPoints }) })),
-  { name: 'Table 5, first row', max: 0.026, rms: 0.0052, slack: 0.15, degrees: [16, 23.5, 0, 60.5],
+  { name: 'Table 5, first row', max: 0.026, rms: 0.0052, nugget: 0.15, degrees: [16, 23.5, 0, 60.5],
     run: (store) => denoising(store, 'Q1av', 7, { kappa: 1, minPoints: 7, maxPoints: 600 }) },
-  { name: 'Glacier', max: 18.66, rms: 2.78, slack: 0.1, needsData: true, degrees: [1.7, 16.7, 7.8, 12.8, 22.3, 38.8], run: glacier },
+  { name: 'Glacier', max: 18.66, rms: 2.78, nugget: 0.1, needsData: true, degrees: [1.7, 16.7, 7.8, 12.8, 22.3, 38.8], run: glacier },
 ];

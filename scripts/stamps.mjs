@@ -7,13 +7,13 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const BUILD_STAMP = join(ROOT, 'dist/.built');
 
-function digest(paths) {
+export function digest(paths) {
   const hash = createHash('sha256');
   for (const path of paths) hash.update(path).update(readFileSync(join(ROOT, path)));
   return hash.digest('hex');
 }
 
-function filesUnder(folder) {
+export function filesUnder(folder) {
   return readdirSync(join(ROOT, folder), { recursive: true })
     .map((name) => join(folder, name))
     .filter((path) => !path.includes('generated') && statSync(join(ROOT, path)).isFile())

@@ -10,7 +10,7 @@ const indices = (degree) => range(degree + 1).flatMap((k) => range(degree + 1 - 
 const turned = ([x, y], turns) => (turns % 4 === 0 ? [x, y] : turned([-y, x], turns - 1));
 const turnedInCell = ([x, y], turns, degree) => turned([x - degree, y - degree], turns).map((at) => at + degree);
 
-/** The domain points of the west, south, east or north triangle, in the order of src/spline/bernstein.ts. */
+/** The domain points of the west, south, east or north triangle, in the order of src/numerics/bernstein/polynomial.ts. */
 const trianglePoints = (degree, turns) =>
   indices(degree).map(([i, , k]) => turnedInCell([k, 2 * i + k], turns, degree));
 
@@ -60,7 +60,7 @@ const EXTRA = {
 
 const atPoints = (points) => points.map((point) => [[1, point]]);
 
-/** The five numbers of src/spline/nodes.ts. */
+/** The five numbers of src/numerics/bernstein/nodes.ts. */
 const NODE_NUMBERS = (() => {
   // prettier-ignore
   const southDy = [[3, [3, 1]], [-1.5, [2, 0]], [-1.5, [4, 0]], [0.75, [0, 2]], [-0.75, [0, 0]], [0.75, [6, 2]], [-0.75, [6, 0]]];

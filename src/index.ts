@@ -8,9 +8,9 @@ export type { HandlerOptions, ServeOptions, TileHandler, TileServer } from './ap
 export { openSurface, type Samples, type Surface } from './api/surface.js';
 export { verifyStore } from './api/verify.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './api/worker.js';
-export { TilefitError, type ErrorCode } from './errors.js';
-export type { Bounds } from './geometry/bounds.js';
-export type { ColumnsUsed, PointBatch } from './input/input.js';
-export type { FitInput } from './input/open.js';
-export type { Progress } from './pipeline/progress.js';
+export { TilefitError, type ErrorCode } from './core/errors.js';
+export type { Bounds } from './core/bounds.js';
+export type { ColumnsUsed, PointBatch } from './readers/input.js';
+export type { FitInput } from './readers/open.js';
+export type { Progress } from './core/progress.js';
 export type { Verification } from './store/verify.js';

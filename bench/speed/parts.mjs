@@ -26,7 +26,7 @@ const PARTS = {
     ),
   ingest: (input) => fitWith(input, ({ done, total }) => done === total && process.exit(0)),
   async parse(input) {
-    const { openInputs } = await import('../../dist/input/open.js');
+    const { openInputs } = await import('../../dist/readers/open.js');
     const [file] = (await openInputs(input, {}, [])).inputs;
     await onTwoThreads(
       'parse',
@@ -62,7 +62,7 @@ const ON_A_THREAD = {
     }
   },
   async parse(pieces) {
-    const { readText } = await import('../../dist/input/text/read.js');
+    const { readText } = await import('../../dist/readers/text/read.js');
     for (const piece of pieces) readText(piece, { add() {} });
   },
 };

@@ -1,15 +1,15 @@
-import { explain, TilefitError } from '../errors.js';
-import { countOf, type Points } from '../geometry/points.js';
-import { quantile } from '../geometry/statistics.js';
-import { openInputs, type FitInput } from '../input/open.js';
-import { readHere } from '../pipeline/read-here.js';
-import { requireEffect } from '../pipeline/request.js';
-import { contrastOf, resolveCrs } from '../pipeline/resolve-crs.js';
-import { accountFor } from '../pipeline/survey.js';
+import { explain, TilefitError } from '../core/errors.js';
+import * as option from '../core/options.js';
+import { countOf, type Points } from '../core/points.js';
+import { quantile } from '../core/statistics.js';
+import { accountFor } from '../readers/account.js';
+import { openInputs, type FitInput } from '../readers/open.js';
+import { readHere } from '../readers/read-here.js';
+import { contrastOf, resolveCrs } from '../readers/resolve-crs.js';
+import { requireEffect } from '../steps/request.js';
 import { STORE_MARKS } from '../store/layout.js';
 import { requireFinished } from '../store/manifest.js';
 import { FIT_OPTIONS, type FitOptions } from './fit.js';
-import * as option from './options.js';
 import { openSurface, type Surface } from './surface.js';
 
 export type CheckOptions = Pick<FitOptions, 'columns' | 'decimal' | 'classes' | 'nodata' | 'zScale' | 'signal'>;

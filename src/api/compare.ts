@@ -1,14 +1,14 @@
 import * as z from 'zod/mini';
-import { explain, TilefitError } from '../errors.js';
-import { significant } from '../geometry/statistics.js';
-import type { FitInput } from '../input/open.js';
+import { explain, TilefitError } from '../core/errors.js';
+import * as option from '../core/options.js';
+import { significant } from '../core/statistics.js';
+import { counted } from '../core/words.js';
 import { methodNamed } from '../methods/index.js';
-import { runComparison, type Entrant } from '../pipeline/compare.js';
-import { counted } from '../words.js';
+import type { FitInput } from '../readers/open.js';
+import { runComparison, type Entrant } from '../steps/compare.js';
 import { FIT_OPTIONS, type FitOptions } from './fit.js';
 import type { SurfaceInfo } from './info.js';
 import { METHOD_NAMES, type MethodChoice } from './method-options.js';
-import * as option from './options.js';
 
 type MethodName = (typeof METHOD_NAMES)[number];
 const SHARED = ['columns', 'decimal', 'nodata', 'zScale', 'classes', 'crs', 'keepStrays', 'workers', 'memory'] as const;
@@ -70,12 +70,12 @@ export async function compareMethods(input: FitInput, options: CompareOptions = 
   for (const [i, showing] of showings.entries()) {
     const { method } = entrants[i];
     if ('refusal' in showing) warnings.push(`${method} is left out. ${showing.refusal}`);
-    else if (!showing.verdict.crossValidation)
+    else if (!showing.scored.crossValidation)
       warnings.push(`${method} is left out, as the sample is too small to judge it.`);
     else {
-      const { rms, patchRms, points: held } = showing.verdict.crossValidation;
+      const { rms, patchRms, points: held } = showing.scored.crossValidation;
       const error = significant(Math.hypot(rms, patchRms ?? rms) / Math.SQRT2);
-      const settings = methodNamed(method).settings(showing.verdict.model);
+      const settings = methodNamed(method).settings(showing.scored.model);
       ranking.push({ options: entrants[i], settings, error, rms, patchRms, seconds: significant(showing.seconds, 3) });
       tests = held;
     }

@@ -1,12 +1,12 @@
 // The exports that a fit ends with.
 import { format, parse, resolve } from 'node:path';
 import * as z from 'zod/mini';
-import { TilefitError } from '../errors.js';
-import type { ExportSettings } from '../pipeline/export/format.js';
-import type { RunOptions } from '../pipeline/fit.js';
-import { flagOf } from '../words.js';
+import { TilefitError } from '../core/errors.js';
+import type { Declaration } from '../core/options.js';
+import { flagOf } from '../core/words.js';
+import type { RunOptions } from '../steps/run.js';
+import type { ExportSettings } from '../writers/writer.js';
 import { loadWriters, type ExportResult } from './export.js';
-import type { Declaration } from './options.js';
 
 export interface Delivery extends ExportResult {
   file: string;
@@ -45,10 +45,10 @@ export async function planDeliveries(
     if (idle) throw new TilefitError('usage', `${flagOf(idle[0])} has no effect without --export. Leave it out.`);
     return {};
   }
-  const { chooseTargets, requireExpendable, requireRoomFor, runExports } = await loadWriters();
+  const { chooseTargets, requireExpendable, requireWritable, runExports } = await loadWriters();
   const targets = chooseTargets(files, settings);
   for (const { path, settings: own } of targets) {
-    requireRoomFor(path, store);
+    requireWritable(path, store);
     if (resolve(path) === resolve(store))
       throw new TilefitError(
         'usage',

@@ -1,9 +1,9 @@
-import { explain, throwIfInterrupted } from '../errors.js';
-import type { Bounds } from '../geometry/bounds.js';
-import { LAYERS, type Layer } from '../output/layers.js';
-import { MAP_LAYERS, type MapLayer } from '../output/map/layers.js';
+import type { Bounds } from '../core/bounds.js';
+import { explain, throwIfInterrupted } from '../core/errors.js';
+import * as option from '../core/options.js';
 import { requireFinished } from '../store/manifest.js';
-import * as option from './options.js';
+import { LAYERS, type Layer } from '../surface/layers.js';
+import { MAP_LAYERS, type MapLayer } from '../writers/map/layers.js';
 
 /** What to write. `fit` takes these too. */
 export interface ExportChoices {
@@ -80,9 +80,9 @@ export async function exportSurface(store: string, file: string, options: Export
 /** A fit that exports nothing starts sooner without them. */
 export async function loadWriters() {
   const [choose, run, target] = await Promise.all([
-    import('../pipeline/export/choose.js'),
-    import('../pipeline/export/index.js'),
-    import('../pipeline/export/target.js'),
+    import('../writers/choose.js'),
+    import('../steps/export/index.js'),
+    import('../steps/export/target.js'),
   ]);
   return { ...choose, ...run, ...target };
 }

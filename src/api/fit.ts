@@ -1,17 +1,17 @@
 import * as z from 'zod/mini';
-import { explain, TilefitError } from '../errors.js';
-import type { Bounds } from '../geometry/bounds.js';
-import { BLOCK_CELLS } from '../geometry/grid.js';
-import { ceilLog2 } from '../geometry/round.js';
-import { readClip } from '../input/clip.js';
-import type { FitInput } from '../input/open.js';
-import { runFit, type RunOptions } from '../pipeline/fit.js';
-import { parseAddress } from '../queue/address.js';
+import type { Bounds } from '../core/bounds.js';
+import { explain, TilefitError } from '../core/errors.js';
+import { BLOCK_CELLS } from '../core/grid.js';
+import * as option from '../core/options.js';
+import { ceilLog2 } from '../core/round.js';
+import { parseAddress } from '../engine/queue/address.js';
+import { readClip } from '../readers/clip.js';
+import type { FitInput } from '../readers/open.js';
+import { runFit, type RunOptions } from '../steps/run.js';
 import { exportOption, planDeliveries, storeBeside, storeNameWarnings, type Delivery } from './deliveries.js';
 import { EXPORT_CHOICES, type ExportChoices } from './export.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 import { METHOD_OPTIONS, type MethodChoice } from './method-options.js';
-import * as option from './options.js';
 import { queueOption } from './queue-option.js';
 
 export interface FitOptions extends MethodChoice, ExportChoices, option.Controls {
@@ -194,5 +194,5 @@ function executorOn(queue: unknown, timeout: number | undefined, run: RunOptions
   if (local && !run.deliver)
     throw new TilefitError('usage', `--${local} has no effect with --queue. Give it to each tilefit worker.`);
   const settings = { address: parseAddress(queue), timeout: timeout ?? USUAL_QUEUE_TIMEOUT, signal: run.signal };
-  return async (notify) => (await import('../queue/executor.js')).QueueExecutor.open({ ...settings, notify });
+  return async (notify) => (await import('../engine/queue/executor.js')).QueueExecutor.open({ ...settings, notify });
 }

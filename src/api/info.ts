@@ -1,11 +1,12 @@
-import { explain } from '../errors.js';
-import type { Bounds } from '../geometry/bounds.js';
-import { describeHeights } from '../geometry/crs.js';
-import { significant } from '../geometry/statistics.js';
-import type { ColumnsUsed } from '../input/input.js';
+import type { Bounds } from '../core/bounds.js';
+import { explain } from '../core/errors.js';
+import { significant } from '../core/statistics.js';
+import { describeHeights } from '../crs/crs.js';
 import { methodNamed } from '../methods/index.js';
 import type { Findings, MethodOptions } from '../methods/method.js';
-import { FORMAT_VERSION, requireManifest, type FinishedJob, type PendingJob } from '../store/manifest.js';
+import type { ColumnsUsed } from '../readers/input.js';
+import type { FinishedJob, PendingJob } from '../store/job.js';
+import { FORMAT_VERSION, requireManifest } from '../store/manifest.js';
 
 export interface SurfaceQuality {
   /**

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { KERNEL_FAMILIES } from '../meshless/kernels/catalogue.js';
+import * as option from '../core/options.js';
 import type { MeshlessOptions } from '../methods/method.js';
-import * as option from './options.js';
+import { KERNEL_FAMILIES } from '../numerics/rbf/kernels/catalogue.js';
 
 export const METHOD_NAMES = ['pyramid', 'spline', 'mls', 'shepard', 'lagrange', 'rbf', 'multistep'] as const;
 

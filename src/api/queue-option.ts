@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Declaration } from './options.js';
+import type { Declaration } from '../core/options.js';
 
 /** Accepts anything, as a refusal here would quote the password. `parseAddress` checks it. */
 export function queueOption(help: string): Declaration {

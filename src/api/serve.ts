@@ -3,12 +3,12 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { basename, resolve } from 'node:path';
 import * as z from 'zod/mini';
-import { explain, systemCode, TilefitError } from '../errors.js';
-import { chooseResources } from '../pipeline/budget.js';
+import { explain, systemCode, TilefitError } from '../core/errors.js';
+import * as option from '../core/options.js';
 import type { Access } from '../server/access.js';
+import { chooseResources } from '../steps/budget.js';
 import { requireFinished } from '../store/manifest.js';
 import { describeFinished } from './info.js';
-import * as option from './options.js';
 
 export interface HandlerOptions {
   /** Where the handler is mounted in your app, such as `/dem`. TileJSON's links need it. */

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { explain, TilefitError } from '../errors.js';
-import { sortIntoBuckets } from '../kernels/buckets.js';
-import { requireFinished, type FinishedJob } from '../store/manifest.js';
-import { SurfaceReader } from '../store/surface.js';
+import { explain, TilefitError } from '../core/errors.js';
+import type { FinishedJob } from '../store/job.js';
+import { requireFinished } from '../store/manifest.js';
+import { SurfaceReader } from '../surface/stored.js';
+import { sortIntoBuckets } from '../wasm/runs/buckets.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 
 /** Heights and slopes, in the order of the places asked for. */

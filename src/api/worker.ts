@@ -1,12 +1,12 @@
 import { realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import * as z from 'zod/mini';
-import { explain, TilefitError } from '../errors.js';
-import { chooseResources } from '../pipeline/budget.js';
-import { parseAddress } from '../queue/address.js';
-import { VERSION } from '../version.js';
-import { counted, listed } from '../words.js';
-import * as option from './options.js';
+import { explain, TilefitError } from '../core/errors.js';
+import * as option from '../core/options.js';
+import { counted, listed } from '../core/words.js';
+import { parseAddress } from '../engine/queue/address.js';
+import { chooseResources } from '../steps/budget.js';
+import { VERSION } from '../system/installation.js';
 import { queueOption } from './queue-option.js';
 
 export interface WorkerOptions {
@@ -50,7 +50,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const address = parseAddress(queue);
   const roots = [root ?? currentFolder()].flat().map(realFolder);
   const threads = chooseResources({ holdsPoints: true, workers, memory, ...LARGEST_TASK }).workers;
-  const [{ Link }, { QueueWorker }] = await Promise.all([import('../queue/link.js'), import('../queue/worker.js')]);
+  const [{ Link }, { QueueWorker }] = await Promise.all([
+    import('../engine/queue/link.js'),
+    import('../engine/queue/worker.js'),
+  ]);
   const worker = await QueueWorker.start(await Link.open(address), { roots, threads, notify });
   notify(
     `tilefit ${VERSION} is taking tasks from ${address.shown} on ${counted(threads, 'thread')}, under ${listed(roots)}.`,

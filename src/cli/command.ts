@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import { onOff, type Declaration } from '../api/options.js';
-import { flagOf } from '../words.js';
+import { onOff, type Declaration } from '../core/options.js';
+import { flagOf } from '../core/words.js';
 
 /** A subcommand with a flag for each declared option. The library checks their values. */
 export function commandWith(name: string, description: string, declared: Record<string, Declaration>): Command {

@@ -1,5 +1,5 @@
 import { COMPARE_OPTIONS, compareMethods, type CompareOptions } from '../api/compare.js';
-import { grouped } from '../words.js';
+import { grouped } from '../core/words.js';
 import { commandWith, interruptible, JSON_OPTION, printJson, warn } from './command.js';
 import { brief } from './describe.js';
 import { Meter } from './meter.js';

@@ -1,6 +1,6 @@
 import type { StoreInfo } from '../api/info.js';
-import { CLASS_NAMES } from '../input/las/classes.js';
-import { counted, excerpt, flagOf, grouped } from '../words.js';
+import { counted, excerpt, flagOf, grouped } from '../core/words.js';
+import { CLASS_NAMES } from '../readers/las/classes.js';
 
 const REASONS: Record<string, string | undefined> = {
   class: 'of other classes',

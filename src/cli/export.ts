@@ -1,5 +1,5 @@
 import { EXPORT_OPTIONS, exportSurface, type ExportOptions } from '../api/export.js';
-import { inBytes } from '../words.js';
+import { inBytes } from '../core/words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { Meter } from './meter.js';
 

@@ -1,6 +1,6 @@
 import { fit, FIT_OPTIONS, type FitOptions, type FitResult } from '../api/fit.js';
-import { TilefitError } from '../errors.js';
-import { counted, inBytes } from '../words.js';
+import { TilefitError } from '../core/errors.js';
+import { counted, inBytes } from '../core/words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { describeStore } from './describe.js';
 import { Meter } from './meter.js';

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { explain, systemCode, type ErrorCode } from '../errors.js';
+import { explain, systemCode, type ErrorCode } from '../core/errors.js';
 import { programFor } from './program.js';
 import { useCompileCache, warmUp } from './warm-up.js';
 

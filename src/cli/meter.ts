@@ -1,5 +1,5 @@
-import type { Progress } from '../pipeline/progress.js';
-import { inBytes } from '../words.js';
+import type { Progress } from '../core/progress.js';
+import { inBytes } from '../core/words.js';
 
 const PHASES = {
   read: 'Reading',

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import { withoutPasswords } from '../errors.js';
-import { VERSION } from '../version.js';
+import { withoutPasswords } from '../core/errors.js';
+import { VERSION } from '../system/installation.js';
 
 const COMMANDS: Record<string, () => Promise<Command>> = {
   fit: async () => (await import('./fit.js')).fitCommand,

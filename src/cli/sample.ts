@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
-import * as option from '../api/options.js';
 import { openSurface } from '../api/surface.js';
-import { readQueries } from '../input/text/queries.js';
-import { degreesWarnings } from '../pipeline/check-place.js';
+import * as option from '../core/options.js';
+import { degreesWarnings } from '../readers/check-crs.js';
+import { readQueries } from '../readers/text/queries.js';
 import { requireFinished } from '../store/manifest.js';
 import { commandWith, warn } from './command.js';
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { serve, SERVE_OPTIONS, type ServeOptions } from '../api/serve.js';
-import { extensionOf, MAP_LAYERS } from '../output/map/layers.js';
+import { extensionOf, MAP_LAYERS } from '../writers/map/layers.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { labelled } from './describe.js';
 

@@ -1,6 +1,6 @@
 import { verifyStore } from '../api/verify.js';
-import { TilefitError } from '../errors.js';
-import { counted, inBytes, listed } from '../words.js';
+import { TilefitError } from '../core/errors.js';
+import { counted, inBytes, listed } from '../core/words.js';
 import { commandWith, interruptible } from './command.js';
 
 export const verifyCommand = commandWith('verify', 'check every checksum in a store', {})

@@ -36,8 +36,8 @@ export async function warmUp([command, ...args]: string[]): Promise<(() => Promi
   const asked = args.includes('--workers') ? Number(args[args.lastIndexOf('--workers') + 1]) : undefined;
   if (asked !== undefined && !(Number.isInteger(asked) && asked >= 1 && asked <= MOST_EARLY_WORKERS)) return undefined;
   const [{ chooseResources }, { startWorkersEarly, stopEarlyWorkers }] = await Promise.all([
-    import('../pipeline/budget.js'),
-    import('../pipeline/executor.js'),
+    import('../steps/budget.js'),
+    import('../engine/executor.js'),
   ]);
   const started = startWorkersEarly(asked ?? chooseResources({}).workers, {
     kind,

@@ -1,7 +1,7 @@
 // Checks what a caller gives, and turns it into flat arrays.
-import { TilefitError } from '../errors.js';
-import { excerpt } from '../words.js';
-import { countingTo, subsetOf, type Cloud, type Data } from './core/cloud.js';
+import { TilefitError } from '../core/errors.js';
+import { excerpt } from '../core/words.js';
+import { countingTo, subsetOf, type Cloud, type Data } from '../spatial/cloud.js';
 
 /** One to three coordinates. In one dimension a plain number will do. */
 export type Place = number | ArrayLike<number>;

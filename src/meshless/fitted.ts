@@ -1,5 +1,5 @@
+import type { Summand } from '../spatial/cloud.js';
 import { numbersIn, widthOf, type Place, type Value } from './arguments.js';
-import type { Summand } from './core/cloud.js';
 
 /** A function of place. With vector values, `at` gives a vector and `gradient` a row for each component. */
 export interface Fitted<V extends Value = number> {

@@ -1,4 +1,4 @@
-export { TilefitError } from '../errors.js';
+export { TilefitError } from '../core/errors.js';
 export type { Place, Value } from './arguments.js';
 export type { Fitted } from './fitted.js';
 export { lagrange, type LagrangeOptions } from './lagrange.js';
@@ -6,10 +6,10 @@ export { mls, shepard, type MlsOptions, type ShepardOptions } from './moving.js'
 export { multistep, type Multistep, type MultistepOptions } from './multistep.js';
 export { rbf, type RbfOptions } from './rbf.js';
 export { spread, thin, type ThinOptions } from './thin.js';
-export type { Spread } from './thinning/spread.js';
-export { approximate } from './uses/approximate.js';
-export { implicit, type ImplicitOptions } from './uses/implicit.js';
-export { poisson, type Conditions } from './uses/poisson.js';
-export { rational, type RationalOptions } from './uses/rational.js';
-export type { SupportOptions } from './uses/support.js';
-export { warp } from './uses/warp.js';
+export type { Spread } from '../spatial/thinning/spread.js';
+export { approximate } from './approximate.js';
+export { implicit, type ImplicitOptions } from './implicit.js';
+export { poisson, type Conditions } from './poisson.js';
+export { rational, type RationalOptions } from './rational.js';
+export type { SupportOptions } from './support.js';
+export { warp } from './warp.js';

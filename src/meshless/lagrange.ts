@@ -1,15 +1,25 @@
-import { checkOptions, dataOf, FRACTION, NAME, POSITIVE, refuse, SWITCH, whole } from './arguments.js';
-import type { Place, Value } from './arguments.js';
-import { Cardinal } from './core/cardinal.js';
-import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Cloud, type Summand } from './core/cloud.js';
-import { CutOff } from './core/cut-off.js';
-import { DenseSolver } from './core/dense.js';
-import { KdTree, usualSpacing } from './core/kd-tree.js';
-import { Monomials } from './core/monomials.js';
-import { MovingSurface } from './core/moving-surface.js';
+import { CutOff } from '../numerics/cut-off.js';
+import { MovingSurface } from '../numerics/mls/surface.js';
+import { Monomials } from '../numerics/monomials.js';
+import { Cardinal } from '../numerics/rbf/cardinal.js';
+import { DenseSolver } from '../numerics/rbf/dense.js';
+import { kernelNamed } from '../numerics/rbf/kernels/catalogue.js';
+import { tailDegree, usualScale } from '../numerics/rbf/kernels/defaults.js';
+import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Cloud, type Summand } from '../spatial/cloud.js';
+import { KdTree, usualSpacing } from '../spatial/kd-tree.js';
+import {
+  checkOptions,
+  dataOf,
+  FRACTION,
+  NAME,
+  POSITIVE,
+  refuse,
+  SWITCH,
+  whole,
+  type Place,
+  type Value,
+} from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
-import { kernelNamed } from './kernels/catalogue.js';
-import { tailDegree, usualScale } from './kernels/defaults.js';
 
 export interface LagrangeOptions {
   /** The default is `thin-plate`. */

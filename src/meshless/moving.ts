@@ -1,6 +1,16 @@
-import { checkOptions, dataOf, LIST, oneOf, POSITIVE, refuse, SWITCH, whole } from './arguments.js';
-import type { Place, Value } from './arguments.js';
-import { MovingSurface, ProjectedSurface } from './core/moving-surface.js';
+import { MovingSurface, ProjectedSurface } from '../numerics/mls/surface.js';
+import {
+  checkOptions,
+  dataOf,
+  LIST,
+  oneOf,
+  POSITIVE,
+  refuse,
+  SWITCH,
+  whole,
+  type Place,
+  type Value,
+} from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 
 export interface ShepardOptions {

@@ -1,15 +1,26 @@
 // Floater and Iske, "Multistep Scattered Data Interpolation using Compactly Supported Radial Basis Functions".
-import { checkOptions, dataOf, FRACTION, LIST, NAME, oneOf, POSITIVE, refuse, SWITCH } from './arguments.js';
-import type { Place, Value } from './arguments.js';
-import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Data } from './core/cloud.js';
-import type { Expansion } from './core/expansion.js';
-import { KdTree, usualReach } from './core/kd-tree.js';
+import type { Expansion } from '../numerics/rbf/expansion.js';
+import { compactKernel } from '../numerics/rbf/kernels/defaults.js';
+import type { Kernel } from '../numerics/rbf/kernels/kernel.js';
+import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Data } from '../spatial/cloud.js';
+import { KdTree, usualReach } from '../spatial/kd-tree.js';
+import { spreadOf, type Spread } from '../spatial/thinning/spread.js';
+import {
+  checkOptions,
+  dataOf,
+  FRACTION,
+  LIST,
+  NAME,
+  oneOf,
+  POSITIVE,
+  refuse,
+  SWITCH,
+  type Place,
+  type Value,
+} from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
-import { compactKernel } from './kernels/defaults.js';
-import type { Kernel } from './kernels/kernel.js';
 import { solveRbf } from './rbf.js';
 import { THIN_RULES, thinningOrder, type ThinOptions } from './thin.js';
-import { spreadOf, type Spread } from './thinning/spread.js';
 
 export interface MultistepOptions extends ThinOptions {
   /** A compact kernel. The default is `wendland`. */

@@ -1,16 +1,26 @@
-import { grouped } from '../words.js';
-import { checkOptions, dataOf, LIST, NAME, numberThat, POSITIVE, refuse, whole } from './arguments.js';
-import type { Place, Value } from './arguments.js';
-import type { Data } from './core/cloud.js';
-import { DenseSolver } from './core/dense.js';
-import type { Expansion } from './core/expansion.js';
-import { KdTree, usualReach, usualSpacing } from './core/kd-tree.js';
-import { Monomials } from './core/monomials.js';
-import { solveSparse } from './core/sparse.js';
+import { grouped } from '../core/words.js';
+import { Monomials } from '../numerics/monomials.js';
+import { DenseSolver } from '../numerics/rbf/dense.js';
+import type { Expansion } from '../numerics/rbf/expansion.js';
+import { kernelNamed } from '../numerics/rbf/kernels/catalogue.js';
+import { tailDegree, usualScale } from '../numerics/rbf/kernels/defaults.js';
+import type { Kernel } from '../numerics/rbf/kernels/kernel.js';
+import { solveSparse } from '../numerics/rbf/sparse.js';
+import type { Data } from '../spatial/cloud.js';
+import { KdTree, usualReach, usualSpacing } from '../spatial/kd-tree.js';
+import {
+  checkOptions,
+  dataOf,
+  LIST,
+  NAME,
+  numberThat,
+  POSITIVE,
+  refuse,
+  whole,
+  type Place,
+  type Value,
+} from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
-import { kernelNamed } from './kernels/catalogue.js';
-import { tailDegree, usualScale } from './kernels/defaults.js';
-import type { Kernel } from './kernels/kernel.js';
 
 export interface RbfOptions {
   /** `family` or `family:parameter`. The default is `thin-plate`. */
@@ -61,9 +71,9 @@ export function solveRbf(
 ): Expansion {
   const { count } = data;
   const monomials = new Monomials(data.dimension, degree);
-  const slack = smoothing > 0 ? data.weights.map((weight) => smoothing / weight) : undefined;
+  const nugget = smoothing > 0 ? data.weights.map((weight) => smoothing / weight) : undefined;
   if (kernel.isCompact && count > ALWAYS_DENSE && (count > MOST_DENSE || scale < usualReach(tree, count >> 2))) {
-    return solveSparse(tree, data.values, { kernel, scale, monomials }, slack);
+    return solveSparse(tree, data.values, { kernel, scale, monomials }, nugget);
   }
   if (count > MOST_DENSE) {
     refuse(
@@ -71,5 +81,5 @@ export function solveRbf(
         `${grouped(count)}. Use a compact kernel such as wendland, multistep(), or tilefit's fit(), which has patches.`,
     );
   }
-  return new DenseSolver(kernel, monomials).solve(data, data.values, scale, slack);
+  return new DenseSolver(kernel, monomials).solve(data, data.values, scale, nugget);
 }

@@ -1,9 +1,9 @@
+import { subsetOf, type Cloud } from '../spatial/cloud.js';
+import { KdTree } from '../spatial/kd-tree.js';
+import { delaunayOrder } from '../spatial/thinning/delaunay.js';
+import { gridOrder } from '../spatial/thinning/grid.js';
+import { spreadOf, type Spread } from '../spatial/thinning/spread.js';
 import { checkOptions, cloudOf, distinctIn, oneOf, refuse, type Place } from './arguments.js';
-import { subsetOf, type Cloud } from './core/cloud.js';
-import { KdTree } from './core/kd-tree.js';
-import { delaunayOrder } from './thinning/delaunay.js';
-import { gridOrder } from './thinning/grid.js';
-import { spreadOf, type Spread } from './thinning/spread.js';
 
 export interface ThinOptions {
   /** The default is `delaunay`, or `grid` in three dimensions. */

@@ -1,8 +1,8 @@
-import { TilefitError } from '../errors.js';
-import { flagOf } from '../words.js';
-import { MESHLESS } from './meshless/index.js';
+import { TilefitError } from '../core/errors.js';
+import { flagOf } from '../core/words.js';
 import type { LayeredMethod, Method, MethodOptions } from './method.js';
 import { pyramid } from './pyramid/index.js';
+import { MESHLESS } from './sites/index.js';
 import { spline } from './spline/index.js';
 
 const METHODS = new Map<string, Method | LayeredMethod>([['pyramid', pyramid], ['spline', spline], ...MESHLESS]);

@@ -1,18 +1,18 @@
-import type { Bounds } from '../geometry/bounds.js';
-import { TileSet, type Grid, type Tile, type TileToFit } from '../geometry/grid.js';
-import type { Points, PointSource } from '../geometry/points.js';
-import type { Probe } from '../geometry/spacing.js';
-import type { CrossValidation, Trial } from './trial/folds.js';
+import type { Bounds } from '../core/bounds.js';
+import { TileSet, type Grid, type Tile, type TileToFit } from '../core/grid.js';
+import type { Points, PointSource } from '../core/points.js';
+import type { LocalSpacing } from '../core/spacing.js';
+import type { CrossValidation, Trial } from './cross-validation/folds.js';
 
 /** What is known of the points as a whole. None of it depends on their order. */
-export interface Census {
+export interface PointStats {
   count: number;
   bounds: Bounds;
   zRange: [number, number];
   /** 0 if the points have no weights. */
   mostWeight: number;
   sample: Points;
-  probes: Probe[];
+  localSpacings: LocalSpacing[];
   /** The probes' spacings in ascending order. */
   spacings: number[];
   /** How far the surface is to have values. */
@@ -60,10 +60,10 @@ export interface Model extends Grid {
   /** A surface in a C² space has continuous curvature. */
   space?: Space;
   /** A layered method has these in place of one run of levels. */
-  layers?: Record<string, StoredLayer>;
+  stacks?: Record<string, StoredStack>;
 }
 
-export interface StoredLayer {
+export interface StoredStack {
   /** They may go below 0. */
   levels: number[];
   /** It is gone once the job is finished. */
@@ -97,13 +97,13 @@ export interface Findings {
 }
 
 /** How a model did on held-out points. */
-export interface Verdict<M extends Model = Model> {
+export interface ScoredModel<M extends Model = Model> {
   /** The candidate, with whatever the trial settled. */
   model: M;
   /** Lower is better. */
   score: number;
   /** About how much the score owes to chance. */
-  doubt: number;
+  scoreError: number;
   crossValidation: CrossValidation | null;
   /** There was nothing to choose, so the model has had no trial yet. */
   isUntried?: boolean;
@@ -117,7 +117,7 @@ export interface Block {
 }
 
 /** The record of a block, or undefined where none was stored. It is only valid until the next call. */
-export type BlockSource = (level: number, column: number, row: number, layer?: string) => Uint8Array | undefined;
+export type BlockSource = (level: number, column: number, row: number, stack?: string) => Uint8Array | undefined;
 
 /** A fitted surface as a function. The result at a place never depends on which other places are asked for. */
 export interface Field {
@@ -141,9 +141,13 @@ interface AnyMethod<M extends Model> {
   checkOptions?(options: MethodOptions): void;
   /** Whether the means of bins may stand in for the points, where that saves reading. */
   readsBinMeans: boolean;
-  /** Chooses the model. `ask` has `tryOut` run on a candidate somewhere, and several may be asked for at once. */
-  tune(census: Census, options: MethodOptions, ask: (candidate: M) => Promise<Verdict<M>>): Promise<Verdict<M>>;
-  tryOut(candidate: M, trial: Trial): Verdict<M>;
+  /** Chooses the model. `validate` has `crossValidate` run on a candidate somewhere, and several may be asked for at once. */
+  tune(
+    stats: PointStats,
+    options: MethodOptions,
+    validate: (candidate: M) => Promise<ScoredModel<M>>,
+  ): Promise<ScoredModel<M>>;
+  crossValidate(candidate: M, trial: Trial): ScoredModel<M>;
   /** `bounds` are the points'. */
   extent(model: M, bounds: Bounds): Extent;
   field(model: M, blocks: BlockSource): Field;
@@ -175,7 +179,7 @@ export type Passes<M extends Model> = Generator<{ model: M; passes: PlannedPass[
 
 export interface Pass {
   step: string;
-  layer: string;
+  stack: string;
   isScratch: boolean;
   level: number;
   /** The size of its tiles. */

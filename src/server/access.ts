@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import type { MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
 import { HTTPException } from 'hono/http-exception';
-import { excerpt } from '../words.js';
+import { excerpt } from '../core/words.js';
 
 export interface Access {
   /** The origins whose pages may read tiles and samples. Without it, any may. */

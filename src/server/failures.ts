@@ -1,5 +1,5 @@
 // A failure's message names the server's files, so it goes to the log, and the client is told only its kind.
-import type { ErrorCode, TilefitError } from '../errors.js';
+import type { ErrorCode, TilefitError } from '../core/errors.js';
 
 const FOR_CLIENTS: Partial<Record<ErrorCode, string>> = {
   damaged: 'The store is damaged. Run the same tilefit fit command again to repair it.',

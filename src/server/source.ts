@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
-import type { Place } from '../geometry/region.js';
-import { mapFrameOf } from '../output/map/frame.js';
-import type { MapFrame } from '../output/map/mercator.js';
-import type { TileRequest } from '../output/map/render.js';
-import type { Probed } from '../output/probe.js';
-import { threadExecutor, type Executor } from '../pipeline/executor.js';
-import { requireFinished, type FinishedJob } from '../store/manifest.js';
+import { threadExecutor, type Executor } from '../engine/executor.js';
+import type { Place } from '../spatial/region.js';
+import type { FinishedJob } from '../store/job.js';
+import { requireFinished } from '../store/manifest.js';
+import type { Probed } from '../surface/probe.js';
+import { mapFrameOf } from '../writers/map/frame.js';
+import type { MapFrame } from '../writers/map/mercator.js';
+import type { TileRequest } from '../writers/map/render.js';
 import { RenderQueue } from './render-queue.js';
 
 const CACHE_BYTES = 32 * 2 ** 20;

@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { groundScale } from '../geometry/crs.js';
-import { longerSide } from '../geometry/bounds.js';
-import { flatteringExaggeration, reliefOf } from '../output/looks.js';
-import { degreesWarnings } from '../pipeline/check-place.js';
+import { longerSide } from '../core/bounds.js';
+import { groundScale } from '../crs/crs.js';
+import { degreesWarnings } from '../readers/check-crs.js';
+import { flatteringExaggeration, reliefOf } from '../surface/symbology.js';
+import { VIEWER_FOLDER } from '../system/installation.js';
 import type { Served } from './source.js';
 
-const FOLDER = new URL('../viewer/', import.meta.url);
 const TYPES: Record<string, string | undefined> = {
   '.html': 'text/html; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
@@ -25,10 +25,10 @@ export interface ViewerFile {
 /** Requests only pick from this list, so no path from outside ever reaches the disk. */
 export function loadViewer(): Map<string, ViewerFile> {
   return new Map(
-    readdirSync(FOLDER).flatMap((name) => {
+    readdirSync(VIEWER_FOLDER).flatMap((name) => {
       const type = TYPES[extname(name)];
       if (!type) return [];
-      const bytes = readFileSync(new URL(name, FOLDER));
+      const bytes = readFileSync(new URL(name, VIEWER_FOLDER));
       return [[name, { bytes, type, tag: crc32(bytes).toString(36) }]];
     }),
   );

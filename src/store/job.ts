@@ -1,11 +1,11 @@
 // What a store's manifest says of a job. Its names on disk are in formats/.
-import type { Bounds } from '../geometry/bounds.js';
-import type { Crs } from '../geometry/crs.js';
-import type { Frame } from '../geometry/frame.js';
-import type { NodeGrid } from '../geometry/node-grid.js';
-import type { ColumnsUsed } from '../input/input.js';
+import type { Bounds } from '../core/bounds.js';
+import type { Crs } from '../crs/crs.js';
+import type { Frame } from '../crs/frame.js';
+import type { CrossValidation } from '../methods/cross-validation/folds.js';
 import type { Model } from '../methods/method.js';
-import type { CrossValidation } from '../methods/trial/folds.js';
+import type { ColumnsUsed } from '../readers/input.js';
+import type { NodeGrid } from '../spatial/node-grid.js';
 
 /** An input as it was when the job began. A stream has only its name. */
 export interface InputStamp {
@@ -80,7 +80,7 @@ export interface Quality {
 }
 
 /** For choosing colours and shading. */
-export interface Looks {
+export interface DisplayStats {
   /** The heights that cut the points into eighths, from the lowest to the highest. */
   heights: number[];
   /** The size of gradient that a tenth of the points' ground exceeds. */
@@ -103,5 +103,5 @@ export interface FinishedJob extends Required<PendingJob> {
   /** What the method counted as it fitted. */
   tally?: number[];
   quality: Quality;
-  looks: Looks;
+  display: DisplayStats;
 }

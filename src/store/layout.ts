@@ -7,35 +7,39 @@ export const STORE_MARKS = [MANIFEST, WORK];
 export const SURFACE_FOLDER = /^surface-[0-9a-f]{12}$/;
 
 /** One fit in one store. Paths hold the id, so files of different fits never share a name. */
-export interface JobPlace {
+export interface JobFolders {
   store: string;
   id: string;
-  /** --clean fits twice: a rough surface, which is scratch, and then the real one on the cleaned points. */
-  pass?: 'rough' | 'cleaned';
+  /** A job with a filter fits twice: a `reference` surface, which is scratch, and then the real one on the `filtered` points. */
+  variant?: 'reference' | 'filtered';
 }
 
 export const manifestPath = (store: string): string => join(store, MANIFEST);
 export const workFolder = (store: string): string => join(store, WORK);
 export const ledgerFolder = (store: string): string => join(store, WORK, 'ledger');
 export const draftFolder = (store: string): string => join(store, WORK, 'drafts');
-export const scratchFolder = ({ store, id }: JobPlace): string => join(store, WORK, id);
-export const surfaceFolder = ({ store, id }: JobPlace): string => join(store, `surface-${id}`);
-export const pointTreeFolder = (place: JobPlace): string => join(surfaceFolder(place), 'points');
-export const rejectedFolder = (place: JobPlace): string => join(surfaceFolder(place), 'rejected');
+export const scratchFolder = ({ store, id }: JobFolders): string => join(store, WORK, id);
+export const surfaceFolder = ({ store, id }: JobFolders): string => join(store, `surface-${id}`);
+export const pointTreeFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'points');
+export const rejectedFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'rejected');
 
 /** One of a layered method's runs of levels. */
-export interface LayerPlace {
-  layer: string;
+export interface StackName {
+  stack: string;
   isScratch: boolean;
 }
 
-export function levelFolder(place: JobPlace, level: number, within?: LayerPlace): string {
-  if (within) return join(within.isScratch ? scratchFolder(place) : surfaceFolder(place), within.layer, String(level));
-  return join(place.pass === 'rough' ? join(scratchFolder(place), 'rough') : surfaceFolder(place), String(level));
+export function levelFolder(folders: JobFolders, level: number, within?: StackName): string {
+  if (within)
+    return join(within.isScratch ? scratchFolder(folders) : surfaceFolder(folders), within.stack, String(level));
+  return join(
+    folders.variant === 'reference' ? join(scratchFolder(folders), 'reference') : surfaceFolder(folders),
+    String(level),
+  );
 }
 
 /** Where the points, or their means on the bins of `level`, are spilled. */
-export function spillFolder(place: JobPlace, level?: number): string {
-  const points = place.pass === 'cleaned' ? 'cleaned' : 'points';
-  return join(scratchFolder(place), level === undefined ? points : `${points}-bins-${level}`);
+export function spillFolder(folders: JobFolders, level?: number): string {
+  const points = folders.variant === 'filtered' ? 'filtered' : 'points';
+  return join(scratchFolder(folders), level === undefined ? points : `${points}-bins-${level}`);
 }

@@ -1,14 +1,12 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { explain, systemCode, TilefitError } from '../errors.js';
-import { AtomicFile } from '../files.js';
+import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { AtomicFile } from '../system/files.js';
 import * as version1 from './formats/version-1.js';
 import * as version2 from './formats/version-2.js';
 import type { FinishedJob, PendingJob } from './job.js';
-import { draftFolder, manifestPath, MANIFEST, workFolder } from './layout.js';
+import { draftFolder, MANIFEST, manifestPath, workFolder } from './layout.js';
 import { damaged } from './pack.js';
-
-export type * from './job.js';
 
 const FORMAT = 'tilefit-store';
 export const FORMAT_VERSION = 2;

@@ -1,11 +1,11 @@
 import { closeSync, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { explain, systemCode, TilefitError } from '../errors.js';
-import { AtomicFile, openToRead, readAt, readRange } from '../files.js';
-import { openFilesAllowed } from '../limits.js';
-import { verbatim, whole, type Codec } from './formats/codec.js';
-import { decodeRecord, encodeRecord } from './records.js';
+import { verbatim, whole, type Codec } from '../core/codec.js';
+import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { AtomicFile, openToRead, readAt, readRange } from '../system/files.js';
+import { openFilesAllowed } from '../system/limits.js';
+import { decodeRecord, encodeRecord } from '../system/records.js';
 
 /*
  * Every bulk file of a store is a pack: numbered parts that can be read alone, each with a checksum.

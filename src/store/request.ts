@@ -1,5 +1,5 @@
-import { flagOf } from '../words.js';
-import type { InputStamp, Request } from './manifest.js';
+import { flagOf } from '../core/words.js';
+import type { InputStamp, Request } from './job.js';
 
 /** How `now` differs from `before`, in words. Empty if they ask for the same job. */
 export function changesBetween(before: Request, now: Request): string[] {

@@ -1,19 +1,17 @@
 // A run is a pack of points sorted into buckets, one a part: as doubles, or in half the room if a codec gives them
 // exactly. Its last part holds those of its points that hash lowest.
 import { basename, join } from 'node:path';
-import { bytesOf } from '../files.js';
-import { union, type Bounds } from '../geometry/bounds.js';
-import { countOf, type Points } from '../geometry/points.js';
-import { SAMPLE_SIZE } from '../geometry/sample.js';
-import { BUCKET_NUMBERS } from '../kernels/buckets.js';
-import { pickByHash, sortRun, type Codec } from '../kernels/runs.js';
+import { union, type Bounds } from '../core/bounds.js';
+import { countOf, type Points } from '../core/points.js';
+import { SAMPLE_SIZE } from '../core/sample.js';
+import { bytesOf } from '../system/files.js';
+import { BUCKET_NUMBERS } from '../wasm/runs/buckets.js';
+import { pickByHash, sortRun, type Codec } from '../wasm/runs/runs.js';
 import { RUN, type Run, type RunMeta } from './formats/packs.js';
 import { writePack } from './pack.js';
 
 const BUCKET_POINTS = 512;
 export const ALL_HASHES = 2 ** 32 - 1;
-
-export type { Run };
 
 type Extent = Omit<Run, 'name'>;
 

@@ -1,10 +1,10 @@
 // A spill is a folder of runs and a catalogue of them.
 import { join, sep } from 'node:path';
-import { intersects, type Bounds } from '../geometry/bounds.js';
-import { countOf, type Points, type PointSource } from '../geometry/points.js';
-import { PointSample, SAMPLE_SIZE } from '../geometry/sample.js';
-import { boxesMeeting } from '../kernels/buckets.js';
-import { packedRoom, pickByHash, unpack } from '../kernels/runs.js';
+import { intersects, type Bounds } from '../core/bounds.js';
+import { countOf, type Points, type PointSource } from '../core/points.js';
+import { PointSample, SAMPLE_SIZE } from '../core/sample.js';
+import { boxesMeeting } from '../wasm/runs/buckets.js';
+import { packedRoom, pickByHash, unpack } from '../wasm/runs/runs.js';
 import { CATALOGUE_OF_RUNS, RUN, type Run, type RunMeta } from './formats/packs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
 import { ALL_HASHES, extentOf, hashLimit } from './run.js';

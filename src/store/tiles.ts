@@ -1,8 +1,8 @@
 import { join, sep } from 'node:path';
-import { BLOCK_CELLS, type Tile } from '../geometry/grid.js';
+import { BLOCK_CELLS, type Tile } from '../core/grid.js';
 import type { Block, BlockSource, Model } from '../methods/method.js';
 import { LEVEL_INDEX, TILE, type LevelIndex, type TileMeta } from './formats/packs.js';
-import { draftFolder, levelFolder, type JobPlace, type LayerPlace } from './layout.js';
+import { draftFolder, levelFolder, type JobFolders, type StackName } from './layout.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
 
 /*
@@ -17,10 +17,10 @@ export function tileName(column: number, row: number): string {
 
 /** Writes the tile unless it has no blocks, and resolves to the blocks' columns and rows. */
 export async function writeTile(
-  place: JobPlace,
+  folders: JobFolders,
   tile: Tile,
   blocks: Iterable<Block>,
-  within?: LayerPlace,
+  within?: StackName,
 ): Promise<[number, number][]> {
   const side = tile.cells / BLOCK_CELLS;
   const parts = new Array<Uint8Array | undefined>(side * side).fill(undefined);
@@ -33,10 +33,10 @@ export async function writeTile(
     written.push([column, row]);
   }
   if (written.length > 0) {
-    const path = join(levelFolder(place, tile.level, within), tileName(tile.column, tile.row));
+    const path = join(levelFolder(folders, tile.level, within), tileName(tile.column, tile.row));
     await writePack(
       path,
-      draftFolder(place.store),
+      draftFolder(folders.store),
       TILE.write({ present }),
       parts.filter((part) => part !== undefined),
     );
@@ -44,27 +44,36 @@ export async function writeTile(
   return written;
 }
 
-export function writeLevelIndex(place: JobPlace, level: number, index: LevelIndex, within?: LayerPlace): Promise<void> {
-  return writePack(join(levelFolder(place, level, within), INDEX), draftFolder(place.store), LEVEL_INDEX.write(index));
+export function writeLevelIndex(
+  folders: JobFolders,
+  level: number,
+  index: LevelIndex,
+  within?: StackName,
+): Promise<void> {
+  return writePack(
+    join(levelFolder(folders, level, within), INDEX),
+    draftFolder(folders.store),
+    LEVEL_INDEX.write(index),
+  );
 }
 
 /** Reads the blocks of any level whose index has been written. */
-export function storedBlocks(packs: PackReader, place: JobPlace, { topLevel, layers }: Model): BlockSource {
+export function storedBlocks(packs: PackReader, folders: JobFolders, { topLevel, stacks }: Model): BlockSource {
   const readers: Record<string, LevelReader[]> = {};
-  const folderOf = (level: number, layer?: string): string =>
-    levelFolder(place, level, layer ? { layer, isScratch: layers![layer].isScratch } : undefined);
-  return (level, column, row, layer) =>
-    ((readers[layer ?? ''] ??= [])[topLevel - level] ??= new LevelReader(packs, folderOf(level, layer))).block(
+  const folderOf = (level: number, stack?: string): string =>
+    levelFolder(folders, level, stack ? { stack, isScratch: stacks![stack].isScratch } : undefined);
+  return (level, column, row, stack) =>
+    ((readers[stack ?? ''] ??= [])[topLevel - level] ??= new LevelReader(packs, folderOf(level, stack))).block(
       column,
       row,
     );
 }
 
 /** The folders of all the levels of a finished surface. */
-export function levelFolders(place: JobPlace, { topLevel, layers }: Model): string[] {
-  if (!layers) return Array.from({ length: topLevel + 1 }, (_, level) => levelFolder(place, level));
-  return Object.entries(layers).flatMap(([layer, { levels, isScratch }]) =>
-    levels.map((level) => levelFolder(place, level, { layer, isScratch })),
+export function levelFolders(folders: JobFolders, { topLevel, stacks }: Model): string[] {
+  if (!stacks) return Array.from({ length: topLevel + 1 }, (_, level) => levelFolder(folders, level));
+  return Object.entries(stacks).flatMap(([stack, { levels, isScratch }]) =>
+    levels.map((level) => levelFolder(folders, level, { stack, isScratch })),
   );
 }
 

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { TilefitError, throwIfInterrupted } from '../errors.js';
-import type { Codec } from './formats/codec.js';
+import type { Codec } from '../core/codec.js';
+import { throwIfInterrupted, TilefitError } from '../core/errors.js';
 import { CATALOGUE_OF_RUNS, LEVEL_INDEX } from './formats/packs.js';
-import { rejectedFolder, type JobPlace } from './layout.js';
-import type { FinishedJob } from './manifest.js';
+import type { FinishedJob } from './job.js';
+import { rejectedFolder, type JobFolders } from './layout.js';
 import { PackReader } from './pack.js';
-import { treeFiles } from './point-tree.js';
+import { treeFiles } from './point-tree/tree.js';
 import { regionFile, regionsOf } from './regions.js';
 import { CATALOGUE } from './spill.js';
 import { INDEX, levelFolders } from './tiles.js';
@@ -22,7 +22,7 @@ const BYTES_A_READ = 2 ** 20;
 
 /** Checks every record of a finished surface, a file at a time, yielding the tally so far after each. */
 function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
-  const place: JobPlace = { store, id: job.id };
+  const folders: JobFolders = { store, id: job.id };
   const packs = new PackReader();
   const tally: Verification = { files: 0, bytes: 0, damage: [] };
 
@@ -49,12 +49,12 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
   }
 
   try {
-    for (const folder of levelFolders(place, job.model)) {
+    for (const folder of levelFolders(folders, job.model)) {
       yield* check(join(folder, INDEX), LEVEL_INDEX, ({ tiles }) => tiles.map((name) => join(folder, name)));
     }
-    for (const name of regionsOf(job.coverage)) yield* check(regionFile(place, name));
-    yield* check(...treeFiles(place));
-    const rejected = rejectedFolder(place);
+    for (const name of regionsOf(job.coverage)) yield* check(regionFile(folders, name));
+    yield* check(...treeFiles(folders));
+    const rejected = rejectedFolder(folders);
     if (job.request.options.clean)
       yield* check(join(rejected, CATALOGUE), CATALOGUE_OF_RUNS, (runs) =>
         runs.map(({ name }) => join(rejected, name)),

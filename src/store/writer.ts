@@ -2,13 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { TilefitError } from '../errors.js';
-import { isClutter, PATIENTLY } from '../files.js';
-import { listed } from '../words.js';
+import { TilefitError } from '../core/errors.js';
+import { listed } from '../core/words.js';
+import { Ledger } from '../engine/ledger.js';
+import { isClutter, PATIENTLY } from '../system/files.js';
+import type { FinishedJob, PendingJob } from './job.js';
 import * as layout from './layout.js';
-import { Ledger } from './ledger.js';
-import { FORMAT_VERSION, readManifest, writeManifest } from './manifest.js';
-import type { FinishedJob, Manifest, PendingJob } from './manifest.js';
+import { FORMAT_VERSION, readManifest, writeManifest, type Manifest } from './manifest.js';
 import { changesBetween } from './request.js';
 
 export function changed(store: string, changes: string[]): TilefitError {

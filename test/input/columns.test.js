@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { fit, readInfo } from '../../dist/index.js';
+import { fit, readInfo } from '../../src/index.ts';
 import { tilefit } from '../support/cli.js';
 import { fileWith, freshPath } from '../support/files.js';
 import { readRows } from '../support/text.js';

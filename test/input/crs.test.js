@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { checkSurface, createTileHandler, exportSurface, fit } from '../../dist/index.js';
+import { checkSurface, createTileHandler, exportSurface, fit } from '../../src/index.ts';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { gdalInfo, gdalPixels, run } from '../support/gdal.js';
 import { lasFile } from '../support/las.js';

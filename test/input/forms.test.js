@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fit } from '../../dist/index.js';
-import { textPieces } from '../../dist/input/text/stream.js';
+import { fit } from '../../src/index.ts';
+import { textPieces } from '../../src/readers/text/stream.ts';
 import { SOUTH, surveyPoints } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { fingerprint } from '../support/surface.js';

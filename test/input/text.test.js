@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fit } from '../../dist/index.js';
-import { RowReader } from '../../dist/input/text/rows.js';
+import { fit } from '../../src/index.ts';
+import { RowReader } from '../../src/readers/text/rows.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { need, sharedData } from '../support/needs.js';

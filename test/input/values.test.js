@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { exportSurface, fit } from '../../dist/index.js';
+import { exportSurface, fit } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { tilefit } from '../support/cli.js';
 import { asText, fileWith, freshPath } from '../support/files.js';

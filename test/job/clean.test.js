@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { exportSurface } from '../../dist/index.js';
+import { exportSurface } from '../../src/index.ts';
 import { seededRandom, SOUTH, surveyPoints, trueHeight, WEST } from '../../scripts/survey.mjs';
 import { freshPath } from '../support/files.js';
 import { fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';

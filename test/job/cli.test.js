@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { fit, openSurface } from '../../dist/index.js';
+import { fit, openSurface } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { start, tilefit } from '../support/cli.js';
 import { asText, fileWith, freshPath } from '../support/files.js';

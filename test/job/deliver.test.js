@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { exportSurface, fit, readInfo } from '../../dist/index.js';
+import { exportSurface, fit, readInfo } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { start, startNode, tilefit } from '../support/cli.js';
 import { asText, digest, fileWith, freshPath } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, existsSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { fit, verifyStore } from '../../dist/index.js';
+import { fit, verifyStore } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { start, tilefit } from '../support/cli.js';
 import { asText, filesUnder, fileWith, freshPath } from '../support/files.js';

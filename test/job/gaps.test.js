@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { exportSurface } from '../../dist/index.js';
+import { exportSurface } from '../../src/index.ts';
 import { fileWith, freshPath } from '../support/files.js';
 import { batchOf, fitted, randomPlaces, rms } from '../support/surface.js';
 

@@ -2,14 +2,14 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, statSync, symlinkSyn
 import { dirname, join } from 'node:path';
 import { inspect } from 'node:util';
 import { afterAll, describe, expect, test } from 'vitest';
-import { METHOD_OPTIONS } from '../../dist/api/method-options.js';
-import { Meter } from '../../dist/cli/meter.js';
-import { fit, startWorker } from '../../dist/index.js';
-import { threadExecutor } from '../../dist/pipeline/executor.js';
-import { checkTask } from '../../dist/queue/check-task.js';
-import { Patience } from '../../dist/queue/patience.js';
-import { decode, encode } from '../../dist/queue/protocol.js';
-import { VERSION } from '../../dist/version.js';
+import { METHOD_OPTIONS } from '../../src/api/method-options.ts';
+import { Meter } from '../../src/cli/meter.ts';
+import { fit, startWorker } from '../../src/index.ts';
+import { threadExecutor } from '../../src/engine/executor.ts';
+import { checkTask } from '../../src/steps/check-task.ts';
+import { Patience } from '../../src/engine/queue/patience.ts';
+import { decode, encode } from '../../src/engine/queue/protocol.ts';
+import { VERSION } from '../../src/system/installation.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { start, startNode, tilefit } from '../support/cli.js';
 import { otherInstallation, SHARED, startCluster } from '../support/cluster.js';
@@ -27,8 +27,8 @@ test('every value of a task comes through the queue as it was', () => {
 describe("a worker's check", () => {
   const root = realpathSync(dirname(freshPath()));
   const outside = realpathSync(fileWith(new Uint8Array(Float64Array.of(1, 2, 3).buffer)));
-  const place = { store: join(root, 'site'), id: '0123456789ab' };
-  const scratch = join(place.store, 'tilefit-work', place.id);
+  const folders = { store: join(root, 'site'), id: '0123456789ab' };
+  const scratch = join(folders.store, 'tilefit-work', folders.id);
   const path = write(join(root, 'points'), readFileSync(outside));
   for (const folder of [join(scratch, 'points'), join(scratch, '../drafts')]) mkdirSync(folder, { recursive: true });
   const link = (target, at) => (symlinkSync(target, at), at);
@@ -36,7 +36,7 @@ describe("a worker's check", () => {
   link(dirname(outside), join(scratch, 'points-bins-2'));
 
   const piece = { format: 'binary', stride: 3, name: '../the user’s/name', path, start: 0, end: 24 };
-  const task = { place, name: '0-0', piece, isWeighted: false, values: {} };
+  const task = { folders, name: '0-0', piece, isWeighted: false, values: {} };
   const reading = (other) => ({ piece: { ...piece, path: other } });
   const check = (changes, envelope) =>
     checkTask({ version: VERSION, kind: 'read', task: encode({ ...task, ...changes }), ...envelope }, [root]);
@@ -55,7 +55,7 @@ describe("a worker's check", () => {
     [{ version: '0.0.1' }, /it is for tilefit 0\.0\.1/],
     [{ kind: 'constructor' }, /"constructor" is no kind of task/],
     [{ task: 'AAAA' }, /cannot decode it/],
-    [{ task: encode(null) }, /place\.store is not valid/],
+    [{ task: encode(null) }, /folders\.store is not valid/],
   ])('refuses an envelope with %o', (envelope, message) => expect(() => check({}, envelope)).toThrow(message));
 
   test.each([
@@ -65,17 +65,17 @@ describe("a worker's check", () => {
     ['a link to nothing that leads out', reading(link('../nothing', join(root, 'dangling'))), /leads outside/],
     ['a path that climbs', reading(`${root}/site/../points`), /piece\.path is not a full path/],
     ['a relative path', reading('points'), /piece\.path is not a full path/],
-    ['a store outside', { place: { ...place, store: dirname(outside) } }, /is outside/],
-    ['a store that is not mounted', { place: { ...place, store: join(root, 'other') } }, /holds no such job/],
-    ['an id that climbs', { place: { ...place, id: '../../..' } }, /place\.id is not valid/],
-    ['an unknown pass', { place: { ...place, pass: 'third' } }, /place\.pass is not valid/],
+    ['a store outside', { folders: { ...folders, store: dirname(outside) } }, /is outside/],
+    ['a store that is not mounted', { folders: { ...folders, store: join(root, 'other') } }, /holds no such job/],
+    ['an id that climbs', { folders: { ...folders, id: '../../..' } }, /folders\.id is not valid/],
+    ['an unknown variant', { folders: { ...folders, variant: 'third' } }, /folders\.variant is not valid/],
     ['a name that climbs', { name: '../../tilefit.json' }, /task\.name is not a plain name/],
     ['a name that only prints as one', { name: /../ }, /task\.name is not plain data/],
     ['a run that climbs', { runs: [{ name: '..' }] }, /runs\.0\.name is not a plain name/],
     ['a run that is a link', { run: { name: 'linked' } }, /leads outside/],
     ['a level whose folder is a link', { source: 2 }, /leads outside/],
     ['a level that is text', { tile: { level: '..', column: 0, row: 0 } }, /tile\.level is not valid/],
-    ['a square that is not whole', { square: [0, NaN, 0] }, /square\.1 is not valid/],
+    ['a quadrant that is not whole', { quadrant: [0, NaN, 0] }, /quadrant\.1 is not valid/],
     ['a path in a new field', { model: { path: outside } }, /is outside/],
     ['a path under a new name', { model: { cache: outside } }, /model\.cache is not a plain name/],
     ['a cycle', { cycle }, /is not plain data/],

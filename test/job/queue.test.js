@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, readlinkSync, rmSync, statSync } from 'node:
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { fit } from '../../dist/index.js';
+import { fit } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { otherInstallation, startCluster, surfaceFiles, until } from '../support/cluster.js';
 import { asText, filesUnder, freshPath, write } from '../support/files.js';
@@ -172,7 +172,9 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     });
     expect(await fit([batch], there, { ...options, queue: redis.url })).toEqual(expected);
     expect(surfaceFiles(there)).toEqual(surfaceFiles(here));
-    expect([...kinds]).toEqual(expect.arrayContaining(['read', 'reframe', 'clean', 'tryOut', 'fitCoarse', 'overview']));
+    expect([...kinds]).toEqual(
+      expect.arrayContaining(['read', 'reframe', 'clean', 'crossValidate', 'fitCoarse', 'overview']),
+    );
     expect(replies).toBeGreaterThan(1.8 * expected.tasks.run);
     expect(await keys()).toEqual([]);
   });

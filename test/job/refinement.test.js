@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { exportSurface } from '../../dist/index.js';
+import { exportSurface } from '../../src/index.ts';
 import { freshPath, sizeOf } from '../support/files.js';
 import { kerbedHeight, kerbedPoints } from '../support/kerbed.js';
 import { expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';

@@ -1,6 +1,6 @@
 import { fromFile } from 'geotiff';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { checkSurface, exportSurface } from '../../dist/index.js';
+import { checkSurface, exportSurface } from '../../src/index.ts';
 import { tilefit } from '../support/cli.js';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { fitted, randomPlaces, rms } from '../support/surface.js';

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { exportSurface, fit, openSurface, readInfo } from '../../dist/index.js';
+import { exportSurface, fit, openSurface, readInfo } from '../../src/index.ts';
 import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
 import { start, startNode, tilefit } from '../support/cli.js';
 import { asText, filesUnder, fileWith, freshPath, snapshot, write } from '../support/files.js';

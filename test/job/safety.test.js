@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { linkSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { exportSurface, fit, openSurface } from '../../dist/index.js';
-import { cpuQuota } from '../../dist/limits.js';
+import { exportSurface, fit, openSurface } from '../../src/index.ts';
+import { cpuQuota } from '../../src/system/limits.ts';
 import { ROOT } from '../../scripts/stamps.mjs';
 import { SOUTH, surveyPoints, WEST } from '../../scripts/survey.mjs';
 import { MAIN, start, startNode, tilefit } from '../support/cli.js';
@@ -191,7 +191,7 @@ describe('the library', () => {
   });
 
   test("keeps the stack of a worker's bug as the cause", async () => {
-    const { threadExecutor } = await import('../../dist/pipeline/executor.js');
+    const { threadExecutor } = await import('../../src/engine/executor.ts');
     const executor = threadExecutor(1);
     const error = await executor.run('read', {}).catch((thrown) => thrown);
     await executor.close();

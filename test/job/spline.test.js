@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../dist/kernels/buckets.js';
-import { exportSurface, fit, openSurface } from '../../dist/index.js';
-import { untiledSpline } from '../../dist/methods/spline/operator.js';
-import { requireFinished } from '../../dist/store/manifest.js';
+import { sourceOver } from '../../src/wasm/runs/buckets.ts';
+import { exportSurface, fit, openSurface } from '../../src/index.ts';
+import { untiledSpline } from '../../src/methods/spline/operator.ts';
+import { requireFinished } from '../../src/store/manifest.ts';
 import { CASES, franke, meanLargestError, OPERATORS, TABLE_1 } from '../../scripts/spline-trials.mjs';
 import { seededRandom, surveyPoints, trueHeight } from '../../scripts/survey.mjs';
 import { tilefit } from '../support/cli.js';
@@ -96,7 +96,7 @@ describe("the paper's figures", () => {
   test.for(CASES.filter(({ name }) => !/n = [35]/.test(name)))('$name', async (expected, context) => {
     if (expected.needsData) need(context, 'data');
     const ours = await expected.run(freshPath());
-    expect(Math.abs(ours.rms / expected.rms - 1)).toBeLessThan(expected.slack);
+    expect(Math.abs(ours.rms / expected.rms - 1)).toBeLessThan(expected.nugget);
     if (expected.name === 'Glacier') expect(ours.max).toBeLessThan(21);
     if (expected.name.startsWith('Table 4')) expect(ours.dimension).toBe(115);
   });

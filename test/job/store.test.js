@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, utimesSync, wr
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { exportSurface, fit, openSurface, readInfo, verifyStore } from '../../dist/index.js';
+import { exportSurface, fit, openSurface, readInfo, verifyStore } from '../../src/index.ts';
 import { filesUnder, fileWith, freshPath, snapshot, write } from '../support/files.js';
 import { KERBED_TIME, kerbedText } from '../support/kerbed.js';
 import { fingerprint } from '../support/surface.js';

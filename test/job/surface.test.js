@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { exportSurface } from '../../dist/index.js';
+import { exportSurface } from '../../src/index.ts';
 import { seededRandom, surveyPoints, surveySide, SOUTH, trueHeight, WEST } from '../../scripts/survey.mjs';
 import { freshPath, sizeOf } from '../support/files.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { checkSurface, fit, openSurface } from '../../dist/index.js';
+import { checkSurface, fit, openSurface } from '../../src/index.ts';
 import { franke } from '../../scripts/spline-trials.mjs';
 import { gaussian, seededRandom, surveyPoints, trueHeight } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath, sizeOf } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { rbf } from '../../dist/meshless/index.js';
-import { kernelNamed } from '../../dist/meshless/kernels/catalogue.js';
-import { selfConvolution } from '../../dist/meshless/uses/approximate.js';
+import { rbf } from '../../src/meshless/index.ts';
+import { kernelNamed } from '../../src/numerics/rbf/kernels/catalogue.ts';
+import { selfConvolution } from '../../src/meshless/approximate.ts';
 import { askScipy, scatter, wave, worst } from '../support/meshless.js';
 import { need } from '../support/needs.js';
 

@@ -1,7 +1,7 @@
 import Delaunator from 'delaunator';
 import { describe, expect, test } from 'vitest';
-import { approximate, implicit, lagrange, mls, multistep, poisson } from '../../dist/meshless/index.js';
-import { rational, rbf, shepard, spread, thin, warp } from '../../dist/meshless/index.js';
+import { approximate, implicit, lagrange, mls, multistep, poisson } from '../../src/meshless/index.ts';
+import { rational, rbf, shepard, spread, thin, warp } from '../../src/meshless/index.ts';
 import { differences, lattice, polynomial, scatter, wave, worst } from '../support/meshless.js';
 import { solve } from '../reference/solve.js';
 

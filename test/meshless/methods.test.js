@@ -1,10 +1,10 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../dist/kernels/buckets.js';
-import { compareMethods, fit, openSurface, verifyStore } from '../../dist/index.js';
-import { rbf } from '../../dist/meshless/index.js';
-import { fitInMemory } from '../../dist/methods/meshless/try-out.js';
+import { sourceOver } from '../../src/wasm/runs/buckets.ts';
+import { compareMethods, fit, openSurface, verifyStore } from '../../src/index.ts';
+import { rbf } from '../../src/meshless/index.ts';
+import { fitInMemory } from '../../src/methods/sites/cross-validate.ts';
 import { SOUTH, surveyPoints, trueHeight, WEST } from '../../scripts/survey.mjs';
 import { tilefit } from '../support/cli.js';
 import { asText, filesUnder, fileWith, freshPath } from '../support/files.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { mls } from '../../dist/meshless/index.js';
+import { mls } from '../../src/meshless/index.ts';
 import { floaterIske, lagrangePeak, largestError, unitGlacier } from '../../scripts/meshless-trials.mjs';
 import { ROOT } from '../../scripts/stamps.mjs';
 import { surfaceInMemory } from '../support/meshless.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fromFile } from 'geotiff';
 import { describe, expect, test } from 'vitest';
-import { exportSurface } from '../../dist/index.js';
+import { exportSurface } from '../../src/index.ts';
 import { freshPath } from '../support/files.js';
 import { gdalInfo, pixelCentres, run, validateCog } from '../support/gdal.js';
 import { need } from '../support/needs.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fit } from '../../dist/index.js';
+import { fit } from '../../src/index.ts';
 import { freshPath } from '../support/files.js';
 import { gdalInfo } from '../support/gdal.js';
 import { need } from '../support/needs.js';

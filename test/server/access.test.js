@@ -4,7 +4,7 @@ import { get } from 'node:http';
 import { createServer } from 'node:tls';
 import { dirname } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { createTileHandler, fit, serve } from '../../dist/index.js';
+import { createTileHandler, fit, serve } from '../../src/index.ts';
 import { CRS, surveyPoints } from '../../scripts/survey.mjs';
 import { start } from '../support/cli.js';
 import { filesUnder, freshPath } from '../support/files.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { placementOf } from '../../dist/geometry/placement.js';
-import { crsFromText } from '../../dist/geometry/read-crs.js';
+import { placementOf } from '../../src/crs/placement.ts';
+import { crsFromText } from '../../src/crs/parse.ts';
 import { run } from '../support/gdal.js';
 import { need } from '../support/needs.js';
 import { gdalTransform } from '../support/tiles.js';

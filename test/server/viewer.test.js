@@ -1,6 +1,6 @@
 import { chromium } from 'playwright-core';
 import { afterAll, expect, test } from 'vitest';
-import { fit, openSurface, serve } from '../../dist/index.js';
+import { fit, openSurface, serve } from '../../src/index.ts';
 import { freshPath } from '../support/files.js';
 import { chromiumPath, need, sharedData } from '../support/needs.js';
 import { pixelsOf } from '../support/tiles.js';

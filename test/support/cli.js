@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { ROOT } from '../../scripts/stamps.mjs';
+import { BUNDLED } from './bundled.js';
 
-export const MAIN = join(ROOT, 'dist/cli/main.js');
+export const MAIN = join(BUNDLED, 'cli/main.js');
 
 /** Starts a Node program. `ended` gives its exit code and output, which never has a stack trace. */
 export function startNode(args, options = {}) {

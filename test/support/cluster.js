@@ -2,8 +2,9 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:
 import { dirname, join, relative } from 'node:path';
 import { Queue } from 'bullmq';
 import { vi } from 'vitest';
-import { QUEUE } from '../../dist/queue/protocol.js';
+import { QUEUE } from '../../src/engine/queue/protocol.ts';
 import { ROOT } from '../../scripts/stamps.mjs';
+import { BUNDLED } from './bundled.js';
 import { MAIN, startNode } from './cli.js';
 import { digest, filesUnder, freshPath, write } from './files.js';
 import { need } from './needs.js';
@@ -29,12 +30,12 @@ export function otherInstallation({ version, absent = [] }) {
   const root = freshPath('tilefit');
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   write(join(root, 'package.json'), JSON.stringify({ ...manifest, version: version ?? manifest.version }));
-  cpSync(join(ROOT, 'dist'), join(root, 'dist'), { recursive: true, filter: (path) => !/viewer$|\.d\.ts$/.test(path) });
+  cpSync(BUNDLED, join(root, 'dist'), { recursive: true, filter: (path) => !/viewer$|\.map$/.test(path) });
   mkdirSync(join(root, 'node_modules'));
   for (const name of readdirSync(join(ROOT, 'node_modules'))) {
     if (!absent.includes(name)) symlinkSync(join(ROOT, 'node_modules', name), join(root, 'node_modules', name));
   }
-  return join(root, relative(ROOT, MAIN));
+  return join(root, 'dist/cli/main.js');
 }
 
 /** A Redis for one test, and ways to start processes on it. All of them end with the test. */

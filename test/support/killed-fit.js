@@ -1,7 +1,7 @@
 // node killed-fit.js '{ input, store, options, phase, report, delay }'
 // Fits, and kills itself outright `delay` milliseconds after the given report (from 0) of the given phase.
 import { writeSync } from 'node:fs';
-import { fit } from '../../dist/index.js';
+import { fit } from '../../.cache/bundled/index.js';
 
 const { input, store, options, phase, report, delay } = JSON.parse(process.argv[2]);
 let reports = 0;

@@ -1,6 +1,6 @@
 // Loaded with --import into a fit. Prints each task on standard error once the ledger has it.
 import { writeSync } from 'node:fs';
-import { Ledger } from '../../dist/store/ledger.js';
+import { Ledger } from '../../.cache/bundled/engine/ledger.js';
 
 const { commit } = Ledger.prototype;
 

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { sourceOver } from '../../dist/kernels/buckets.js';
-import { boundsOf, rangeOf } from '../../dist/geometry/points.js';
-import { probeSpacing } from '../../dist/methods/probes.js';
-import { sortedSpacings } from '../../dist/geometry/spacing.js';
-import { methodNamed } from '../../dist/methods/index.js';
-import { fitInMemory } from '../../dist/methods/meshless/try-out.js';
+import { sourceOver } from '../../src/wasm/runs/buckets.ts';
+import { boundsOf, rangeOf } from '../../src/core/points.ts';
+import { localSpacingsOf } from '../../src/methods/cross-validation/local-spacing.ts';
+import { sortedSpacings } from '../../src/core/spacing.ts';
+import { methodNamed } from '../../src/methods/index.ts';
+import { fitInMemory } from '../../src/methods/sites/cross-validate.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { scipyPython } from './needs.js';
 
@@ -41,14 +41,14 @@ export function differences(f, place, step = 1e-6) {
 /** A method's passes on rows of points, with no store, threads or trials. */
 export async function surfaceInMemory(rows, options) {
   const sample = { values: Float64Array.from(rows.flat()), stride: rows[0].length };
-  const probes = probeSpacing(sample, 1);
+  const localSpacings = localSpacingsOf(sample, 1);
   const extent = {
     bounds: boundsOf(sample),
     zRange: rangeOf(sample, 2),
     mostWeight: sample.stride > 4 ? rangeOf(sample, 4)[1] : 0,
   };
-  const census = { ...extent, count: rows.length, sample, probes, spacings: sortedSpacings(probes) };
-  const { model } = await methodNamed(options.method).tune(census, options, async (model) => ({ model, score: 0 }));
+  const stats = { ...extent, count: rows.length, sample, localSpacings, spacings: sortedSpacings(localSpacings) };
+  const { model } = await methodNamed(options.method).tune(stats, options, async (model) => ({ model, score: 0 }));
   const field = fitInMemory(model, sourceOver(sample).source);
   const [height, slopes] = [new Float64Array(1), new Float64Array(2)];
   const at = (place, level = 0) => {

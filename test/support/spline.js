@@ -1,4 +1,4 @@
-import { EMPTY_PAGE, sharedPool } from '../../dist/kernels/page-pool.js';
+import { EMPTY_PAGE, sharedPool } from '../../src/wasm/pages/page-pool.ts';
 
 const LEVEL_PLANE = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
 
@@ -19,7 +19,7 @@ export function pageOf(block, unit = 1, code = 'binary16') {
 export function evaluate(page, x, y) {
   const [heights, slopes] = [new Float64Array(1), new Float64Array(2)];
   pool.evaluate(
-    { plane: LEVEL_PLANE, squaresPerUnit: 1, pageOf: () => page },
+    { trend: LEVEL_PLANE, squaresPerUnit: 1, pageOf: () => page },
     { values: Float64Array.of(x, y), stride: 2 },
     heights,
     slopes,

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { fit, openSurface } from '../../dist/index.js';
+import { fit, openSurface } from '../../src/index.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { digest, freshPath } from './files.js';
 

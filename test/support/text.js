@@ -1,5 +1,5 @@
-import { openInputs } from '../../dist/input/open.js';
-import { readerFor } from '../../dist/input/read-piece.js';
+import { openInputs } from '../../src/readers/open.ts';
+import { readerFor } from '../../src/readers/read-piece.ts';
 import { fileWith } from './files.js';
 
 /** The rows that the readers find in a file, and their tallies, with no store or workers. */

@@ -1,10 +1,10 @@
 // The first stage of Davydov and Zeilfelder's method, against plain searches and plain linear algebra.
 import { expect, test } from 'vitest';
-import { Disc } from '../../dist/geometry/disc.js';
-import { Neighbours } from '../../dist/geometry/neighbours.js';
-import { sourceOver } from '../../dist/kernels/buckets.js';
-import { boundsOf } from '../../dist/geometry/points.js';
-import { LocalFit } from '../../dist/methods/spline/local-fit.js';
+import { Disc } from '../../src/spatial/disc.ts';
+import { Neighbours } from '../../src/spatial/neighbours.ts';
+import { sourceOver } from '../../src/wasm/runs/buckets.ts';
+import { boundsOf } from '../../src/core/points.ts';
+import { LocalFit } from '../../src/methods/spline/local-fit.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { bernstein, triangleOf, weightsOf } from '../reference/bernstein.js';
 import { solve } from '../reference/solve.js';

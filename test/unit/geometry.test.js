@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { sortIntoBuckets } from '../../dist/kernels/buckets.js';
-import { edgesOfRing, Region } from '../../dist/geometry/region.js';
-import { PointSample, SAMPLE_SIZE } from '../../dist/geometry/sample.js';
-import { sortedSpacings, typicalSpacing } from '../../dist/geometry/spacing.js';
-import { probeSpacing } from '../../dist/methods/probes.js';
-import { fitPlane } from '../../dist/linalg/plane.js';
+import { sortIntoBuckets } from '../../src/wasm/runs/buckets.ts';
+import { edgesOfRing, Region } from '../../src/spatial/region.ts';
+import { PointSample, SAMPLE_SIZE } from '../../src/core/sample.ts';
+import { sortedSpacings, typicalSpacing } from '../../src/core/spacing.ts';
+import { localSpacingsOf } from '../../src/methods/cross-validation/local-spacing.ts';
+import { fitPlane } from '../../src/numerics/linear/plane.ts';
 import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
 
 const pointsOf = (rows) => ({ values: Float64Array.from([...rows].flat()), stride: 3 });
@@ -49,7 +49,7 @@ test('the sample ignores the order and the batching of the points', () => {
 test('spacing is that of occupied space, whatever the voids and strays', () => {
   const island = [...surveyPoints({ count: 40_000 })];
   const sample = sampleOf(pointsOf([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
-  expect(typicalSpacing(sortedSpacings(probeSpacing(sample.points, sample.share))) / Math.sqrt(1 / 2.5)).toBeCloseTo(
+  expect(typicalSpacing(sortedSpacings(localSpacingsOf(sample.points, sample.share))) / Math.sqrt(1 / 2.5)).toBeCloseTo(
     1,
     1,
   );

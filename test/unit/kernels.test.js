@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { hashOfPlace } from '../../dist/geometry/hash.js';
-import { decodeBlock } from '../../dist/kernels/blocks.js';
-import { sharedWindow } from '../../dist/kernels/window.js';
+import { hashOfPlace } from '../../src/core/hash.ts';
+import { decodeBlock } from '../../src/wasm/pages/blocks.ts';
+import { sharedWindow } from '../../src/wasm/window/window.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { readBlock, writeBlock } from '../reference/coded-block.js';
 import { binMeans, cellCubic, grainMetric } from '../reference/cubic.js';
@@ -16,7 +16,7 @@ const SETTINGS = {
   smoothing: 0.06,
   minPoints: 2,
   zUnit: 2 ** -10,
-  grain: 0,
+  anisotropy: 0,
   usualWeight: 1,
   tolerance: 0,
   largestStep: 0,
@@ -69,8 +69,8 @@ test.each([
   { count: 1500, smoothing: 0.5 },
   { count: 20_000, smoothing: 0.01 },
   { count: 1500, zUnit: 2 ** 13 },
-  { count: 1500, grain: 0.6 },
-  { count: 3000, grain: 0.6, usualWeight: 1.5 },
+  { count: 1500, anisotropy: 0.6 },
+  { count: 3000, anisotropy: 0.6, usualWeight: 1.5 },
 ])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...changes }) => {
   const points = changes.usualWeight ? weighted(scatter(count, count)) : scatter(count, count);
   const settings = { ...SETTINGS, scales: scalesOf(points), ...changes };
@@ -94,7 +94,7 @@ test.each([
         west + i,
         south + j,
         settings,
-        grainMetric(slopeAt, west + i, south + j, settings.grain),
+        grainMetric(slopeAt, west + i, south + j, settings.anisotropy),
       );
       return (x, y) => cubic(west + x, south + y);
     });

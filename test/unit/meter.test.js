@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Meter } from '../../dist/cli/meter.js';
+import { Meter } from '../../src/cli/meter.ts';
 
 function shown(output, steps) {
   let now = 0;

@@ -1,8 +1,8 @@
 // The second stage of Davydov and Zeilfelder's method, against the paper's conditions written out from the geometry.
 import { expect, test } from 'vitest';
-import { CellCache } from '../../dist/spline/cells.js';
-import { NUMBERS_A_CELL, Spline } from '../../dist/spline/spline.js';
-import { stencilOver } from '../../dist/spline/stencil.js';
+import { CellCache } from '../../src/numerics/bernstein/cells.ts';
+import { NUMBERS_A_CELL, Spline } from '../../src/numerics/bernstein/spline.ts';
+import { stencilOver } from '../../src/numerics/bernstein/stencil.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { bernstein, indicesOf, triangleOf, weightsOf } from '../reference/bernstein.js';
 import { averagedSpline } from '../reference/extension.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { sniff } from '../../dist/input/text/dialect.js';
-import { RowReader } from '../../dist/input/text/rows.js';
+import { sniff } from '../../src/readers/text/dialect.ts';
+import { RowReader } from '../../src/readers/text/rows.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 
 const random = seededRandom(6);

@@ -1,9 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { PointSample } from '../../dist/geometry/sample.js';
-import { distancesAmong } from '../../dist/kernels/nearest.js';
-import { writeSampledRun } from '../../dist/store/run.js';
-import { withSpill, writeCatalogue } from '../../dist/store/spill.js';
+import { PointSample } from '../../src/core/sample.ts';
+import { distancesAmong } from '../../src/wasm/nearest.ts';
+import { writeSampledRun } from '../../src/store/run.ts';
+import { withSpill, writeCatalogue } from '../../src/store/spill.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { freshPath, sizeOf } from '../support/files.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { BLOCK_LENGTH } from '../../dist/spline/nodes.js';
+import { BLOCK_LENGTH } from '../../src/numerics/bernstein/nodes.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { evaluate, halfOf, pageOf, pool } from '../support/spline.js';
 

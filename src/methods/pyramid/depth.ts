@@ -1,13 +1,13 @@
 // Decides from a trial how deep the pyramid goes, and how dense the points must be for each level.
-import { cellSize } from '../../geometry/grid.js';
-import { scoreOf, type Trial } from '../trial/folds.js';
+import { cellSize } from '../../core/grid.js';
+import { scoreOf, type Trial } from '../cross-validation/folds.js';
 import type { PyramidModel } from './model.js';
 
 /** For each test point: its error after a level, and the points around it that the level's fit counted. */
 export interface LevelOutcome {
   errors: Float64Array;
-  crowds: Uint16Array;
-  sortedCrowds: Uint16Array;
+  neighbourCounts: Uint16Array;
+  sortedCounts: Uint16Array;
 }
 
 interface JudgedLevel extends LevelOutcome {
@@ -40,9 +40,10 @@ function between(sorted: Uint16Array, from: number, to: number): Uint16Array {
   return sorted.subarray(countBelow(sorted, from), countBelow(sorted, to));
 }
 
-function flagBetween(crowds: Uint16Array, from: number, to: number): Uint8Array {
-  const flags = new Uint8Array(crowds.length);
-  for (let i = 0; i < crowds.length; i++) flags[i] = crowds[i] >= from && crowds[i] < to ? 1 : 0;
+function flagBetween(neighbourCounts: Uint16Array, from: number, to: number): Uint8Array {
+  const flags = new Uint8Array(neighbourCounts.length);
+  for (let i = 0; i < neighbourCounts.length; i++)
+    flags[i] = neighbourCounts[i] >= from && neighbourCounts[i] < to ? 1 : 0;
   return flags;
 }
 
@@ -62,7 +63,7 @@ export class DepthJudge {
   /** A higher `minPoints` for a level, if it does nothing for ground that is clearly sparser than the rest. */
   stricterMinimum(level: number, outcome: LevelOutcome): number | undefined {
     const least = this.candidate.minPoints[level];
-    const sorted = outcome.sortedCrowds;
+    const sorted = outcome.sortedCounts;
     return THRESHOLDS.find((threshold) => {
       const [sparse, dense] = [between(sorted, least, threshold), between(sorted, threshold, Infinity)];
       if (Math.min(sparse.length, dense.length) < FEWEST_TESTS) return false;
@@ -74,8 +75,8 @@ export class DepthJudge {
   /** Takes the outcome of the next level, and says whether to try another. */
   wantsFinerThan(level: number, outcome: LevelOutcome): boolean {
     const least = this.candidate.minPoints[level];
-    const fitted = between(outcome.sortedCrowds, least, Infinity);
-    const isJudged = fitted.length > 0 && fitted.length >= Math.min(FEWEST_TESTS, outcome.crowds.length / 2);
+    const fitted = between(outcome.sortedCounts, least, Infinity);
+    const isJudged = fitted.length > 0 && fitted.length >= Math.min(FEWEST_TESTS, outcome.neighbourCounts.length / 2);
     const gain = isJudged ? this.#gain(outcome, least, Infinity) : 0;
     this.#levels.push({ ...outcome, level, gain });
     if (this.candidate.ampleCell === undefined) return fitted.length > 0;
@@ -107,8 +108,8 @@ export class DepthJudge {
   }
 
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */
-  #gain({ errors, crowds }: LevelOutcome, from: number, to: number): number {
-    const isCounted = flagBetween(crowds, from, to);
+  #gain({ errors, neighbourCounts }: LevelOutcome, from: number, to: number): number {
+    const isCounted = flagBetween(neighbourCounts, from, to);
     const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, isCounted);
     return Math.min(...this.#levels.slice(-4).map((above) => score(above.errors))) - score(errors);
   }

@@ -1,7 +1,7 @@
-import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
-import type { Points } from '../../geometry/points.js';
-import type { BlockCoding } from '../../kernels/blocks.js';
-import { EMPTY_PAGE, sharedPool, type Page, type PagedSurface } from '../../kernels/page-pool.js';
+import { BLOCK_CELLS, cellsPerUnit } from '../../core/grid.js';
+import type { Points } from '../../core/points.js';
+import type { BlockCoding } from '../../wasm/pages/blocks.js';
+import { EMPTY_PAGE, sharedPool, type Page, type PagedSurface } from '../../wasm/pages/page-pool.js';
 import type { BlockSource, Field } from '../method.js';
 import { codingOf, type PyramidModel } from './model.js';
 import { SexticPyramidField } from './sextic-field.js';
@@ -18,7 +18,7 @@ interface Sum extends Page {
   children: (Sum | null | undefined)[];
 }
 
-type Stored = Pick<PyramidModel, 'cell' | 'topLevel' | 'plane' | 'zUnit' | 'largestStep'>;
+type Stored = Pick<PyramidModel, 'cell' | 'topLevel' | 'trend' | 'zUnit' | 'largestStep'>;
 
 /** Evaluates a pyramid with one polynomial a place. A block's sum is its parent's, refined, plus its own record. */
 export class CubicPyramidField implements Field {
@@ -41,7 +41,7 @@ export class CubicPyramidField implements Field {
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
     const model = this.#model;
     this.#surfaces[level] ??= {
-      plane: model.plane,
+      trend: model.trend,
       squaresPerUnit: cellsPerUnit(model, level) / BLOCK_CELLS,
       pageOf: (column, row) => (level > model.topLevel ? EMPTY_PAGE : this.#covering(level, column, row)),
     };
@@ -109,6 +109,6 @@ export function evaluateLevelAlone(
     pool.makeRoom();
     return { address: pool.add(EMPTY_PAGE, 0, 0, record, coding), cellsPerUnit: blank.cellsPerUnit };
   };
-  const plane = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
-  pool.evaluate({ plane, squaresPerUnit: blank.cellsPerUnit / BLOCK_CELLS, pageOf }, places, heights);
+  const trend = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
+  pool.evaluate({ trend, squaresPerUnit: blank.cellsPerUnit / BLOCK_CELLS, pageOf }, places, heights);
 }

@@ -1,6 +1,6 @@
-import type { TileToFit } from '../../geometry/grid.js';
-import type { PointSource } from '../../geometry/points.js';
-import { sharedWindow } from '../../kernels/window.js';
+import type { TileToFit } from '../../core/grid.js';
+import type { PointSource } from '../../core/points.js';
+import { sharedWindow } from '../../wasm/window/window.js';
 import type { Block, Fitted } from '../method.js';
 import type { PyramidModel } from './model.js';
 

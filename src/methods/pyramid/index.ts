@@ -1,9 +1,9 @@
-import { TilefitError } from '../../errors.js';
+import { TilefitError } from '../../core/errors.js';
 import type { Method } from '../method.js';
+import { crossValidate } from './cross-validate.js';
 import { pyramidField } from './field.js';
 import { fitTile } from './fit-tile.js';
 import { topSquares, type PyramidModel } from './model.js';
-import { tryOut } from './try-out.js';
 import { tune } from './tune.js';
 
 /** Davydov and Zeilfelder's C¹ spline, fitted coarse to fine on residuals. See docs/method.md. */
@@ -15,7 +15,7 @@ export const pyramid: Method<PyramidModel> = {
   },
   readsBinMeans: true,
   tune,
-  tryOut,
+  crossValidate,
   extent: (model, bounds) => ({ cells: topSquares(model, bounds, 1) }),
   fitTile,
   field: pyramidField,

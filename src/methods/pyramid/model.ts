@@ -1,17 +1,17 @@
-import { longerSide, pad, type Bounds } from '../../geometry/bounds.js';
-import { cellSize, squaresTouching } from '../../geometry/grid.js';
-import { countOf, weightAt } from '../../geometry/points.js';
-import { ceilLog2, nearestRound } from '../../geometry/round.js';
-import { typicalSpacing } from '../../geometry/spacing.js';
-import type { BlockCoding } from '../../kernels/blocks.js';
-import { binScales, FIT_HALO, type CubicSettings } from '../../kernels/window.js';
-import { fitPlane, type Plane } from '../../linalg/plane.js';
+import { longerSide, pad, type Bounds } from '../../core/bounds.js';
+import { cellSize, squaresTouching } from '../../core/grid.js';
+import { countOf, weightAt } from '../../core/points.js';
+import { ceilLog2, nearestRound } from '../../core/round.js';
+import { typicalSpacing } from '../../core/spacing.js';
+import { fitPlane, type Plane } from '../../numerics/linear/plane.js';
+import type { BlockCoding } from '../../wasm/pages/blocks.js';
+import { binScales, FIT_HALO, type CubicSettings } from '../../wasm/window/window.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
-import type { Census, Model } from '../method.js';
+import type { Model, PointStats } from '../method.js';
 
-/** The surface is `plane` plus one spline a level. */
+/** The surface is `trend` plus one spline a level. */
 export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints' | 'tolerance' | 'largestStep'> {
-  plane: Plane;
+  trend: Plane;
   /** For each level from the finest. */
   minPoints: number[];
   /** For each level from the finest, the residuals that are too small to be worth a fit. Absent in format 1. */
@@ -30,24 +30,24 @@ const FEWEST_POINTS = 2;
 const FEWEST_POINTS_WHEN_FINE = 4;
 
 /** A round cell near the typical spacing of the points. */
-export function naturalCell(census: Census): number {
-  const spacing = typicalSpacing(census.spacings);
-  return Math.max(spacing > 0 ? nearestRound(0.9 * spacing, ROUND_CELLS) : 1, smallestCell(census));
+export function naturalCell(stats: PointStats): number {
+  const spacing = typicalSpacing(stats.spacings);
+  return Math.max(spacing > 0 ? nearestRound(0.9 * spacing, ROUND_CELLS) : 1, smallestCell(stats));
 }
 
 /** The natural cell, halved until it is at most `limit`. */
-export function cellUnder(census: Census, limit: number): number {
-  let cell = naturalCell(census);
-  while (limit > 0 && cell > limit && cell / 2 >= smallestCell(census)) cell /= 2;
+export function cellUnder(stats: PointStats, limit: number): number {
+  let cell = naturalCell(stats);
+  while (limit > 0 && cell > limit && cell / 2 >= smallestCell(stats)) cell /= 2;
   return cell;
 }
 
-export function pyramidModel(census: Census, cell: number, smoothing: number, grain: number): PyramidModel {
-  const { bounds, zRange, count, mostWeight, sample } = census;
-  requireCellAbove(census, cell);
+export function pyramidModel(stats: PointStats, cell: number, smoothing: number, anisotropy: number): PyramidModel {
+  const { bounds, zRange, count, mostWeight, sample } = stats;
+  requireCellAbove(stats, cell);
   const topLevel = ceilLog2(Math.max(longerSide(bounds) / cell, 1));
   const isFine = (level: number): boolean =>
-    count > 100 && cellSize({ cell }, level) < 0.7 * typicalSpacing(census.spacings);
+    count > 100 && cellSize({ cell }, level) < 0.7 * typicalSpacing(stats.spacings);
   let weight = 0;
   for (let i = 0; i < countOf(sample); i++) weight += weightAt(sample, i);
   return {
@@ -55,13 +55,13 @@ export function pyramidModel(census: Census, cell: number, smoothing: number, gr
     cell,
     topLevel,
     smoothing,
-    grain,
+    anisotropy,
     minPoints: Array.from({ length: topLevel + 1 }, (_, level) =>
       isFine(level) ? FEWEST_POINTS_WHEN_FINE : FEWEST_POINTS,
     ),
     tolerances: new Array<number>(topLevel + 1).fill(0),
     largestStep: 0,
-    plane: fitPlane(sample),
+    trend: fitPlane(sample),
     usualWeight: weight / countOf(sample),
     scales: binScales(zRange, count, mostWeight),
     // A block's numbers then reach from 2⁻³⁴ of the range of heights to 64 times it.
@@ -84,7 +84,7 @@ export function topSquares(model: PyramidModel, bounds: Bounds, cells: number): 
 }
 
 /** A surface too stiff to follow single points: it stops wherever a cell would have fewer than about four. */
-export function roughModel(census: Census): PyramidModel {
-  const model = pyramidModel(census, 2 * cellUnder(census, 1.5 * typicalSpacing(census.spacings, 0.05)), 0.5, 0);
+export function roughModel(stats: PointStats): PyramidModel {
+  const model = pyramidModel(stats, 2 * cellUnder(stats, 1.5 * typicalSpacing(stats.spacings, 0.05)), 0.5, 0);
   return { ...model, minPoints: model.minPoints.map(() => 64) };
 }

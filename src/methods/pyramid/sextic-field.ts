@@ -1,12 +1,12 @@
 // The pyramid with --space c2-rs. Each level's cubic pieces are the local polynomials of the averaged C² operator, as in
 // section 6.5 of Davydov and Zeilfelder. The blocks are those of a C¹ pyramid, and any such numbers give a C² surface.
-import { BLOCK_CELLS, cellsPerUnit } from '../../geometry/grid.js';
-import { countOf, type Points } from '../../geometry/points.js';
-import { decodeBlock } from '../../kernels/blocks.js';
-import { BlockCache, CellCache } from '../../spline/cells.js';
-import { NODE_NUMBERS } from '../../spline/nodes.js';
-import { NUMBERS_A_CELL, Spline } from '../../spline/spline.js';
-import { stencilOver } from '../../spline/stencil.js';
+import { BLOCK_CELLS, cellsPerUnit } from '../../core/grid.js';
+import { countOf, type Points } from '../../core/points.js';
+import { BlockCache, CellCache } from '../../numerics/bernstein/cells.js';
+import { NODE_NUMBERS } from '../../numerics/bernstein/nodes.js';
+import { NUMBERS_A_CELL, Spline } from '../../numerics/bernstein/spline.js';
+import { stencilOver } from '../../numerics/bernstein/stencil.js';
+import { decodeBlock } from '../../wasm/pages/blocks.js';
 import type { BlockSource, Field } from '../method.js';
 import { codingOf, type PyramidModel } from './model.js';
 
@@ -42,12 +42,12 @@ export class SexticPyramidField implements Field {
   }
 
   #jetAt({ values, stride }: Points, i: number, finest: number): Float64Array {
-    const { plane, topLevel, zUnit } = this.model;
+    const { trend, topLevel, zUnit } = this.model;
     const [x, y] = [values[i * stride], values[i * stride + 1]];
     const sum = this.#jet.fill(0);
-    sum[0] = plane.z + plane.slopeX * (x - plane.x) + plane.slopeY * (y - plane.y);
-    sum[1] = plane.slopeX;
-    sum[2] = plane.slopeY;
+    sum[0] = trend.z + trend.slopeX * (x - trend.x) + trend.slopeY * (y - trend.y);
+    sum[1] = trend.slopeX;
+    sum[2] = trend.slopeY;
     for (let level = topLevel; level >= finest; level--) {
       const { nodes, spline, scale } = (this.#levels[level] ??= this.#open(level));
       let isReached = false;

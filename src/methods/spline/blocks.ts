@@ -1,7 +1,7 @@
 // A spline's blocks: its determining numbers as doubles, cell by cell and row by row from the south.
-import { intersection, intersects, pad, type Bounds } from '../../geometry/bounds.js';
-import { BLOCK_CELLS } from '../../geometry/grid.js';
-import { NUMBERS_A_CELL } from '../../spline/spline.js';
+import { intersection, intersects, pad, type Bounds } from '../../core/bounds.js';
+import { BLOCK_CELLS } from '../../core/grid.js';
+import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
 import type { Block } from '../method.js';
 import { degreeOf, type StoredSpline } from './model.js';
 

@@ -1,6 +1,6 @@
-import { countOf, type Points } from '../../geometry/points.js';
-import { BlockCache, type CellNumbers } from '../../spline/cells.js';
-import { NUMBERS_A_CELL, Spline } from '../../spline/spline.js';
+import { countOf, type Points } from '../../core/points.js';
+import { BlockCache, type CellNumbers } from '../../numerics/bernstein/cells.js';
+import { NUMBERS_A_CELL, Spline } from '../../numerics/bernstein/spline.js';
 import type { BlockSource, Field } from '../method.js';
 import { decodeBlock } from './blocks.js';
 import { degreeOf, type StoredSpline } from './model.js';

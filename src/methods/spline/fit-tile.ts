@@ -1,7 +1,7 @@
-import { contains, intersection, intersects, pad, type Bounds } from '../../geometry/bounds.js';
-import { BLOCK_CELLS, type Tile } from '../../geometry/grid.js';
-import { Neighbours } from '../../geometry/neighbours.js';
-import type { PointSource } from '../../geometry/points.js';
+import { contains, intersection, intersects, pad, type Bounds } from '../../core/bounds.js';
+import { BLOCK_CELLS, type Tile } from '../../core/grid.js';
+import type { PointSource } from '../../core/points.js';
+import { Neighbours } from '../../spatial/neighbours.js';
 import type { Block, Fitted } from '../method.js';
 import { splineBlocks, storedCells } from './blocks.js';
 import { boundsOfCells, cellsCovering, type SplineModel } from './model.js';

@@ -1,13 +1,13 @@
-import type { Bounds } from '../../geometry/bounds.js';
-import { BLOCK_CELLS } from '../../geometry/grid.js';
-import { significant } from '../../geometry/statistics.js';
-import { NUMBERS_A_CELL } from '../../spline/spline.js';
+import type { Bounds } from '../../core/bounds.js';
+import { BLOCK_CELLS } from '../../core/grid.js';
+import { significant } from '../../core/statistics.js';
+import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
 import type { Extent, Method } from '../method.js';
 import { storedCells } from './blocks.js';
+import { crossValidate } from './cross-validate.js';
 import { storedSplineField } from './field.js';
 import { fitTile } from './fit-tile.js';
 import { boundsOfCells, countOfCells, degreeOf, dimensionOf, type SplineModel, type StoredSpline } from './model.js';
-import { tryOut } from './try-out.js';
 import { checkOptions, tune } from './tune.js';
 
 function extentOfSpline(model: StoredSpline): Extent {
@@ -23,7 +23,7 @@ export const spline: Method<SplineModel> = {
   checkOptions,
   readsBinMeans: false,
   tune,
-  tryOut,
+  crossValidate,
   extent: extentOfSpline,
   fitTile,
   field: storedSplineField,

@@ -1,8 +1,8 @@
 // The first stage: a least-squares polynomial for a triangle, from a disc around it (sections 2.5 and 6.1).
-import { Disc, FOUND } from '../../geometry/disc.js';
-import type { Neighbours } from '../../geometry/neighbours.js';
-import { NestedLeastSquares } from '../../linalg/nested-least-squares.js';
-import { COS, fromMonomials, SIN, termsOf } from '../../spline/bernstein.js';
+import { COS, fromMonomials, SIN, termsOf } from '../../numerics/bernstein/polynomial.js';
+import { NestedLeastSquares } from '../../numerics/linear/nested-least-squares.js';
+import { Disc, FOUND } from '../../spatial/disc.js';
+import type { Neighbours } from '../../spatial/neighbours.js';
 import { degreeOf, type SplineModel } from './model.js';
 
 /** A disc with too few points grows by this much of its first radius at a time. */

@@ -1,6 +1,6 @@
-import { TilefitError } from '../../errors.js';
-import type { Bounds } from '../../geometry/bounds.js';
-import type { Degree } from '../../spline/spline.js';
+import type { Bounds } from '../../core/bounds.js';
+import { TilefitError } from '../../core/errors.js';
+import type { Degree } from '../../numerics/bernstein/spline.js';
 import type { Model, Space } from '../method.js';
 
 /** Cells of `width` x `height`, numbered from the corner (`west`, `south`). */

@@ -1,10 +1,10 @@
 // The second stage: the local polynomials become pieces of the spline, and smoothness gives the rest (2.13, 2.14).
-import { Neighbours } from '../../geometry/neighbours.js';
-import type { PointSource } from '../../geometry/points.js';
-import { termsOf } from '../../spline/bernstein.js';
-import { CellCache } from '../../spline/cells.js';
-import { NUMBERS_A_CELL } from '../../spline/spline.js';
-import { stencilOver } from '../../spline/stencil.js';
+import type { PointSource } from '../../core/points.js';
+import { CellCache } from '../../numerics/bernstein/cells.js';
+import { termsOf } from '../../numerics/bernstein/polynomial.js';
+import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
+import { stencilOver } from '../../numerics/bernstein/stencil.js';
+import { Neighbours } from '../../spatial/neighbours.js';
 import type { Field } from '../method.js';
 import { SplineField } from './field.js';
 import { LocalFit } from './local-fit.js';

@@ -1,11 +1,11 @@
-import { TilefitError } from '../../errors.js';
-import { intersection, longerSide, pad } from '../../geometry/bounds.js';
-import { nearestRound } from '../../geometry/round.js';
-import { typicalSpacing } from '../../geometry/spacing.js';
-import { termsOf } from '../../spline/bernstein.js';
-import type { Census, MethodOptions, Verdict } from '../method.js';
+import { intersection, longerSide, pad } from '../../core/bounds.js';
+import { TilefitError } from '../../core/errors.js';
+import { nearestRound } from '../../core/round.js';
+import { typicalSpacing } from '../../core/spacing.js';
+import { termsOf } from '../../numerics/bernstein/polynomial.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
-import { descend, remembering } from '../trial/search.js';
+import { descend, remembering } from '../cross-validation/search.js';
+import type { MethodOptions, PointStats, ScoredModel } from '../method.js';
 import { cellsCovering, degreeOf, latticeOver, squareLattice, type Lattice, type SplineModel } from './model.js';
 
 /** Points a cell, for each number a cell that the space has. The search starts from two. */
@@ -28,22 +28,22 @@ export function checkOptions({ space = 'c1', degree = 0, cell, cells }: MethodOp
 }
 
 /** Round cells from fine to coarse. The spline covers the whole box, so none gives it more cells than there are points. */
-function cellsToTry(census: Census, numbersACell: number): number[] {
-  const { bounds, count, spacings } = census;
+function cellsToTry(stats: PointStats, numbersACell: number): number[] {
+  const { bounds, count, spacings } = stats;
   const side = longerSide(bounds) || 1;
   const area = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]);
   const mostCells = Math.max(count, 50_000 / numbersACell);
-  const least = Math.max(Math.sqrt(area / mostCells), side / mostCells, smallestCell(census));
+  const least = Math.max(Math.sqrt(area / mostCells), side / mostCells, smallestCell(stats));
   const spacing = Math.max(typicalSpacing(spacings) || side, least / Math.sqrt(numbersACell * CROWDING[1]));
   return CROWDING.map((each) => nearestRound(Math.max(spacing * Math.sqrt(numbersACell * each), least), ROUND_CELLS));
 }
 
-function splineModel(census: Census, options: MethodOptions, lattice: Lattice, kappa: number): SplineModel {
-  const { bounds, reach } = census;
+function splineModel(stats: PointStats, options: MethodOptions, lattice: Lattice, kappa: number): SplineModel {
+  const { bounds, reach } = stats;
   const { space = 'c1', average = false } = options;
   const degree = options.degree ?? (space === 'c2-rs' ? 5 : degreeOf(space));
   const minPoints = options.minPoints ?? Math.min(Math.ceil(1.5 * termsOf(degree)), options.maxPoints ?? Infinity);
-  requireCellAbove(census, Math.min(lattice.width, lattice.height));
+  requireCellAbove(stats, Math.min(lattice.width, lattice.height));
   return {
     method: 'spline',
     cell: Math.max(lattice.width, lattice.height),
@@ -63,25 +63,25 @@ function splineModel(census: Census, options: MethodOptions, lattice: Lattice, k
 
 /** Searches for whichever of the cell and κ the user has left open, one and then the other. */
 export async function tune(
-  census: Census,
+  stats: PointStats,
   options: MethodOptions,
-  ask: (candidate: SplineModel) => Promise<Verdict<SplineModel>>,
-): Promise<Verdict<SplineModel>> {
+  validate: (candidate: SplineModel) => Promise<ScoredModel<SplineModel>>,
+): Promise<ScoredModel<SplineModel>> {
   const lattices = options.cells
-    ? [latticeOver(census.bounds, options.cells)]
-    : (options.cell ? [options.cell] : cellsToTry(census, degreeOf(options.space ?? 'c1') === 3 ? 5 : 14)).map(
+    ? [latticeOver(stats.bounds, options.cells)]
+    : (options.cell ? [options.cell] : cellsToTry(stats, degreeOf(options.space ?? 'c1') === 3 ? 5 : 14)).map(
         squareLattice,
       );
   const kappas = options.kappa === undefined ? KAPPAS : [options.kappa];
-  const verdictOn = remembering(ask);
-  const tryOut = (lattice: number, kappa: number) =>
-    verdictOn(splineModel(census, options, lattices[lattice], kappas[kappa]));
+  const scoredWith = remembering(validate);
+  const crossValidate = (lattice: number, kappa: number) =>
+    scoredWith(splineModel(stats, options, lattices[lattice], kappas[kappa]));
   let lattice = Math.min(USUAL_CROWDING, lattices.length - 1);
   let kappa = Math.min(USUAL_KAPPA, kappas.length - 1);
-  if (census.count < FEWEST_TO_TUNE) return tryOut(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
+  if (stats.count < FEWEST_TO_TUNE) return crossValidate(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
   for (let round = 0; round < 2; round++) {
-    lattice = await descend(lattices.length, lattice, async (i) => (await tryOut(i, kappa)).score);
-    kappa = await descend(kappas.length, kappa, async (i) => (await tryOut(lattice, i)).score);
+    lattice = await descend(lattices.length, lattice, async (i) => (await crossValidate(i, kappa)).score);
+    kappa = await descend(kappas.length, kappa, async (i) => (await crossValidate(lattice, i)).score);
   }
-  return tryOut(lattice, kappa);
+  return crossValidate(lattice, kappa);
 }

@@ -1,10 +1,10 @@
 // The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's and a region's.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { RegionShape } from '../../geometry/region.js';
-import type { Root, Square } from '../../geometry/squares.js';
-import type { Codec as PointCodec } from '../../kernels/runs.js';
-import type { Bounds } from '../../geometry/bounds.js';
-import { listOf, whole, type Codec } from './codec.js';
+import type { Bounds } from '../../core/bounds.js';
+import { listOf, whole, type Codec } from '../../core/codec.js';
+import type { Quadrant, Root } from '../../spatial/quadtree.js';
+import type { RegionShape } from '../../spatial/region.js';
+import type { Codec as PointCodec } from '../../wasm/runs/runs.js';
 
 export interface LevelIndex {
   cells: number;
@@ -36,7 +36,7 @@ export const REGION = whole<RegionShape>({ edges: ['edges', deflated], radius: '
 
 export interface TreeTop {
   root: Root;
-  subtrees: Square[];
+  subtrees: Quadrant[];
 }
 
 export const TREE_TOP = whole<TreeTop>({

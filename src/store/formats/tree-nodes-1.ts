@@ -1,4 +1,4 @@
-import { MARK, type TreeNode } from '../../quality/point-tree.js';
+import { MARK, type TreeNode } from '../point-tree/nodes.js';
 
 const HEADER_WORDS = 5;
 const STEPS = 65536;

@@ -1,18 +1,18 @@
 // The names on disk in format 1. It is released, so no name on the right may change.
-import type { Crs } from '../../geometry/crs.js';
-import type { Frame } from '../../geometry/frame.js';
-import type { BinScales } from '../../kernels/window.js';
-import type { Plane } from '../../linalg/plane.js';
-import type { MeshlessModel } from '../../methods/meshless/model.js';
-import type { Model, StoredLayer } from '../../methods/method.js';
+import { listOf, mapOf, record, verbatim, type Codec, type Fields } from '../../core/codec.js';
+import type { Crs } from '../../crs/crs.js';
+import type { Frame } from '../../crs/frame.js';
+import type { CrossValidation } from '../../methods/cross-validation/folds.js';
+import type { Model, StoredStack } from '../../methods/method.js';
 import type { PyramidModel } from '../../methods/pyramid/model.js';
+import type { SiteModel } from '../../methods/sites/model.js';
 import type { Lattice, SplineModel } from '../../methods/spline/model.js';
-import type { CrossValidation } from '../../methods/trial/folds.js';
+import type { Plane } from '../../numerics/linear/plane.js';
+import type { BinScales } from '../../wasm/window/window.js';
 import type * as Job from '../job.js';
-import { listOf, mapOf, record, verbatim, type Codec, type Fields } from './codec.js';
 
-const plane = record<Plane>({ x: 'x', y: 'y', z: 'z', slopeX: 'slopeX', slopeY: 'slopeY' });
-const layer = record<StoredLayer>({ levels: 'levels', isScratch: 'isScratch' });
+const trend = record<Plane>({ x: 'x', y: 'y', z: 'z', slopeX: 'slopeX', slopeY: 'slopeY' });
+const stack = record<StoredStack>({ levels: 'levels', isScratch: 'isScratch' });
 
 const MODEL = {
   method: 'method',
@@ -20,14 +20,14 @@ const MODEL = {
   topLevel: 'topLevel',
   smoothing: 'smoothing',
   space: 'space',
-  layers: ['layers', mapOf(layer)],
+  stacks: ['layers', mapOf(stack)],
 } satisfies Fields<Model>;
 
 export const PYRAMID = {
   ...MODEL,
-  grain: 'grain',
+  anisotropy: 'grain',
   minPoints: 'minPoints',
-  plane: ['plane', plane],
+  trend: ['plane', trend],
   usualWeight: 'usualWeight',
   scales: ['scales', record<BinScales>({ centre: 'centre', step: 'step', mostWeight: 'mostWeight' })],
   zUnit: 'zUnit',
@@ -49,7 +49,7 @@ export const SPLINE = {
   bounds: 'bounds',
 } satisfies Fields<SplineModel>;
 
-const step = record<NonNullable<MeshlessModel['steps']>[number]>({
+const step = record<NonNullable<SiteModel['steps']>[number]>({
   points: 'points',
   radius: 'radius',
   separation: 'separation',
@@ -71,22 +71,22 @@ export const MESHLESS = {
   bounds: 'bounds',
   zRange: 'zRange',
   spacing: 'spacing',
-  plane: ['plane', plane],
+  trend: ['plane', trend],
   mostWeight: 'mostWeight',
   usualWeight: 'usualWeight',
   bottomLevel: 'bottomLevel',
   twinGap: 'twinGap',
   solver: 'solver',
   isRadiusGiven: 'isRadiusGiven',
-  spline: ['spline', record<NonNullable<MeshlessModel['spline']>>({ zUnit: 'zUnit', depth: 'depth' })],
+  spline: ['spline', record<NonNullable<SiteModel['spline']>>({ zUnit: 'zUnit', depth: 'depth' })],
   steps: ['steps', listOf(step)],
-} satisfies Fields<MeshlessModel>;
+} satisfies Fields<SiteModel>;
 
 /** A model's fields depend on its method. */
 export function modelCodec(
   pyramid: Codec<PyramidModel>,
   spline: Codec<SplineModel>,
-  meshless: Codec<MeshlessModel>,
+  meshless: Codec<SiteModel>,
 ): Codec<Model> {
   const codecOf = (method: string): Codec<Model> =>
     method === 'pyramid' ? pyramid : method === 'spline' ? spline : meshless;
@@ -149,14 +149,11 @@ export const JOB = {
   request: ['request', requestCodec(record<Job.InputStamp>(STAMP))],
   tileCells: 'tileCells',
   survey: ['survey', record<Job.Survey>(SURVEY)],
-  model: [
-    'model',
-    modelCodec(record<PyramidModel>(PYRAMID), record<SplineModel>(SPLINE), record<MeshlessModel>(MESHLESS)),
-  ],
+  model: ['model', modelCodec(record<PyramidModel>(PYRAMID), record<SplineModel>(SPLINE), record<SiteModel>(MESHLESS))],
   blocks: 'blocks',
   tally: 'tally',
   coverage: ['coverage', record<Job.Coverage>(COVERAGE)],
-  looks: ['looks', record<Job.Looks>({ heights: 'heights', steepness: 'steepness' })],
+  display: ['looks', record<Job.DisplayStats>({ heights: 'heights', steepness: 'steepness' })],
   quality: ['quality', quality],
 } satisfies Fields<Omit<Job.FinishedJob, 'formatVersion'>>;
 

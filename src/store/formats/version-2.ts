@@ -1,12 +1,12 @@
 // The names on disk in format 2: those of format 1, and these.
-import type { Crs, Vertical } from '../../geometry/crs.js';
-import type { NodeGrid } from '../../geometry/node-grid.js';
-import type { Column, ColumnsUsed } from '../../input/input.js';
-import type { MeshlessModel } from '../../methods/meshless/model.js';
+import { listOf, record, verbatim, whole } from '../../core/codec.js';
+import type { Crs, Vertical } from '../../crs/crs.js';
 import type { PyramidModel } from '../../methods/pyramid/model.js';
+import type { SiteModel } from '../../methods/sites/model.js';
 import type { SplineModel } from '../../methods/spline/model.js';
+import type { Column, ColumnsUsed } from '../../readers/input.js';
+import type { NodeGrid } from '../../spatial/node-grid.js';
 import type { Coverage, FinishedJob, InputStamp, Survey } from '../job.js';
-import { listOf, record, verbatim, whole } from './codec.js';
 import * as version1 from './version-1.js';
 
 /** What guides a trial is gone before a model is stored. */
@@ -51,7 +51,7 @@ export const job = whole<FinishedJob>({
   survey: ['survey', survey],
   model: [
     'model',
-    version1.modelCodec(pyramid, whole<SplineModel>(version1.SPLINE), whole<MeshlessModel>(version1.MESHLESS)),
+    version1.modelCodec(pyramid, whole<SplineModel>(version1.SPLINE), whole<SiteModel>(version1.MESHLESS)),
   ],
   coverage: ['coverage', coverage],
 });

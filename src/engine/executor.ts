@@ -1,0 +1,51 @@
+import { errorOf, TilefitError } from '../core/errors.js';
+import type { ResultOf, TaskKind, TaskOf } from '../steps/tasks.js';
+import type { Message } from '../steps/worker.js';
+import { TASKS_A_WORKER, Threads } from './threads.js';
+
+/** Somewhere to run tasks. */
+export interface Executor {
+  /** How many tasks to keep in flight. */
+  readonly slots: number;
+  run<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>): Promise<ResultOf<Kind>>;
+  /** Resolves when no task is held back. It is for an executor whose room changes, and is often less than `slots`. */
+  whenFree?(): Promise<void>;
+  close(): Promise<void>;
+}
+
+let early: Threads | undefined;
+
+/**
+ * Starts workers, and loads a task's code in them, while the caller is still getting ready. The next executor of as many
+ * takes them over. Call `stopEarlyWorkers` in case none does. Resolves once they are ready.
+ */
+export function startWorkersEarly(workers: number, preload: Omit<Message, 'task'>): Promise<unknown> {
+  const threads = (early = new Threads(workers));
+  // A fault here shows again in the first real task.
+  return Promise.allSettled(Array.from({ length: workers }, () => threads.run(preload)));
+}
+
+export async function stopEarlyWorkers(): Promise<void> {
+  const threads = early;
+  early = undefined;
+  await threads?.close();
+}
+
+/** With `roots`, the threads work for a queue, and touch nothing outside those folders. */
+export function threadExecutor(workers: number, roots?: readonly string[]): Executor {
+  if (early?.count !== workers) void stopEarlyWorkers();
+  const threads = early ?? new Threads(workers);
+  early = undefined;
+  return {
+    slots: TASKS_A_WORKER * workers,
+    async run(kind, task) {
+      const outcome = await threads.run({ kind, task, roots }).catch((cause: Error) => {
+        const message = `A worker died (${cause.message}). Run the same command again, with fewer --workers if it recurs.`;
+        throw new TilefitError('system', message, { cause });
+      });
+      if ('error' in outcome) throw errorOf(outcome.error);
+      return outcome.result as ResultOf<typeof kind>;
+    },
+    close: () => threads.close(),
+  };
+}

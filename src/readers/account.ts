@@ -1,0 +1,174 @@
+// Accounts for every row that was read.
+import { TilefitError } from '../core/errors.js';
+import { counted, grouped, listed } from '../core/words.js';
+import type { Crs } from '../crs/crs.js';
+import type { Ingested } from '../steps/ingest/index.js';
+import type { Run } from '../store/formats/packs.js';
+import type { Survey } from '../store/job.js';
+import { extentOf } from '../store/run.js';
+import type { ColumnsUsed, Input, Tally } from './input.js';
+import { GROUND, NOISE, type ClassChoice } from './las/classes.js';
+
+/** A piece's tally, and what became of the rows that its reader passed on. */
+export interface PieceCounts extends Tally {
+  used: number;
+  skipped: Partial<Record<string, number>>;
+}
+
+/** More malformed rows than both of these mean that the file was misunderstood. */
+const FEW_MALFORMED = 10;
+const FEW_MALFORMED_SHARE = 0.01;
+
+const LONGEST_FOOTER = 15;
+
+const sum = <T>(items: T[], term: (item: T) => number | undefined): number =>
+  items.reduce((total, item) => total + (term(item) ?? 0), 0);
+const pointsIn = (pieces: PieceCounts[]): number => sum(pieces, (piece) => piece.used);
+
+export function takeSurvey(
+  inputs: Input[],
+  { results, streamed }: Ingested,
+  known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
+): { survey: Survey; runs: Run[] } {
+  const { pieces, points, classes, classesLeftOut, warnings } = accountFor(inputs, results, known.classes);
+  const runs = pieces.flatMap((piece) => piece.runs);
+  const { bounds, zRange } = extentOf(runs);
+  const survey = {
+    points,
+    classes,
+    classesLeftOut,
+    columns: columnsOf(inputs),
+    bounds,
+    zRange,
+    crs: known.crs,
+    frame: null,
+    streamed,
+    warnings: [...known.warnings, ...warnings],
+  };
+  return { survey, runs };
+}
+
+/** `read` has the pieces of each input in order. Those whose points count are returned as `pieces`. */
+export function accountFor<Counts extends PieceCounts>(
+  inputs: Input[],
+  read: Counts[][],
+  asked: ClassChoice | undefined,
+) {
+  const all = read.flat();
+  const byClass = countClasses(all);
+  const choice = chooseClasses(byClass, asked);
+  const results = read.map((pieces) => pieces.filter((piece) => !(piece.groundless && groundIn(byClass).length > 0)));
+  const pieces = results.flat();
+  const leftOut = [...byClass].filter(([code]) => !choice.wants(code));
+  const reasons: Record<string, number> = {
+    [choice.reason]: sum(leftOut, ([, count]) => count),
+    withheld: sum(all, (piece) => piece.withheld),
+    malformed: sum(all, (piece) => piece.malformed) - sum(read, footerOf),
+    footer: sum(read, footerOf),
+  };
+  for (const [reason, count] of pieces.flatMap((piece) => Object.entries(piece.skipped))) {
+    reasons[reason] = (reasons[reason] ?? 0) + count!;
+  }
+  const skipped = Object.fromEntries(Object.entries(reasons).filter(([, count]) => count > 0));
+  const warnings = inputs.flatMap((input, i) => [
+    ...malformedWarning(input, results[i]),
+    ...headerWarning(input, read[i]),
+  ]);
+  warnings.unshift(...readingWarnings(inputs));
+  const used = pointsIn(pieces);
+  if (used === 0) throw noPoints(inputs, skipped, byClass);
+  const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
+  if (unused.length > 0) warnings.push(`No point was used from ${listed(unused)}.`);
+  return {
+    pieces,
+    points: { read: used + sum(Object.values(skipped), (count) => count), used, skipped },
+    classes: inputs.some(({ kind }) => kind === 'lidar') ? choice.words : null,
+    classesLeftOut: Object.fromEntries(leftOut),
+    warnings,
+  };
+}
+
+/** The names of the inputs, by each of the things that `sayings` gives for them. */
+function inputsBy(inputs: Input[], sayings: (input: Input) => string[]): [saying: string, names: string][] {
+  const names = new Map<string, string[]>();
+  for (const input of inputs) {
+    for (const saying of sayings(input)) (names.get(saying) ?? names.set(saying, []).get(saying)!).push(input.name);
+  }
+  return [...names].map(([saying, each]) => [saying, listed(each, 3)]);
+}
+
+function readingWarnings(inputs: Input[]): string[] {
+  return inputsBy(inputs, ({ reading }) => reading?.warnings ?? []).map(([warning, names]) => `${names}: ${warning}.`);
+}
+
+function columnsOf(inputs: Input[]): ColumnsUsed[] {
+  const layouts = inputsBy(inputs, ({ reading }) => (reading ? [JSON.stringify(reading.columns)] : []));
+  return layouts.map(([columns, names]) => ({
+    ...(JSON.parse(columns) as ColumnsUsed),
+    ...(layouts.length > 1 && { inputs: names }),
+  }));
+}
+
+const groundIn = (byClass: Map<number, number>): number[] => GROUND.filter((code) => byClass.has(code));
+const classesCalled = (codes: number[]): string => `class${codes.length > 1 ? 'es' : ''} ${codes.join(', ')}`;
+
+function countClasses(results: Tally[]): Map<number, number> {
+  const byClass = new Map<number, number>();
+  for (const [code, count] of results.flatMap(({ classes }) => Object.entries(classes ?? {}))) {
+    byClass.set(Number(code), (byClass.get(Number(code)) ?? 0) + count);
+  }
+  return byClass;
+}
+
+function chooseClasses(byClass: Map<number, number>, asked: ClassChoice | undefined) {
+  const choice = (words: string, wants: (code: number) => boolean, reason = 'class') => ({ words, wants, reason });
+  if (asked === 'all') return choice('all classes', () => true);
+  if (asked) return choice(classesCalled(asked), (code) => asked.includes(code));
+  const ground = groundIn(byClass);
+  if (ground.length > 0) return choice(`ground (${classesCalled(ground)})`, (code) => ground.includes(code));
+  return choice('all classes but noise (7, 18), as there is no ground', (code) => !NOISE.includes(code), 'noise');
+}
+
+function footerOf(pieces: Tally[]): number {
+  const trailing = pieces.at(-1)?.trailing ?? 0;
+  return trailing <= LONGEST_FOOTER ? trailing : 0;
+}
+
+function headerWarning({ name }: Input, pieces: Tally[]): string[] {
+  const outside = sum(pieces, (piece) => piece.outsideHeader);
+  return outside > 0
+    ? [`${name}: the bounds in its header leave out ${counted(outside, 'point')}. The points' own are used.`]
+    : [];
+}
+
+function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
+  const malformed = sum(pieces, (piece) => piece.malformed) - footerOf(pieces);
+  if (malformed === 0) return [];
+  const places: string[] = [];
+  let linesBefore = 0;
+  for (const { examples = [], lines = 0 } of pieces) {
+    places.push(...examples.map(({ line, text, fault }) => `\n  line ${linesBefore + line + 1}: ${fault}: ${text}`));
+    linesBefore += lines;
+  }
+  const first = places.slice(0, Math.min(malformed, 3)).join('');
+  const good = pointsIn(pieces) + sum(pieces, (piece) => sum(Object.values(piece.skipped), (count) => count));
+  if (malformed <= good && malformed <= Math.max(FEW_MALFORMED, FEW_MALFORMED_SHARE * (good + malformed))) {
+    return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];
+  }
+  const rows = `${grouped(malformed)} of ${counted(good + malformed, 'row')}`;
+  throw new TilefitError(
+    'input',
+    `${name}: ${rows} are malformed. Mend them, or choose the columns with --columns:${first}`,
+  );
+}
+
+function noPoints(inputs: Input[], skipped: Record<string, number>, byClass: Map<number, number>): TilefitError {
+  const reasons = Object.entries(skipped).map(([reason, count]) => `${reason}: ${grouped(count)}`);
+  const cause = reasons.length > 0 ? `every row was skipped (${reasons.join(', ')})` : 'the input is empty';
+  const present = [...byClass.keys()].sort((a, b) => a - b).join(',');
+  const remedy = present ? `Its classes are ${present}: choose among them with --classes` : 'Give rows of x, y and z';
+  return new TilefitError(
+    'input',
+    `${listed(inputs.map(({ name }) => name))}: there are no points, as ${cause}. ${remedy}.`,
+  );
+}

@@ -1,0 +1,66 @@
+import { TilefitError } from '../core/errors.js';
+import { bytesOf, withFile } from '../system/files.js';
+import type { BinaryPiece, CutPiece, Input, PointBatch, PointSink, Tally } from './input.js';
+import { readExactly } from './span.js';
+
+const NAME = 'the point batches';
+const PIECE_NUMBERS = 1_500_000;
+
+export function batchInput(batches: AsyncIterable<PointBatch> | Iterable<PointBatch>): Input {
+  return { name: NAME, kind: 'batches', warnings: [], pieces: () => cutBatches(batches) };
+}
+
+async function* cutBatches(batches: AsyncIterable<PointBatch> | Iterable<PointBatch>): AsyncIterable<CutPiece> {
+  const values = new Float64Array(PIECE_NUMBERS);
+  let stride = 0;
+  let filled = 0;
+  const cut = (): CutPiece => {
+    const content = bytesOf(values.subarray(0, filled));
+    filled = 0;
+    const end = content.length;
+    return { piece: { format: 'binary', stride, name: NAME, path: '', start: 0, end }, bytes: end, content };
+  };
+  let number = 0;
+  for await (const batch of batches) {
+    const { x, y, z, weight } = checked(batch, ++number);
+    if ((stride ||= weight ? 4 : 3) !== (weight ? 4 : 3)) {
+      throw new TilefitError(
+        'input',
+        `Point batch ${number} differs from the first: give weights in every batch or in none.`,
+      );
+    }
+    for (let i = 0; i < x.length; i++) {
+      // A plain array can hold null, which must not turn into 0.
+      values[filled++] = typeof x[i] === 'number' ? x[i] : NaN;
+      values[filled++] = typeof y[i] === 'number' ? y[i] : NaN;
+      values[filled++] = typeof z[i] === 'number' ? z[i] : NaN;
+      if (weight) values[filled++] = typeof weight[i] === 'number' ? weight[i] : NaN;
+      if (filled === values.length) yield cut();
+    }
+  }
+  if (filled > 0) yield cut();
+}
+
+function checked(batch: Partial<PointBatch> | null, number: number): PointBatch {
+  const length = batch?.x?.length;
+  if (
+    length !== undefined &&
+    [batch?.y, batch?.z, batch?.weight ?? batch?.z].every((array) => array?.length === length)
+  )
+    return batch as PointBatch;
+  throw new TilefitError('input', `Point batch ${number} must have arrays x, y and z of one length.`);
+}
+
+export function readBinary(piece: BinaryPiece, sink: PointSink): Tally {
+  const buffer = new Float64Array(piece.stride * 8192);
+  withFile(piece.path, (file) => {
+    for (let position = piece.start; position < piece.end; position += buffer.byteLength) {
+      const values = buffer.subarray(0, (piece.end - position) / 8);
+      readExactly(file, piece, bytesOf(values), position);
+      for (let at = 0; at < values.length; at += piece.stride) {
+        sink.add(values[at], values[at + 1], values[at + 2], piece.stride > 3 ? values[at + 3] : 1);
+      }
+    }
+  });
+  return {};
+}

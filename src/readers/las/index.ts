@@ -1,0 +1,86 @@
+import { counted, grouped } from '../../core/words.js';
+import { readRange, withFile } from '../../system/files.js';
+import type { CutPiece, Input } from '../input.js';
+import { readChunkTable, type Chunk } from './chunk-table.js';
+import type { ClassChoice } from './classes.js';
+import { crsOf, hasCrsRecord } from './crs.js';
+import { badLas, beyondClaim, readHeader, type LasHeader } from './header.js';
+import type { LasPiece } from './read.js';
+
+const PIECE_POINTS = 500_000;
+/** Smaller, as decoding is slow enough to be worth sharing out even for a small file. */
+const COMPRESSED_PIECE_POINTS = 150_000;
+
+export async function openLas(name: string, path: string, size: number, classes?: ClassChoice): Promise<Input> {
+  const header = withFile(path, (file) => readHeader(file, name, size));
+  const { pointFormat, recordLength, scale, offset, claimed, pointsStart } = header;
+  const base = { format: 'las', name, path, pointFormat, recordLength, scale, offset, claimed, classes } as const;
+  const chunks = (): Chunk[] => withFile(path, (file) => readChunkTable(file, name, size, header));
+  const warnings: string[] = [];
+  // Reading the table now refuses a bad file before any work starts.
+  const count = header.compressed
+    ? chunks().reduce((sum, chunk) => sum + chunk.count, 0)
+    : storedCount(name, path, header);
+  if (count !== header.count) {
+    warnings.push(
+      `${name}: its header counts ${counted(header.count, 'point')}, but it holds ${grouped(count)}, which were read.`,
+    );
+  }
+  const crs = hasCrsRecord(header) ? await crsOf(header) : undefined;
+  if (hasCrsRecord(header) && !crs)
+    warnings.push(`${name}: its CRS record is blank or unreadable. Give one with --crs.`);
+
+  function* plainPieces(): Iterable<LasPiece> {
+    for (let first = 0; first < count; first += PIECE_POINTS) {
+      const end = pointsStart + Math.min(first + PIECE_POINTS, count) * recordLength;
+      yield { ...base, start: pointsStart + first * recordLength, end };
+    }
+  }
+  function* compressedPieces(): Iterable<LasPiece> {
+    for (const group of groupChunks(chunks())) {
+      yield { ...base, start: group[0].start, end: group.at(-1)!.start + group.at(-1)!.bytes, chunks: group };
+    }
+  }
+  function* pieces(): Iterable<CutPiece> {
+    for (const piece of header.compressed ? compressedPieces() : plainPieces()) {
+      yield { piece, bytes: piece.end - piece.start };
+    }
+  }
+  return { name, kind: 'lidar', file: { path, size }, crs, warnings, pieces };
+}
+
+/** The header's count, unless the file plainly holds another number of whole records. */
+function storedCount(
+  name: string,
+  path: string,
+  { count, claimed, pointsStart, pointsEnd, recordLength }: LasHeader,
+): number {
+  const room = (pointsEnd - pointsStart) / recordLength;
+  if (room < count && !Number.isInteger(room)) {
+    throw badLas(
+      name,
+      `the file is cut short: it holds ${grouped(Math.floor(room))} of its ${counted(count, 'point')}`,
+    );
+  }
+  if (room <= count || (count === 0 && Number.isInteger(room))) return room;
+  // What follows the counted points may be more of them, or padding.
+  const isPoint = (number: number): boolean => {
+    const record = withFile(path, (file) => readRange(file, pointsStart + number * recordLength, recordLength));
+    return record.some(Boolean) && beyondClaim(claimed, new DataView(record.buffer, record.byteOffset), 0) === 0;
+  };
+  return Number.isInteger(room) && isPoint(count) && isPoint(room - 1) ? room : count;
+}
+
+function* groupChunks(chunks: Chunk[]): Iterable<Chunk[]> {
+  let group: Chunk[] = [];
+  let points = 0;
+  for (const chunk of chunks) {
+    group.push(chunk);
+    points += chunk.count;
+    if (points < COMPRESSED_PIECE_POINTS) continue;
+    yield group;
+    group = [];
+    points = 0;
+  }
+  if (group.length > 0) yield group;
+}

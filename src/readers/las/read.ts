@@ -1,0 +1,99 @@
+import { withFile } from '../../system/files.js';
+import type { PointSink, Span, Tally } from '../input.js';
+import { readExactly } from '../span.js';
+import type { Chunk } from './chunk-table.js';
+import { GROUND, NOISE, type ClassChoice } from './classes.js';
+import { beyondClaim, type LasHeader } from './header.js';
+import { decodeChunks, loadLazPerf } from './laz.js';
+
+const IS_GROUND = new Uint8Array(256).map((_, code) => +GROUND.includes(code));
+
+export interface LasPiece
+  extends Span, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
+  format: 'las';
+  /** Absent: ground, or if there is none, all but noise. */
+  classes?: ClassChoice;
+  /** Present if compressed. */
+  chunks?: Chunk[];
+}
+
+/** Loads what the piece needs. The reader that it gives never waits, so a thread's buffers are its own meanwhile. */
+export async function lasReader(piece: LasPiece): Promise<(sink: PointSink) => Tally> {
+  const lazPerf = piece.chunks && (await loadLazPerf());
+  return (sink) => {
+    const filter = new RecordFilter(piece, sink);
+    if (lazPerf) decodeChunks(lazPerf, piece, piece.chunks!, (records, length) => filter.take(records, length));
+    else readPlain(piece, filter);
+    return filter.tally();
+  };
+}
+
+function readPlain(piece: LasPiece, filter: RecordFilter): void {
+  const buffer = new Uint8Array(Math.floor(2 ** 18 / piece.recordLength) * piece.recordLength);
+  withFile(piece.path, (file) => {
+    for (let position = piece.start; position < piece.end; position += buffer.length) {
+      const records = buffer.subarray(0, piece.end - position);
+      readExactly(file, piece, records, position);
+      filter.take(records, piece.recordLength);
+    }
+  });
+}
+
+/** Counts LAS point records by class and passes on the wanted ones. */
+class RecordFilter {
+  readonly #byClass = new Float64Array(256);
+  readonly #wanted = new Uint8Array(256);
+  #withheld = 0;
+  #outsideHeader = 0;
+  #awaitingGround: boolean;
+
+  constructor(
+    private readonly piece: LasPiece,
+    private readonly sink: PointSink,
+  ) {
+    const { classes } = piece;
+    this.#awaitingGround = classes === undefined;
+    this.#wanted.forEach((_, code) => {
+      this.#wanted[code] = +(classes === undefined
+        ? !NOISE.includes(code)
+        : classes === 'all' || classes.includes(code));
+    });
+  }
+
+  take(records: Uint8Array, recordLength: number): void {
+    const { pointFormat } = this.piece;
+    const [scaleX, scaleY, scaleZ] = this.piece.scale;
+    const [offsetX, offsetY, offsetZ] = this.piece.offset;
+    const [withheldBit, classByte, classMask] = pointFormat >= 6 ? [0x04, 16, 0xff] : [0x80, 15, 0x1f];
+    const view = new DataView(records.buffer, records.byteOffset, records.length);
+    for (let at = 0; at < records.length; at += recordLength) {
+      if (records[at + 15] & withheldBit) {
+        this.#withheld++;
+        continue;
+      }
+      const code = records[at + classByte] & classMask;
+      this.#byClass[code]++;
+      if (this.#awaitingGround && IS_GROUND[code]) this.#keepOnlyGround();
+      if (!this.#wanted[code]) continue;
+      if (beyondClaim(this.piece.claimed, view, at) > 0) this.#outsideHeader++;
+      this.sink.add(
+        view.getInt32(at, true) * scaleX + offsetX,
+        view.getInt32(at + 4, true) * scaleY + offsetY,
+        view.getInt32(at + 8, true) * scaleZ + offsetZ,
+        1,
+      );
+    }
+  }
+
+  tally(): Tally {
+    const classes = Object.fromEntries([...this.#byClass.entries()].filter(([, count]) => count > 0));
+    return { classes, withheld: this.#withheld, outsideHeader: this.#outsideHeader, groundless: this.#awaitingGround };
+  }
+
+  #keepOnlyGround(): void {
+    this.#awaitingGround = false;
+    this.#wanted.set(IS_GROUND);
+    this.#outsideHeader = 0;
+    this.sink.restart();
+  }
+}

@@ -1,0 +1,133 @@
+// Some writers, such as DuckDB, put all of a row group's column in one page. That is decoded a batch at a time.
+import { convert } from 'hyparquet/src/convert.js';
+import { decompressPage } from 'hyparquet/src/datapage.js';
+import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
+import { readPlain } from 'hyparquet/src/plain.js';
+import type { ColumnDecoder, DecodedArray, PageHeader } from 'hyparquet/src/types.js';
+import { unsnappy } from './snappy.js';
+
+const BATCH_ROWS = 2 ** 13;
+const PART_BYTES = 2 ** 18;
+const BYTES_A_VALUE: Record<string, number | undefined> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8 };
+
+export type ReadBytes = (start: number, length: number) => Uint8Array;
+
+export const readerOver = (bytes: Uint8Array) => ({
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  offset: 0,
+});
+
+/** A level of 0 marks a null, which has no value. */
+export function withNulls(values: DecodedArray, levels: ArrayLike<number> | undefined, count: number): Float64Array {
+  if (values instanceof Float64Array && values.length === count) return values;
+  const numbers = new Float64Array(count);
+  for (let row = 0, next = 0; row < count; row++)
+    numbers[row] = levels?.[row] === 0 ? NaN : Number(values[next++] ?? NaN);
+  return numbers;
+}
+
+const widthOf = ({ type, element }: ColumnDecoder): number | undefined => BYTES_A_VALUE[type] ?? element.type_length;
+
+export function canBatch(
+  { data_page_header: first, data_page_header_v2: second }: PageHeader,
+  decoder: ColumnDecoder,
+): boolean {
+  const { encoding = '' } = first ?? second ?? {};
+  return encoding.endsWith('_DICTIONARY') || (encoding === 'PLAIN' && widthOf(decoder) !== undefined);
+}
+
+/** A page's bytes. Other codecs than Snappy are decompressed whole. */
+function* partsOf(read: ReadBytes, header: PageHeader, { codec, compressors }: ColumnDecoder): Generator<Uint8Array> {
+  const { data_page_header_v2: second, compressed_page_size: stored, uncompressed_page_size: size } = header;
+  // Version 2 leaves the levels uncompressed.
+  const start = second?.definition_levels_byte_length ?? 0;
+  yield read(0, start);
+  if (codec === 'UNCOMPRESSED' || second?.is_compressed === false) {
+    for (let at = start; at < stored; at += PART_BYTES) yield read(at, Math.min(PART_BYTES, stored - at));
+  } else if (codec === 'SNAPPY') yield* unsnappy((at, length) => read(start + at, length), stored - start);
+  else yield decompressPage(read(start, stored - start), size - start, codec, compressors);
+}
+
+/** `read` counts from the end of the page's header. */
+export function* batchesOf(
+  read: ReadBytes,
+  header: PageHeader,
+  decoder: ColumnDecoder,
+  dictionary: DecodedArray | undefined,
+): Generator<Float64Array> {
+  const { num_values: count, encoding } = (header.data_page_header ?? header.data_page_header_v2)!;
+  const bytes = new ByteQueue(partsOf(read, header, decoder), header.uncompressed_page_size);
+  const isRequired = decoder.element.repetition_type === 'REQUIRED';
+  const levelBytes =
+    header.data_page_header_v2?.definition_levels_byte_length ??
+    (isRequired ? 0 : readerOver(bytes.take(4)).view.getUint32(0, true));
+  const levels = levelBytes > 0 ? readLevels(bytes.take(levelBytes), count) : undefined;
+  const valuesIn = (start: number, end: number): number => {
+    let values = end - start;
+    for (let row = start; levels && row < end; row++) if (levels[row] === 0) values--;
+    return values;
+  };
+  const indices = encoding === 'PLAIN' ? undefined : readIndices(bytes, valuesIn(0, count));
+  for (let start = 0, next = 0; start < count; start += BATCH_ROWS) {
+    const end = Math.min(start + BATCH_ROWS, count);
+    const values = valuesIn(start, end);
+    const converted = indices
+      ? lookUp(dictionary!, indices.subarray(next, (next += values)))
+      : convert(
+          readPlain(
+            readerOver(bytes.take(values * widthOf(decoder)!)),
+            decoder.type,
+            values,
+            decoder.element.type_length,
+          ),
+          decoder,
+        );
+    yield withNulls(converted, levels?.subarray(start, end), end - start);
+  }
+}
+
+function lookUp(dictionary: DecodedArray, indices: Uint32Array): Float64Array {
+  const values = new Float64Array(indices.length);
+  for (let i = 0; i < values.length; i++) values[i] = Number(dictionary[indices[i]]);
+  return values;
+}
+
+function readLevels(bytes: Uint8Array, count: number): Uint8Array {
+  const levels = new Uint8Array(count);
+  readRleBitPackedHybrid(readerOver(bytes), 1, levels, bytes.length);
+  return levels;
+}
+
+function readIndices(bytes: ByteQueue, count: number): Uint32Array {
+  const indices = new Uint32Array(count);
+  const [bits] = count > 0 ? bytes.take(1) : [0];
+  const rest = bytes.take(bytes.left);
+  if (bits > 0) readRleBitPackedHybrid(readerOver(rest), bits, indices, rest.length);
+  return indices;
+}
+
+class ByteQueue {
+  #part: Uint8Array = new Uint8Array(0);
+
+  constructor(
+    private readonly parts: Iterator<Uint8Array>,
+    public left: number,
+  ) {}
+
+  take(length: number): Uint8Array {
+    if ((this.left -= length) < 0) throw new RangeError('a page is cut short');
+    const bytes = new Uint8Array(length);
+    for (let filled = 0; filled < length;) {
+      while (this.#part.length === 0) {
+        const next = this.parts.next();
+        if (next.done) throw new RangeError('a page is cut short');
+        this.#part = next.value;
+      }
+      const some = this.#part.subarray(0, length - filled);
+      bytes.set(some, filled);
+      filled += some.length;
+      this.#part = this.#part.subarray(some.length);
+    }
+    return bytes;
+  }
+}

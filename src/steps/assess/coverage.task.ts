@@ -1,0 +1,75 @@
+import type { Bounds } from '../../core/bounds.js';
+import type { Grid } from '../../core/grid.js';
+import { countOf, type Points } from '../../core/points.js';
+import { quantile, significant } from '../../core/statistics.js';
+import { footprintEdges, type Scan } from '../../spatial/footprint/edges.js';
+import type { DisplayStats, StoredSurface } from '../../store/job.js';
+import type { JobFolders } from '../../store/layout.js';
+import { writeRegion } from '../../store/regions.js';
+import { SurfaceReader } from '../../surface/stored.js';
+import { levelForPixel } from '../../writers/raster/plan.js';
+import { spillOf } from '../task-files.js';
+import { searchRange, type Extremum } from './extremes.js';
+
+export interface FootprintTask {
+  folders: JobFolders;
+  grid: Grid;
+  bounds: Bounds;
+  /** The level whose bin means stand in for the points, and the level of the smallest squares to thin them to. */
+  source: number | undefined;
+  finestLevel: number;
+  radius: number;
+}
+
+export async function footprint({
+  folders,
+  grid,
+  bounds,
+  source,
+  finestLevel,
+  radius,
+}: FootprintTask): Promise<object> {
+  const scanOf = (level: number | undefined): Scan => {
+    const spill = spillOf(folders, level);
+    return (visit, wanted) => spill.runs.forEach((run) => spill.readRun(run, run.bounds, visit, wanted));
+  };
+  const edges = footprintEdges(grid, bounds, finestLevel, scanOf(source), scanOf(undefined));
+  await writeRegion(folders, 'footprint', { edges, radius });
+  return {};
+}
+
+export interface OverviewTask {
+  store: string;
+  stored: StoredSurface;
+  extrema: Extremum[];
+  sample: Points;
+}
+
+/** How low and how high the surface goes, and what it is mostly like. */
+export function overview({ store, stored, extrema, sample }: OverviewTask): {
+  range: [number, number];
+  display: DisplayStats;
+} {
+  const surface = new SurfaceReader(store, stored);
+  const { bounds } = stored.coverage;
+  const roughLevel = levelForPixel(stored.model, Math.min(bounds[2] - bounds[0], bounds[3] - bounds[1]) / 256);
+  const heightsOn = (level: number) => (places: Points, heights: Float64Array) =>
+    surface.evaluate(places, level, heights);
+  try {
+    const [heights, slopes] = [new Float64Array(countOf(sample)), new Float64Array(2 * countOf(sample))];
+    surface.evaluateBeyond(sample, 0, heights, slopes);
+    const zs = heights.map((_, i) => sample.values[i * sample.stride + 2]);
+    const display = {
+      heights: Array.from({ length: 9 }, (_, eighth) => quantile(zs, eighth / 8)),
+      steepness: significant(
+        quantile(
+          heights.map((_, i) => Math.hypot(slopes[2 * i], slopes[2 * i + 1])),
+          0.9,
+        ),
+      ),
+    };
+    return { range: searchRange(bounds, extrema, heightsOn(0), heightsOn(roughLevel)), display };
+  } finally {
+    surface.close();
+  }
+}

@@ -1,0 +1,95 @@
+// Reads the points into a store that is thrown away, and lets each method tune itself on one shared trial.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { throwIfInterrupted, TilefitError } from '../core/errors.js';
+import { forEachAtOnce } from '../engine/concurrency.js';
+import { threadExecutor } from '../engine/executor.js';
+import { methodNamed } from '../methods/index.js';
+import type { MethodOptions, Model, PointStats, ScoredModel } from '../methods/method.js';
+import { openInputs, type FitInput } from '../readers/open.js';
+import { resolveCrs } from '../readers/resolve-crs.js';
+import type { Survey } from '../store/job.js';
+import { STORE_MARKS } from '../store/layout.js';
+import { StoreWriter } from '../store/writer.js';
+import { chooseResources } from './budget.js';
+import { readInputs } from './index.js';
+import { pointStatsOf } from './ingest/stats.js';
+import { Job } from './job.js';
+import { describeRequest, requireEffect, type JobOptions } from './request.js';
+import type { RunOptions } from './run.js';
+
+export type Entrant = MethodOptions & { method: string };
+
+/** The method's verdict and how long that trial took, or why it cannot take these points. */
+export type Showing = { scored: ScoredModel; seconds: number } | { refusal: string };
+
+export async function runComparison(
+  given: FitInput,
+  reading: Omit<JobOptions, 'method'>,
+  entrants: Entrant[],
+  run: RunOptions,
+): Promise<{ survey: Survey; showings: Showing[] }> {
+  const { signal, onProgress = () => {} } = run;
+  throwIfInterrupted(signal);
+  const options = { ...reading, method: 'pyramid' };
+  const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
+  requireEffect(inputs, options);
+  const crs = await resolveCrs(inputs, options);
+  warnings.push(...inputs.flatMap((input) => input.warnings));
+  const { workers, tileCells } = chooseResources({ ...run, isWeighted: true, holdsPoints: true });
+
+  const store = mkdtempSync(join(tmpdir(), 'tilefit-'));
+  const executor = threadExecutor(workers);
+  let writer: StoreWriter | undefined;
+  try {
+    writer = await StoreWriter.lock(store);
+    const { id, request } = await writer.begin(
+      { request: describeRequest(store, inputs, options), tileCells },
+      true,
+      false,
+    );
+    const job = new Job({ store, id }, writer.ledger, executor, signal, onProgress);
+    const survey = await readInputs(job, request, { inputs, crs, warnings, options });
+    const stats = await pointStatsOf(job);
+    const showings: Showing[] = [];
+    let done = 0;
+    const report = (): void => job.report({ phase: 'tune', done, total: entrants.length, unit: 'trials' });
+    report();
+    await executor.run('drawSample', { folders: job.folders, stats });
+    await forEachAtOnce(entrants.entries(), workers, signal, async ([i, entrant]) => {
+      showings[i] = await tryEntrant(job, stats, entrant);
+      done++;
+      report();
+    });
+    return { survey, showings };
+  } finally {
+    await Promise.all([executor.close(), writer?.ledger.close()]);
+    rmSync(store, { recursive: true, force: true });
+  }
+}
+
+async function tryEntrant({ executor, folders, signal }: Job, stats: PointStats, entrant: Entrant): Promise<Showing> {
+  const seconds = new Map<ScoredModel, number>();
+  let last: Promise<unknown> = Promise.resolve();
+  // One trial at a time, so that none is timed while it waits for another.
+  const validate = (candidate: Model): Promise<ScoredModel> => {
+    const trial = last.then(async () => {
+      throwIfInterrupted(signal);
+      const start = performance.now();
+      const answer = await executor.run('crossValidate', { folders, candidate, isShared: true });
+      seconds.set(answer, (performance.now() - start) / 1000);
+      return answer;
+    });
+    last = trial;
+    return trial;
+  };
+  try {
+    const chosen = await methodNamed(entrant.method).tune(stats, entrant, validate);
+    const scored = chosen.isUntried ? await validate(chosen.model) : chosen;
+    return { scored, seconds: seconds.get(scored) ?? Math.max(...seconds.values()) };
+  } catch (error) {
+    if (error instanceof TilefitError && error.code === 'usage') return { refusal: error.message };
+    throw error;
+  }
+}

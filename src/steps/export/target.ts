@@ -1,0 +1,83 @@
+// An export replaces the file of its name, so that file must be one that can be made again.
+import { createReadStream, existsSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { TilefitError } from '../../core/errors.js';
+import { readClip } from '../../readers/clip.js';
+import { textPieces } from '../../readers/text/stream.js';
+import type { InputStamp, PendingJob, Request } from '../../store/job.js';
+import { MANIFEST, STORE_MARKS, SURFACE_FOLDER, WORK } from '../../store/layout.js';
+import { destinationOf } from '../../system/roots.js';
+import { describeClip, stampOfFile } from '../request.js';
+
+/** `jobs` are those that the store holds, or is about to. */
+export async function requireExpendable(
+  path: string,
+  store: string,
+  jobs: (Pick<PendingJob, 'request' | 'survey'> | undefined)[],
+): Promise<void> {
+  const refusal = (what: string): TilefitError =>
+    new TilefitError('usage', `${path} is ${what}, so it is left alone. Export to another name.`);
+  if ([destinationOf(path), join(destinationOf(dirname(path)), basename(path))].some((real) => isInStore(real, store)))
+    throw refusal("among a store's own files");
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  for (const job of jobs) {
+    if (!job) continue;
+    const { request, survey } = job;
+    if (isAmong(path, store, request.inputs) || (await wasStreamed(path, survey?.streamed)))
+      throw refusal(`an input of ${store}`);
+    if (isClipOf(path, request)) throw refusal(`the --clip of ${store}`);
+  }
+}
+
+function isInStore(real: string, store: string): boolean {
+  for (let path = real; path !== dirname(path); path = dirname(path)) {
+    const [folder, name] = [dirname(path), basename(path).toLowerCase()];
+    if (name !== MANIFEST && name !== WORK && !SURFACE_FOLDER.test(name)) continue;
+    if (folder === destinationOf(store) || STORE_MARKS.some((mark) => existsSync(join(folder, mark)))) return true;
+  }
+  return false;
+}
+
+/** By the file that each name leads to, or by size, date and checksum, as the store or the input may have been moved. */
+function isAmong(path: string, store: string, inputs: InputStamp[]): boolean {
+  const stats = statSync(path);
+  const folders = [resolve(store), destinationOf(store)];
+  return inputs.some(
+    ({ name, size, modified, ends }) =>
+      size !== undefined &&
+      ((size === stats.size && modified === Math.floor(stats.mtimeMs) && ends === stampOfFile(path).ends) ||
+        folders.some((folder) => isSameFile(path, resolve(folder, name)))),
+  );
+}
+
+function isSameFile(a: string, b: string): boolean {
+  try {
+    const [ours, theirs] = [a, b].map((path) => statSync(path, { bigint: true }));
+    // Some network disks number every file 0.
+    if (ours.ino === 0n) return realpathSync.native(a) === realpathSync.native(b);
+    return ours.dev === theirs.dev && ours.ino === theirs.ino;
+  } catch {
+    return false;
+  }
+}
+
+/** Standard input has no name, but the file that it came from has its checksum. */
+async function wasStreamed(path: string, streamed: number | undefined): Promise<boolean> {
+  if (!streamed) return false;
+  let checksum = 0;
+  try {
+    for await (const piece of textPieces(path, createReadStream(path), 2 ** 22)) checksum = crc32(piece, checksum);
+  } catch {
+    return false;
+  }
+  return checksum === streamed;
+}
+
+function isClipOf(path: string, { options }: Request): boolean {
+  try {
+    return options.clip !== undefined && describeClip(readClip(path)) === options.clip;
+  } catch {
+    return false;
+  }
+}

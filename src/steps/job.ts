@@ -1,0 +1,49 @@
+import type { OnProgress } from '../core/progress.js';
+import type { Executor } from '../engine/executor.js';
+import type { FoundTiles, Ledger } from '../engine/ledger.js';
+import type { JobFolders } from '../store/layout.js';
+
+/** What every stage of a running fit needs. */
+export class Job {
+  constructor(
+    readonly folders: JobFolders,
+    readonly ledger: Ledger,
+    readonly executor: Executor,
+    readonly signal: AbortSignal | undefined,
+    readonly report: OnProgress,
+    /** How many tasks ran now, and how many an earlier run had finished. */
+    readonly tasks = { run: 0, reused: 0 },
+  ) {}
+
+  variant(variant: JobFolders['variant'], report = this.report): Job {
+    return new Job({ ...this.folders, variant }, this.ledger, this.executor, this.signal, report, this.tasks);
+  }
+
+  /** A stage's name in the ledger. */
+  stage(name: string): string {
+    return this.folders.variant ? `${this.folders.variant}-${name}` : name;
+  }
+
+  /** The recorded result of a task, or else `run`'s, once it is recorded. Its `tiles` join the stage `next`. */
+  async once<Result extends object>(
+    stage: string,
+    task: string,
+    run: () => Promise<Result & Partial<Pick<FoundTiles, 'tiles'>>>,
+    next?: string,
+  ): Promise<Result> {
+    const recorded = await this.ledger.result<Result>(this.stage(stage), task);
+    if (recorded) {
+      this.tasks.reused++;
+      return recorded;
+    }
+    const { tiles = [], ...result } = await run();
+    await this.ledger.commit(
+      this.stage(stage),
+      task,
+      result,
+      next === undefined ? undefined : { stage: this.stage(next), tiles },
+    );
+    this.tasks.run++;
+    return result as Result;
+  }
+}

@@ -1,0 +1,197 @@
+import { contains } from '../core/bounds.js';
+import { cellSize } from '../core/grid.js';
+import { boundsOf, countOf, type Points } from '../core/points.js';
+import { eastStretch, northStretch, northStretchRate, toPlane } from '../crs/frame.js';
+import { methodNamed } from '../methods/index.js';
+import type { Field } from '../methods/method.js';
+import { clearOutside, type BoxTest } from '../spatial/box-test.js';
+import type { Region } from '../spatial/region.js';
+import type { StoredSurface } from '../store/job.js';
+import type { JobFolders } from '../store/layout.js';
+import { PackReader } from '../store/pack.js';
+import { PointTree } from '../store/point-tree/tree.js';
+import { readRegion, regionsOf } from '../store/regions.js';
+import { storedBlocks } from '../store/tiles.js';
+import { pointLayer, type PointLayer } from './point-layers.js';
+import { secondDerivativesOf } from './second-derivatives.js';
+
+/** Density and residuals are averaged over at least this many spacings, or they would show each point. */
+const SMOOTHING_SPACINGS = 2.5;
+
+/**
+ * The one way to read a finished surface. It takes no lock and writes nothing. It takes places in the survey's own
+ * coordinates, and its layers are NaN off the surface.
+ */
+export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
+  readonly #packs = new PackReader();
+  readonly #folders: JobFolders;
+  readonly #field: Field;
+  #readRegions: Region[] | undefined;
+  #tree: PointTree | undefined;
+  #copy = new Float64Array(0);
+  #flags = new Uint8Array(0);
+
+  constructor(
+    store: string,
+    readonly job: Stored,
+  ) {
+    this.#folders = { store, id: job.id };
+    this.#field = methodNamed(job.model.method).field(job.model, storedBlocks(this.#packs, this.#folders, job.model));
+  }
+
+  /** As `Field.evaluate`. It is fastest when neighbours in the list are neighbours. */
+  evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
+    if (this.#surelyCovers(places)) return this.#field.evaluate(places, level, heights, slopes);
+    const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
+    this.#field.evaluate(inside, level, heights, slopes);
+    spreadOut(inside, countOf(places), heights, 1);
+    if (slopes) this.#finishSlopes(inside, places, slopes);
+  }
+
+  /** Like `evaluate`, with a value everywhere: past the surface's box, the one at the nearest place in it. */
+  evaluateBeyond(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
+    const moved = this.#inPlane(places);
+    const { values } = moved;
+    const [west, south, east, north] = this.job.coverage.bounds;
+    for (let at = 0; at < values.length; at += 3) {
+      values[at] = values[at] > west ? Math.min(values[at], east) : west;
+      values[at + 1] = values[at + 1] > south ? Math.min(values[at + 1], north) : south;
+    }
+    this.#field.evaluate(moved, level, heights, slopes);
+    if (slopes) this.#finishSlopes(moved, places, slopes);
+  }
+
+  /** Writes d²z/dx², d²z/dxdy and d²z/dy² in threes. */
+  secondDerivatives(places: Points, level: number, out: Float64Array): void {
+    const {
+      model,
+      survey: { frame },
+    } = this.job;
+    const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(model, level) / 4);
+    secondDerivativesOf(this.#field, inside, level, cellSize(model, level), out);
+    if (frame) {
+      const slopes = new Float64Array(2 * countOf(inside));
+      this.#field.evaluate(inside, level, new Float64Array(countOf(inside)), slopes);
+      for (let i = 0; i < countOf(inside); i++) {
+        const y = places.values[inside.values[3 * i + 2] * places.stride + 1];
+        const [east, north] = [eastStretch(frame), northStretch(frame, y)];
+        out[3 * i] *= east * east;
+        out[3 * i + 1] *= east * north;
+        out[3 * i + 2] = out[3 * i + 2] * north * north + slopes[2 * i + 1] * northStretchRate(frame, y);
+      }
+    }
+    spreadOut(inside, countOf(places), out, 3);
+  }
+
+  /** Lengths and areas are in the units of y. */
+  describePoints(layer: PointLayer, places: Points, pixel: number, out: Float64Array): void {
+    const { coverage, survey } = this.job;
+    const inside = this.#onSurface(places, pixel / 4);
+    pointLayer(this.#points, layer, inside, pixel, Math.max(1.5 * pixel, SMOOTHING_SPACINGS * coverage.spacing), out);
+    spreadOut(inside, countOf(places), out, 1);
+    const power = { density: 2, distance: -1, residual: 0 }[layer];
+    for (let i = 0; survey.frame && i < countOf(places); i++) {
+      out[i] *= northStretch(survey.frame, places.values[i * places.stride + 1]) ** power;
+    }
+  }
+
+  close(): void {
+    this.#packs.close();
+  }
+
+  get #points(): PointTree {
+    return (this.#tree ??= new PointTree(this.#packs, this.#folders, this.job.formatVersion));
+  }
+
+  get #regions(): Region[] {
+    return (this.#readRegions ??= regionsOf(this.job.coverage).map((name) =>
+      readRegion(this.#packs, this.#folders, name),
+    ));
+  }
+
+  /** Whether the places can go to the field as they are, as most of an export's can. */
+  #surelyCovers(places: Points): boolean {
+    const { coverage, survey } = this.job;
+    if (survey.frame || typeof coverage.maxGap === 'number') return false;
+    const box = boundsOf(places);
+    const isInBox = contains(coverage.bounds, box[0], box[1]) && contains(coverage.bounds, box[2], box[3]);
+    return isInBox && this.#regions.every((region) => region.surelyHolds(box));
+  }
+
+  #finishSlopes(inside: Points, places: Points, slopes: Float64Array): void {
+    const { frame } = this.job.survey;
+    spreadOut(inside, countOf(places), slopes, 2);
+    for (let i = 0; frame && i < countOf(places); i++) {
+      slopes[2 * i] *= eastStretch(frame);
+      slopes[2 * i + 1] *= northStretch(frame, places.values[i * places.stride + 1]);
+    }
+  }
+
+  /** A copy in the plane that was fitted in, each place with its number in the list as its z. */
+  #inPlane(places: Points): Points {
+    const { values, stride } = places;
+    const count = countOf(places);
+    if (this.#flags.length < count) [this.#copy, this.#flags] = [new Float64Array(3 * count), new Uint8Array(count)];
+    const copy = this.#copy.subarray(0, 3 * count);
+    for (let i = 0; i < count; i++) {
+      copy[3 * i] = values[i * stride];
+      copy[3 * i + 1] = values[i * stride + 1];
+      copy[3 * i + 2] = i;
+    }
+    toPlane(this.job.survey.frame, { values: copy, stride: 3 });
+    return { values: copy, stride: 3 };
+  }
+
+  /** Those of `#inPlane` that have a value. */
+  #onSurface(places: Points, detail: number): Points {
+    const { bounds, maxGap } = this.job.coverage;
+    const all = this.#inPlane(places);
+    const { values } = all;
+    const flags = this.#flags;
+    const [west, south, east, north] = bounds;
+    for (let i = 0, at = 0; at < values.length; i++, at += 3) {
+      flags[i] = values[at] >= west && values[at] <= east && values[at + 1] >= south && values[at + 1] <= north ? 1 : 0;
+    }
+    const inBox = keepFlagged(all, flags);
+    flags.fill(1, 0, countOf(inBox));
+    for (const region of this.#regions) region.clearOutside(inBox, flags);
+    if (typeof maxGap === 'number') clearOutside(inBox, this.#isNearPoints(maxGap, detail), flags);
+    return keepFlagged(inBox, flags);
+  }
+
+  #isNearPoints(gap: number, detail: number): BoxTest {
+    return ([west, south, east, north]) => {
+      const reach = Math.sqrt((east - west) ** 2 + (north - south) ** 2) / 2;
+      const distance = this.#points.distance(
+        (west + east) / 2,
+        (south + north) / 2,
+        Math.min(detail, gap / 4),
+        2 * (gap + reach),
+      );
+      return distance + reach <= gap || (distance - reach > gap || reach === 0 ? false : undefined);
+    };
+  }
+}
+
+/** Closes up the flagged places in place. */
+function keepFlagged({ values }: Points, flags: Uint8Array): Points {
+  const count = values.length / 3;
+  let kept = flags.subarray(0, count).indexOf(0);
+  if (kept < 0) return { values, stride: 3 };
+  for (let i = kept; i < count; i++) {
+    if (!flags[i]) continue;
+    for (let k = 0; k < 3; k++) values[3 * kept + k] = values[3 * i + k];
+    kept++;
+  }
+  return { values: values.subarray(0, 3 * kept), stride: 3 };
+}
+
+/** Moves the results for `inside` from the front of `results` to their own places among `count`, with NaN between. */
+function spreadOut(inside: Points, count: number, results: Float64Array, width: number): void {
+  // From the end, until the rest are already in place.
+  for (let i = count - 1, left = countOf(inside); i >= left; i--) {
+    const isInside = left > 0 && inside.values[3 * left - 1] === i;
+    if (isInside) left--;
+    for (let k = 0; k < width; k++) results[width * i + k] = isInside ? results[width * left + k] : NaN;
+  }
+}

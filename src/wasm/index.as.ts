@@ -1,0 +1,15 @@
+export { addPoints, collectRow, openBins } from './window/bins.as';
+export { addCodedBlock } from './pages/coded-block.as';
+export { fitRow, openCubics, pointsAround } from './window/cubics.as';
+export { evaluatePlaces, openSurface, setPage } from './pages/evaluate.as';
+export { extendBlocks } from './window/extend.as';
+export { addLevelAbove, findEligible, openAnisotropy } from './window/anisotropy.as';
+export { encodeLeaf, gatherQuadrant, sortMorton, takeResiduals } from './leaves.as';
+export { boxStretches, nthNearest } from './nearest.as';
+export { openNoise } from './window/noise.as';
+export { addHalves } from './pages/pages.as';
+export { predictRows } from './predictor.as';
+export { refineQuarter } from './pages/refine.as';
+export { openRows, parseRows } from './rows/rows.as';
+export { measurePoints, packPoints, pickByHash, sortRun, unpackPoints } from './runs/runs.as';
+export { placeWindow } from './window/window.as';

@@ -1,0 +1,102 @@
+import type { Bounds } from '../../core/bounds.js';
+import { countOf, type Points } from '../../core/points.js';
+import { addressOf, AT, bytesIn, doublesIn, roomKernels } from '../workspace.js';
+import { sortToSpare } from './buckets.js';
+
+interface Routines {
+  measurePoints(start: number, end: number, stride: number, out: number): void;
+  pickByHash(start: number, end: number, stride: number, limit: number, out: number, full: number): number;
+  packPoints(start: number, end: number, codec: number, out: number): number;
+  unpackPoints(start: number, end: number, codec: number, out: number): void;
+}
+
+/** For x, y and z: the coordinate is (k * step + offset) / divisor for a 32-bit whole number k. */
+export type Codec = [step: number, offset: number, divisor: number][];
+
+const PACKED_POINT_BYTES = 12;
+const MOST_DECIMALS = 9;
+
+export interface SortedRun {
+  bounds: Bounds;
+  zRange: [number, number];
+  /** Of the last number of each point. */
+  greatestLast: number;
+  buckets: Float64Array;
+  /** The points in order, packed if there is a codec. */
+  bytes: Uint8Array;
+  codec: Codec | null;
+}
+
+const bytesAt = (start: number, length: number) => new Uint8Array(roomKernels().memory.buffer, start, length);
+
+/** The points whose hash is at most `limit`, unless they are too many. They last until the next call. */
+export function pickByHash({ values, stride }: Points, limit: number): Float64Array | undefined {
+  const start = addressOf(values, 'copy');
+  const room = doublesIn('sample');
+  const full = AT.sample + room.byteLength - 8 * stride;
+  const end = roomKernels<Routines>().pickByHash(start, start + values.byteLength, stride, limit, AT.sample, full);
+  return end < full ? room.subarray(0, (end - AT.sample) / 8) : undefined;
+}
+
+/**
+ * Sorts points into buckets of about `size`, and packs them if that loses nothing: by `known`, or as short decimals. It
+ * uses up points that are in the room, and its result lasts until the room is next used.
+ */
+export function sortRun(points: Points, size: number, known?: Codec): SortedRun {
+  const routines = roomKernels<Routines>();
+  const { values, stride } = points;
+  const start = addressOf(values, 'copy');
+  const end = start + values.byteLength;
+  routines.measurePoints(start, end, stride, AT.small);
+  const [west, south, east, north, low, high, , greatestLast] = doublesIn('small', 8);
+  const buckets = sortToSpare(start, points, size);
+  const middles = [(west + east) / 2, (south + north) / 2, (low + high) / 2];
+  const codec = stride === 3 ? packSpare(values.length, middles, known, start) : null;
+  return {
+    bounds: [west, south, east, north],
+    zRange: [low, high],
+    greatestLast,
+    buckets,
+    bytes: codec ? bytesAt(start, PACKED_POINT_BYTES * countOf(points)) : bytesAt(AT.spare, values.byteLength),
+    codec,
+  };
+}
+
+function packSpare(length: number, middles: number[], known: Codec | undefined, out: number): Codec | null {
+  const spare = new Float64Array(roomKernels().memory.buffer, AT.spare, length + 1);
+  // The kernel takes numbers in pairs, and after the last point comes an x.
+  spare[length] = spare[0];
+  const end = AT.spare + 8 * (length + (length % 2));
+  const stopOf = (codec: Codec): number => roomKernels<Routines>().packPoints(AT.spare, end, load(codec), out);
+  if (known && stopOf(known) === end) return known;
+  const divisors = [1, 1, 1];
+  for (;;) {
+    const codec: Codec = divisors.map((divisor, axis) => [1, Math.round(middles[axis] * divisor), divisor]);
+    const stop = stopOf(codec);
+    if (stop === end) return codec;
+    const first = (stop - AT.spare) / 8;
+    const at = [first, first + 1].find((i) => Math.round(spare[i] * divisors[i % 3]) / divisors[i % 3] !== spare[i]);
+    // If both numbers are short enough, one is too far from the middle.
+    if (at === undefined || (divisors[at % 3] *= 10) > 10 ** MOST_DECIMALS) return null;
+  }
+}
+
+function load(codec: Codec): number {
+  const numbers = doublesIn('small', 24);
+  for (let i = 0; i < 6; i++) {
+    for (let part = 0; part < 3; part++) numbers[6 * part + i] = codec[i % 3][part];
+    numbers[18 + i] = 1 / codec[i % 3][0];
+  }
+  return AT.small;
+}
+
+/** Where to read packed points to, for `unpack`. */
+export function packedRoom(): Uint8Array {
+  return bytesIn('packed');
+}
+
+/** The points in the first `bytes` of `packedRoom`. They last until the next call. */
+export function unpack(bytes: number, codec: Codec): Points {
+  roomKernels<Routines>().unpackPoints(AT.packed, AT.packed + bytes, load(codec), AT.batch);
+  return { values: doublesIn('batch', (3 * bytes) / PACKED_POINT_BYTES), stride: 3 };
+}

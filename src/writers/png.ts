@@ -1,0 +1,92 @@
+// PNG. A large one is grey with transparency, and streamed: its bands are deflated apart and joined in one zlib stream.
+import { constants, crc32, deflateRawSync, deflateSync } from 'node:zlib';
+import type { AtomicFile } from '../system/files.js';
+import type { Image, Pixels } from './raster/image.js';
+
+export const LARGEST_DEFAULT_PNG = 4096;
+
+const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
+const COLOUR_TYPES = { 2: 4, 3: 2, 4: 6 };
+const SUB_FILTER = 1;
+const ZLIB_HEADER = Buffer.from([0x78, 0x01]);
+const LAST_EMPTY_BLOCK = [0x03, 0x00];
+const ADLER = 65521;
+
+export interface EncodedBand {
+  deflated: Uint8Array;
+  /** The number of bytes before deflating, their sum, and the sum of their running sums, for the Adler-32. */
+  length: number;
+  sum: number;
+  sumOfSums: number;
+}
+
+/** A whole square picture, with 2 (grey and alpha), 3 or 4 bytes a pixel. */
+export function encodePng(pixels: Uint8Array, side: number, channels: 2 | 3 | 4): Uint8Array {
+  const line = side * channels;
+  const bytes = new Uint8Array(side * (line + 1));
+  for (let row = 0, to = 0; row < side; row++) {
+    bytes[to++] = SUB_FILTER;
+    for (let at = row * line, i = 0; i < line; i++, at++)
+      bytes[to++] = pixels[at] - (i < channels ? 0 : pixels[at - channels]);
+  }
+  const data = deflateSync(bytes, { strategy: constants.Z_RLE, chunkSize: 2 ** 17 });
+  // A copy, as a small Buffer would carry its whole pool to another thread.
+  return new Uint8Array(
+    Buffer.concat([...opening(side, side, channels), ...chunk('IDAT', data), ...chunk('IEND', Buffer.alloc(0))]),
+  );
+}
+
+function opening(width: number, height: number, channels: 2 | 3 | 4): Uint8Array[] {
+  return [
+    SIGNATURE,
+    ...chunk('IHDR', Buffer.from([...word(width), ...word(height), 8, COLOUR_TYPES[channels], 0, 0, 0])),
+  ];
+}
+
+/** `pixels` run from 0 to 255, and NaN is transparent. */
+export function encodeBand(pixels: Pixels, width: number): EncodedBand {
+  const bytes = new Uint8Array(2 * pixels.length + pixels.length / width);
+  for (let i = 0, at = 0; i < pixels.length;) {
+    bytes[at++] = SUB_FILTER;
+    for (let end = i + width, lastGrey = 0, lastAlpha = 0; i < end; i++) {
+      const grey = Math.round(pixels[i]) | 0;
+      const alpha = Number.isNaN(pixels[i]) ? 0 : 255;
+      bytes[at++] = grey - lastGrey;
+      bytes[at++] = alpha - lastAlpha;
+      lastGrey = grey;
+      lastAlpha = alpha;
+    }
+  }
+  let sum = 0;
+  let sumOfSums = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    sum = (sum + bytes[at]) % ADLER;
+    sumOfSums = (sumOfSums + sum) % ADLER;
+  }
+  const deflated = deflateRawSync(bytes, { level: 3, finishFlush: constants.Z_SYNC_FLUSH });
+  return { deflated, length: bytes.length, sum, sumOfSums };
+}
+
+export async function writePng(file: AtomicFile, image: Image, bands: AsyncIterable<EncodedBand>): Promise<void> {
+  file.append(...opening(image.width, image.height, 2), ...chunk('IDAT', ZLIB_HEADER));
+  let low = 1;
+  let high = 0;
+  for await (const { deflated, length, sum, sumOfSums } of bands) {
+    file.append(...chunk('IDAT', deflated));
+    high = (high + low * length + sumOfSums) % ADLER;
+    low = (low + sum) % ADLER;
+  }
+  file.append(...chunk('IDAT', Buffer.from([...LAST_EMPTY_BLOCK, ...word(high * 65536 + low)])));
+  file.append(...chunk('IEND', Buffer.alloc(0)));
+}
+
+function word(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(value);
+  return bytes;
+}
+
+function chunk(type: string, data: Uint8Array): Uint8Array[] {
+  const checksum = data.length > 0 ? crc32(data, crc32(type)) : crc32(type);
+  return [word(data.length), Buffer.from(type), data, word(checksum)];
+}

@@ -1,0 +1,23 @@
+// Tests import src/ itself. Threads and child processes cannot load TypeScript, so they run a bundle of it, which takes
+// under a second to make.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../../scripts/stamps.mjs';
+
+export const BUNDLED = join(ROOT, '.cache/bundled');
+
+async function makeBundle() {
+  const [{ generate }, { bundle }] = await Promise.all([
+    import('../../scripts/generate.mjs'),
+    import('../../scripts/bundle.mjs'),
+  ]);
+  await generate();
+  rmSync(BUNDLED, { recursive: true, force: true });
+  await bundle(BUNDLED, ['src/index.ts', 'src/engine/ledger.ts']);
+}
+
+/** Vitest calls this once, before any test. */
+export async function setup(project) {
+  await makeBundle();
+  project.onTestsRerun(makeBundle);
+}

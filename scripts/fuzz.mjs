@@ -58,7 +58,7 @@ function mutate(original, random, zones = [[0, original.length]]) {
 
 async function targetsIn(folder) {
   const { openInputs } = await import('../dist/readers/open.js');
-  const { readerFor } = await import('../dist/readers/read-piece.js');
+  const { loadReader } = await import('../dist/readers/index.js');
   const { openSurface, verifyStore } = await import('../dist/index.js');
   const [path, spool, store] = ['input', 'spool', 'store'].map((name) => join(folder, name));
 
@@ -68,7 +68,7 @@ async function targetsIn(folder) {
     for await (const { piece, content } of (await openInputs(path, {}, [])).inputs[0].pieces()) {
       if (content) writeFileSync((piece.path = spool), content);
       // The chunks themselves are laz-perf's to decode.
-      if (!piece.chunks) (await readerFor(piece))({ add() {}, restart() {} });
+      if (!piece.chunks) (await loadReader(piece))({ add() {}, restart() {} });
     }
   };
   const points = [...surveyPoints({ count: 30 })];

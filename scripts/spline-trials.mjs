@@ -2,7 +2,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { union } from '../dist/core/bounds.js';
-import { boundsOf } from '../dist/core/points.js';
+import { boundsOf, pointsOf, XYZ } from '../dist/core/points.js';
 import { fit, openSurface } from '../dist/index.js';
 import { degreeOf, squareLattice } from '../dist/methods/spline/model.js';
 import { untiledSpline } from '../dist/methods/spline/operator.js';
@@ -108,7 +108,7 @@ export function approximation(store, trial, seed) {
 function interleaved({ x, y, z }) {
   const values = new Float64Array(3 * x.length);
   x.forEach((_, i) => values.set([x[i], y[i], z[i]], 3 * i));
-  return { values, stride: 3 };
+  return pointsOf(values, XYZ);
 }
 
 /** The mean of `approximation`'s largest error over seeds. It fits in memory, which gives the same bits with no store. */

@@ -10,7 +10,7 @@ export { verifyStore } from './api/verify.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './api/worker.js';
 export { TilefitError, type ErrorCode } from './core/errors.js';
 export type { Bounds } from './core/bounds.js';
-export type { ColumnsUsed, PointBatch } from './readers/input.js';
+export type { ColumnsUsed, PointBatch } from './readers/reader.js';
 export type { FitInput } from './readers/open.js';
 export type { Progress } from './core/progress.js';
 export type { Verification } from './store/verify.js';

@@ -1,18 +1,18 @@
 import { explain, TilefitError } from '../core/errors.js';
 import * as option from '../core/options.js';
+import type { Controls, Given } from '../core/options.js';
 import { countOf, type Points } from '../core/points.js';
 import { quantile } from '../core/statistics.js';
 import { accountFor } from '../readers/account.js';
 import { openInputs, type FitInput } from '../readers/open.js';
+import { columnsOption, READ_OPTIONS } from '../readers/options.js';
 import { readHere } from '../readers/read-here.js';
 import { contrastOf, resolveCrs } from '../readers/resolve-crs.js';
-import { requireEffect } from '../steps/request.js';
 import { STORE_MARKS } from '../store/layout.js';
 import { requireFinished } from '../store/manifest.js';
-import { FIT_OPTIONS, type FitOptions } from './fit.js';
 import { openSurface, type Surface } from './surface.js';
 
-export type CheckOptions = Pick<FitOptions, 'columns' | 'decimal' | 'classes' | 'nodata' | 'zScale' | 'signal'>;
+export type CheckOptions = Given<typeof CHECK_OPTIONS> & Pick<Controls, 'signal'>;
 
 /** A check point, with the surface's height there. `error` is `surface - z`. */
 export interface CheckedPoint {
@@ -39,13 +39,8 @@ export interface CheckResult {
 
 const WORST = 10;
 
-export const CHECK_OPTIONS = {
-  columns: option.columns(['x', 'y', 'z']),
-  decimal: option.decimal,
-  classes: FIT_OPTIONS.classes,
-  nodata: FIT_OPTIONS.nodata,
-  zScale: FIT_OPTIONS.zScale,
-} satisfies option.Declarations<CheckOptions>;
+const { decimal, classes, nodata, zScale } = READ_OPTIONS;
+export const CHECK_OPTIONS = { columns: columnsOption(['x', 'y', 'z']), decimal, classes, nodata, zScale };
 
 const worstOf = (points: CheckedPoint[]): CheckedPoint[] =>
   points.sort((a, b) => Math.abs(b.error) - Math.abs(a.error)).slice(0, WORST);
@@ -58,7 +53,6 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
   try {
     const opened = await openInputs(input, checked, STORE_MARKS);
     const { inputs } = opened;
-    requireEffect(inputs, checked);
     const crs = await resolveCrs(inputs, checked);
     const account = accountFor(
       inputs,

@@ -2,10 +2,10 @@
 import { format, parse, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { TilefitError } from '../core/errors.js';
-import type { Declaration } from '../core/options.js';
+import * as option from '../core/options.js';
 import { flagOf } from '../core/words.js';
 import type { RunOptions } from '../steps/run.js';
-import type { ExportSettings } from '../writers/writer.js';
+import type { ExportSettings } from '../writers/options.js';
 import { loadWriters, type ExportResult } from './export.js';
 
 export interface Delivery extends ExportResult {
@@ -14,17 +14,14 @@ export interface Delivery extends ExportResult {
 
 const fileName = z.string().check(z.minLength(1));
 
-export const exportOption: Declaration<string[]> = {
+/** Files to write once the surface is fitted, as `exportSurface` would. Each takes the choices that suit it. */
+export const exportOption = {
+  ...option.givenAs<string | readonly string[]>(),
   value: 'file',
   help: 'then write the surface to this file, as export does with the flags below; repeat it for more',
   expected: 'a file name, or a list of them',
-  schema: z.union([
-    z.pipe(
-      fileName,
-      z.transform((one) => [one]),
-    ),
-    z.array(fileName),
-  ]),
+  schema: option.oneOrMore(fileName, z.array(fileName)),
+  isRepeatable: true,
 };
 
 /** `out/dem.tif` keeps its surface in `out/dem.tilefit`. */
@@ -38,7 +35,7 @@ export async function planDeliveries(
   store: string,
   files: string[],
   settings: ExportSettings,
-  { clean, run, deliveries }: { clean: boolean; run: RunOptions; deliveries: Delivery[] },
+  { hasRejects, run, deliveries }: { hasRejects: boolean; run: RunOptions; deliveries: Delivery[] },
 ): Promise<Pick<RunOptions, 'approve' | 'deliver'>> {
   if (files.length === 0) {
     const idle = Object.entries(settings).find(([, value]) => value !== undefined);
@@ -54,7 +51,7 @@ export async function planDeliveries(
         'usage',
         `${path} is both the store and an export. Leave out -o, or give it another name.`,
       );
-    if (own.layer === 'rejected' && !clean)
+    if (own.layer === 'rejected' && !hasRejects)
       throw new TilefitError('usage', `${path} would hold the points that --clean rejects. Add --clean.`);
   }
   return {

@@ -2,9 +2,8 @@ import type { Bounds } from '../core/bounds.js';
 import { explain } from '../core/errors.js';
 import { significant } from '../core/statistics.js';
 import { describeHeights } from '../crs/crs.js';
-import { methodNamed } from '../methods/index.js';
-import type { Findings, MethodOptions } from '../methods/method.js';
-import type { ColumnsUsed } from '../readers/input.js';
+import { DEFAULT_METHOD, methodNamed, type Findings, type MethodSettings } from '../methods/index.js';
+import type { ColumnsUsed } from '../readers/reader.js';
 import type { FinishedJob, PendingJob } from '../store/job.js';
 import { FORMAT_VERSION, requireManifest } from '../store/manifest.js';
 
@@ -45,7 +44,7 @@ export interface SurfaceInfo extends Findings {
   /** 0 if the method has none. */
   smoothing: number;
   /** The method's other settings, given or chosen, under the names of `fit`'s options. */
-  settings: MethodOptions;
+  settings: MethodSettings;
   /** The typical distance between points. */
   spacing: number;
   maxGap: number | 'auto' | 'none';
@@ -74,7 +73,7 @@ function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Pa
     zRange: survey?.zRange ?? null,
     crs: survey?.crs?.definition ?? null,
     vertical: survey?.crs?.vertical ? describeHeights(survey.crs) : null,
-    method: (request?.options.method as string | undefined) ?? 'pyramid',
+    method: (request?.options.method as string | undefined) ?? DEFAULT_METHOD,
     cell: model?.cell ?? null,
     levels: model ? model.topLevel + 1 : null,
     smoothing: model?.smoothing ?? null,

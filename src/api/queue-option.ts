@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import type { Declaration } from '../core/options.js';
+import * as option from '../core/options.js';
 
 /** Accepts anything, as a refusal here would quote the password. `parseAddress` checks it. */
-export function queueOption(help: string): Declaration {
-  return { value: 'url', help, expected: 'a URL', schema: z.unknown() };
+export function queueOption(help: string) {
+  return { ...option.givenAs<string>(), value: 'url', help, expected: 'a URL', schema: z.unknown() };
 }

@@ -5,19 +5,15 @@ import { basename, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { explain, systemCode, TilefitError } from '../core/errors.js';
 import * as option from '../core/options.js';
+import type { Given } from '../core/options.js';
 import type { Access } from '../server/access.js';
 import { chooseResources } from '../steps/budget.js';
 import { requireFinished } from '../store/manifest.js';
 import { describeFinished } from './info.js';
 
-export interface HandlerOptions {
-  /** Where the handler is mounted in your app, such as `/dem`. TileJSON's links need it. */
-  basePath?: string;
-  /** The origins whose pages may read tiles and samples, or `none`. By default any may. */
-  cors?: readonly string[] | string;
+export interface HandlerOptions extends Given<typeof HANDLER_OPTIONS> {
   /** Gets each failure, such as damage to the store, once. By default it is printed to standard error. */
   onError?: (error: TilefitError) => void;
-  workers?: number;
 }
 
 /** The viewer, tiles and samples of one store, for mounting in another app. */
@@ -32,16 +28,7 @@ export interface TileHandler {
   close(): Promise<void>;
 }
 
-export interface ServeOptions {
-  /** 0 takes any free port. The default is the first free one from 8080. */
-  port?: number;
-  /** The default, 127.0.0.1, serves this machine alone. */
-  host?: string;
-  /** As for a handler. With it, a server on loopback also refuses a request for a foreign `Host`. */
-  cors?: HandlerOptions['cors'];
-  onError?: HandlerOptions['onError'];
-  workers?: number;
-}
+export interface ServeOptions extends Given<typeof SERVE_OPTIONS>, Pick<HandlerOptions, 'onError'> {}
 
 export interface TileServer extends Pick<TileHandler, 'warnings' | 'close'> {
   /** The viewer's address. It ends in a slash, and the routes follow it. */
@@ -58,6 +45,7 @@ function originIn(text: string): string | undefined {
 }
 
 const CORS = {
+  ...option.givenAs<readonly string[] | string>(),
   value: 'origin,...|none',
   help: 'the web pages that may read the surface, such as https://example.org (default: any)',
   expected: 'origins such as https://example.org, or none',
@@ -73,13 +61,13 @@ const CORS = {
 const HANDLER_OPTIONS = {
   basePath: {
     value: 'path',
-    help: '',
+    help: "where the handler is mounted in your app, such as /dem. TileJSON's links need it",
     expected: 'a path such as /dem',
     schema: z.string().check(z.regex(/^(\/[\w.~-]+)*\/?$/)),
   },
   cors: CORS,
   workers: option.workers,
-} satisfies option.Declarations<Omit<HandlerOptions, 'onError'>>;
+};
 
 export const SERVE_OPTIONS = {
   port: {
@@ -94,9 +82,10 @@ export const SERVE_OPTIONS = {
     expected: 'a name or an address',
     schema: z.string().check(z.regex(/^[\w.:%-]+$/)),
   },
+  /** With it, a server on loopback also refuses a request for a foreign `Host`. */
   cors: CORS,
   workers: option.workers,
-} satisfies option.Declarations<Omit<ServeOptions, 'onError'>>;
+};
 
 export async function createTileHandler(store: string, options: HandlerOptions = {}): Promise<TileHandler> {
   const { onError, ...rest } = options;

@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
 import { explain, TilefitError } from '../core/errors.js';
+import { INDEXED, pointsOf, XY } from '../core/points.js';
 import type { FinishedJob } from '../store/job.js';
 import { requireFinished } from '../store/manifest.js';
 import { SurfaceReader } from '../surface/stored.js';
 import { sortIntoBuckets } from '../wasm/runs/buckets.js';
+import { withWorkspace } from '../wasm/workspace.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 
 /** Heights and slopes, in the order of the places asked for. */
@@ -38,7 +40,7 @@ export function openSurface(store: string): Promise<Surface> {
 }
 
 function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
-  const place = { values: new Float64Array(2), stride: 2 };
+  const place = pointsOf(new Float64Array(2), XY);
   const height = new Float64Array(1);
   const slopes = new Float64Array(2);
   let isClosed = false;
@@ -62,7 +64,7 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
     secondDerivatives(x, y) {
       requireOpen();
       const out = new Float64Array(3);
-      reader.secondDerivatives({ values: Float64Array.of(x, y), stride: 2 }, 0, out);
+      reader.secondDerivatives(pointsOf(Float64Array.of(x, y), XY), 0, out);
       return [out[0], out[1], out[2]];
     },
     sampleMany(x, y) {
@@ -82,7 +84,7 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
   };
 }
 
-/** Visits the places neighbour by neighbour, each carrying its position in the list as its z. */
+/** Visits the places neighbour by neighbour, each carrying its index in the list. */
 function sampleSorted(
   reader: SurfaceReader,
   x: ArrayLike<number>,
@@ -99,8 +101,8 @@ function sampleSorted(
     all[filled++] = y[i];
     all[filled++] = i;
   }
-  const places = { values: all.subarray(0, filled), stride: 3 };
-  sortIntoBuckets(places, NEIGHBOURS);
+  const places = pointsOf(all.subarray(0, filled), INDEXED);
+  withWorkspace((workspace) => sortIntoBuckets(workspace, places, NEIGHBOURS));
   const count = filled / 3;
   const [heights, slopes] = [new Float64Array(count), new Float64Array(2 * count)];
   reader.evaluate(places, 0, heights, slopes);

@@ -3,20 +3,16 @@ import { dirname } from 'node:path';
 import * as z from 'zod/mini';
 import { explain, TilefitError } from '../core/errors.js';
 import * as option from '../core/options.js';
+import type { Given } from '../core/options.js';
 import { counted, listed } from '../core/words.js';
 import { parseAddress } from '../engine/queue/address.js';
 import { chooseResources } from '../steps/budget.js';
 import { VERSION } from '../system/installation.js';
 import { queueOption } from './queue-option.js';
 
-export interface WorkerOptions {
+export interface WorkerOptions extends Given<typeof WORKER_OPTIONS> {
   /** The URL of the Redis that `fit` is given. */
   queue: string;
-  /** The folders that hold the inputs and the stores. It touches nothing else. The default is the current folder. */
-  root?: string | readonly string[];
-  workers?: number;
-  /** In bytes, or as text such as `512MB`. */
-  memory?: number | string;
   /** Called with a sentence for the log: when it is ready, when a task fails, and when Redis goes or comes back. */
   onNotice?: (notice: string) => void;
 }
@@ -34,6 +30,8 @@ const folder = z.string().check(z.minLength(1));
 export const WORKER_OPTIONS = {
   queue: queueOption('the Redis to take tasks from, as redis://host'),
   root: {
+    ...option.givenAs<string | readonly string[]>(),
+    isRepeatable: true,
     value: 'folder',
     help: 'touch only files under this folder; may be repeated (default: the current folder)',
     expected: 'one or more folders',
@@ -41,7 +39,7 @@ export const WORKER_OPTIONS = {
   },
   workers: option.workers,
   memory: option.memory,
-} satisfies option.Declarations<Omit<WorkerOptions, 'onNotice'>>;
+};
 
 /** Runs the tasks of any `fit` that is given the same `queue`, until `close`. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {

@@ -1,6 +1,7 @@
 import { CHECK_OPTIONS, checkSurface, type CheckOptions } from '../api/check.js';
+import { brief, short } from '../core/words.js';
 import { commandWith, interruptible, JSON_OPTION, printJson, warn } from './command.js';
-import { brief, describePoints, labelled, short } from './describe.js';
+import { describePoints, labelled } from './describe.js';
 
 export const checkCommand = commandWith('check', 'compare the surface with independent check points', {
   ...CHECK_OPTIONS,

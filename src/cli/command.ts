@@ -1,12 +1,13 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { onOff, type Declaration } from '../core/options.js';
 import { flagOf } from '../core/words.js';
 
 /** A subcommand with a flag for each declared option. The library checks their values. */
 export function commandWith(name: string, description: string, declared: Record<string, Declaration>): Command {
   const command = new Command(name).description(description);
-  for (const [option, { value, help }] of Object.entries(declared)) {
-    command.option(value ? `${flagOf(option)} <${value}>` : flagOf(option), help);
+  for (const [name, { value, help, isRepeatable }] of Object.entries(declared)) {
+    const flag = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), help);
+    command.addOption(isRepeatable ? flag.argParser((one, earlier: string[] = []) => [...earlier, one]) : flag);
   }
   return command;
 }

@@ -1,7 +1,7 @@
 import { COMPARE_OPTIONS, compareMethods, type CompareOptions } from '../api/compare.js';
-import { grouped } from '../core/words.js';
+import { brief, grouped } from '../core/words.js';
 import { commandWith, interruptible, JSON_OPTION, printJson, warn } from './command.js';
-import { brief } from './describe.js';
+import { inFlags } from './describe.js';
 import { Meter } from './meter.js';
 
 function aligned(rows: string[][]): string {
@@ -29,9 +29,9 @@ export const compareCommand = commandWith('compare', 'rank the methods by cross-
     ).finally(() => meter.clear());
     warn(result.warnings);
     if (json) return printJson(result);
-    const rows = result.ranking.map(({ options: { method, interpolate }, error, rms, patchRms, seconds }, i) => [
+    const rows = result.ranking.map(({ options: { method, ...variant }, error, rms, patchRms, seconds }, i) => [
       String(i + 1),
-      `${method}${interpolate ? ' --interpolate' : ''}`,
+      [method, ...inFlags(variant)].join(' --'),
       ...[error, rms, patchRms].map((each) => (each === null ? '-' : brief(each))),
       `${seconds.toFixed(2)} s`,
     ]);

@@ -1,5 +1,6 @@
 import type { StoreInfo } from '../api/info.js';
-import { counted, excerpt, flagOf, grouped } from '../core/words.js';
+import { brief, counted, excerpt, flagOf, grouped, short } from '../core/words.js';
+import { methodNamed } from '../methods/index.js';
 import { CLASS_NAMES } from '../readers/las/classes.js';
 
 const REASONS: Record<string, string | undefined> = {
@@ -16,8 +17,6 @@ const REASONS: Record<string, string | undefined> = {
 
 type Rows = Record<string, string | null | undefined>;
 
-export const short = (value: number): string => String(Number(value.toPrecision(12)));
-export const brief = (value: number): string => String(Number(value.toPrecision(3)));
 const span = (low: number, high: number): string => `${short(low)} to ${short(high)}`;
 
 /** Aligned lines, without those that have nothing to say. */
@@ -54,31 +53,14 @@ function describeQuality({ crossValidation, residuals, overshoot }: NonNullable<
 function describeMethod({ method, cell, levels, settings }: StoreInfo): string {
   if (!cell || !levels) return method;
   const cells = levels > 1 ? `${counted(levels, 'level')}, finest cell ${short(cell)}` : `cell ${short(cell)}`;
-  const others = Object.entries(settings)
+  return [method, ...(methodNamed(method).hidesCells?.(settings) ? [] : [cells]), ...inFlags(settings)].join(', ');
+}
+
+/** As they would be typed, without the dashes. */
+export function inFlags(settings: object): string[] {
+  return Object.entries(settings)
     .filter(([, value]) => value !== false && value !== undefined)
     .map(([name, value]) => flagOf(name).slice(2) + (value === true ? '' : ` ${value}`));
-  const isMeshless = !['pyramid', 'spline'].includes(method) && !settings.composite;
-  return [method, ...(isMeshless ? [] : [cells]), ...others].join(', ');
-}
-
-function describeSpline({ degrees, dimension, compression }: NonNullable<StoreInfo['spline']>): Rows {
-  return {
-    degrees: degrees.map((share, degree) => `${degree}: ${(100 * share).toFixed(1)}%`).join(', '),
-    dimension: `${grouped(dimension)}, a compression of ${brief(compression)} to 1`,
-  };
-}
-
-const SOLVERS = { whole: 'one system', patches: 'blended patches', sparse: 'one sparse system, in rounds' };
-
-function describeStep({
-  points,
-  radius,
-  separation,
-  fill,
-  uniformity,
-}: NonNullable<StoreInfo['steps']>[number]): string {
-  const spread = uniformity === undefined ? '' : `, q ${brief(separation!)}, Q ${brief(fill!)}, ρ ${brief(uniformity)}`;
-  return `${counted(points, 'point')}, radius ${brief(radius)}${spread}`;
 }
 
 function describeColumns({ inputs, ...axes }: StoreInfo['columns'][number]): string {
@@ -107,9 +89,7 @@ export function describeStore(info: StoreInfo): string {
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
     vertical: info.vertical,
     method: describeMethod(info),
-    ...(info.spline && describeSpline(info.spline)),
-    solver: info.solver && SOLVERS[info.solver],
-    steps: info.steps?.map(describeStep).join('\n'),
+    ...methodNamed(info.method).describe?.(info),
     ...(quality && describeQuality(quality)),
   });
 }

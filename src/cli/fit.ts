@@ -32,10 +32,6 @@ export const fitCommand = commandWith('fit', 'fit a surface to points; run it ag
     process.stderr.write(`${headline}\n${describeStore(result)}${written.join('')}${nextCommands(store, result)}`);
   });
 
-fitCommand.options
-  .find((option) => option.long === '--export')!
-  .argParser((file: string, earlier: string[] = []) => [...earlier, file]);
-
 /** What to do with the surface, less what has just been done. */
 function nextCommands(store: string, { exports = [] }: FitResult): string {
   const name = asShellWord(store.startsWith('-') ? `./${store}` : store);

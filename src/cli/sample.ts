@@ -3,14 +3,15 @@ import { createReadStream } from 'node:fs';
 import { openSurface } from '../api/surface.js';
 import * as option from '../core/options.js';
 import { degreesWarnings } from '../readers/check-crs.js';
+import { columnsOption, READ_OPTIONS } from '../readers/options.js';
 import { readQueries } from '../readers/text/queries.js';
 import { requireFinished } from '../store/manifest.js';
 import { commandWith, warn } from './command.js';
 
 const SAMPLE_OPTIONS = {
   gradient: option.onOff('also print dz/dx and dz/dy'),
-  columns: option.columns(['x', 'y']),
-  decimal: option.decimal,
+  columns: columnsOption(['x', 'y']),
+  decimal: READ_OPTIONS.decimal,
 };
 const LINES_A_WRITE = 1024;
 

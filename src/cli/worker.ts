@@ -17,7 +17,3 @@ export const workerCommand = commandWith(
     process.exitCode = 130;
   }),
 );
-
-workerCommand.options
-  .find(({ long }) => long === '--root')!
-  .argParser((root, earlier: string[] = []) => [...earlier, root]);

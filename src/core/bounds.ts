@@ -1,6 +1,10 @@
 /** West, south, east, north. */
 export type Bounds = [west: number, south: number, east: number, north: number];
 
+/** Its union with any bounds is those bounds. */
+export const NOWHERE: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
+export const EVERYWHERE: Bounds = [-Infinity, -Infinity, Infinity, Infinity];
+
 export function union(a: Bounds, b: Bounds): Bounds {
   return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
 }

@@ -39,7 +39,7 @@ export function record<Value>(fields: Fields<Value>): Codec<Value> {
 }
 
 /** For the version that is written, which must name even the optional fields. */
-export function whole<Value>(fields: { [Name in keyof Required<Value>]: Field<Value[Name]> }): Codec<Value> {
+export function fullRecord<Value>(fields: { [Name in keyof Required<Value>]: Field<Value[Name]> }): Codec<Value> {
   return record(fields as Fields<Value>);
 }
 

@@ -23,6 +23,10 @@ export class TilefitError extends Error {
   }
 }
 
+export function refuse(message: string): never {
+  throw new TilefitError('usage', message);
+}
+
 /** A queue's URL may be quoted by any message, if it was typed in the wrong place. */
 export function withoutPasswords(text: string): string {
   return text.replace(/\b(rediss?:\/+)\S*@/gi, '$1***@');

@@ -20,9 +20,17 @@ export interface Tile {
   row: number;
 }
 
-export interface TileToFit extends Tile {
-  /** Its points are the means of the bins of the level above. */
-  hasCoarseBins?: boolean;
+/** A method's record for `BLOCK_CELLS` x `BLOCK_CELLS` cells, numbered from the coordinate origin. */
+export interface Block {
+  column: number;
+  row: number;
+  record: Uint8Array;
+}
+
+export type TileNumber = [column: number, row: number];
+
+export function tileName(column: number, row: number): string {
+  return `${column}_${row}`;
 }
 
 export function cellSize(grid: Grid, level: number): number {
@@ -54,8 +62,8 @@ export function squaresTouching(grid: Grid, level: number, cells: number, bounds
 
 /** A set of tiles of one level and size. */
 export class TileSet {
-  readonly #tiles = new Map<string, [column: number, row: number]>();
-  #last: [column: number, row: number] = [NaN, NaN];
+  readonly #tiles = new Map<string, TileNumber>();
+  #last: TileNumber = [NaN, NaN];
 
   add(column: number, row: number): void {
     if (column === this.#last[0] && row === this.#last[1]) return;
@@ -69,7 +77,33 @@ export class TileSet {
     }
   }
 
-  toArray(): [column: number, row: number][] {
+  toArray(): TileNumber[] {
     return [...this.#tiles.values()];
   }
+}
+
+/** The tiles on the level below that lie under a block: an inclusive range of columns and rows. */
+export function tilesUnder(column: number, row: number, blocksATile: number): Bounds {
+  return [2 * column, 2 * row, 2 * column + 1, 2 * row + 1].map((block) => Math.floor(block / blocksATile)) as Bounds;
+}
+
+/** The squares of `cells` cells in a tile, by their columns and rows from the coordinate origin. */
+export function* squaresIn(tile: Tile, cells = BLOCK_CELLS): Iterable<TileNumber> {
+  const side = tile.cells / cells;
+  for (let row = 0; row < side; row++) {
+    for (let column = 0; column < side; column++) yield [tile.column * side + column, tile.row * side + row];
+  }
+}
+
+export function distinctTiles(lists: TileNumber[][]): TileNumber[] {
+  const set = new TileSet();
+  for (const tiles of lists) for (const tile of tiles) set.add(...tile);
+  return set.toArray();
+}
+
+/** The tiles of `cells` cells that cover an inclusive range of cells. */
+export function tilesOver(range: Bounds, cells: number): TileNumber[] {
+  const set = new TileSet();
+  set.addRange(range.map((cell) => Math.floor(cell / cells)) as Bounds);
+  return set.toArray();
 }

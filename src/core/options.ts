@@ -12,7 +12,11 @@ export interface Declaration<Value = unknown> {
   expected: string;
   /** Accepts both the library's form and the command line's text. */
   schema: z.ZodMiniType<Value>;
+  /** The flag may be given again, to add a value. */
+  isRepeatable?: boolean;
 }
+
+export type Declarations = Record<string, Declaration>;
 
 /** What every long call of the library takes. */
 export interface Controls {
@@ -21,10 +25,26 @@ export interface Controls {
   onProgress?: (progress: Progress) => void;
 }
 
-export type Declarations<Options> = Record<Exclude<keyof Options, keyof Controls>, Declaration>;
-type Checked<D extends Record<string, Declaration>> = { [Name in keyof D]?: z.output<D[Name]['schema']> };
+/** Spread into a declaration, it gives the option's type in the library, where that is not its type once checked. */
+export const givenAs = <Form>(): { form: Form[] } => ({ form: [] });
 
-export function checkOptions<D extends Record<string, Declaration>>(declared: D, given: object): Checked<D> {
+type ValueOf<D> = D extends Declaration<infer Value> ? Value : never;
+
+/** The options as a program gives them, and once they are checked. */
+export type Given<D> = {
+  -readonly [Name in keyof D]?: D[Name] extends { form: (infer Form)[] } ? Form : ValueOf<D[Name]>;
+};
+export type Checked<D> = { -readonly [Name in keyof D]?: ValueOf<D[Name]> };
+
+/** The members of `all` that `names` has too. */
+export function pick<All extends object, Name extends keyof All>(
+  all: All,
+  names: Record<Name, unknown>,
+): Pick<All, Name> {
+  return Object.fromEntries(Object.entries(all).filter(([name]) => name in names)) as Pick<All, Name>;
+}
+
+export function checkOptions<D extends Declarations>(declared: D, given: object): Checked<D> {
   const checked: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
@@ -69,6 +89,21 @@ export function list<Item>(item: z.ZodMiniType<Item>, accepts: (items: Item[]) =
   return fromText((text) => text.split(text.includes(',') ? /\s*,\s*/ : /\s+/), z.array(item).check(z.refine(accepts)));
 }
 
+/** One value counts as a list of one. */
+export function oneOrMore<Item>(item: z.ZodMiniType<Item>, items: z.ZodMiniType<Item[]>): z.ZodMiniType<Item[]> {
+  return z.union([
+    z.pipe(
+      item,
+      z.transform((one) => [one]),
+    ),
+    items,
+  ]);
+}
+
+export function count(help: string, most: number): Declaration<number> {
+  return { value: 'n', help, expected: `a whole number from 1 to ${most}`, schema: whole(1, most) };
+}
+
 export function oneOf<const Word extends string>(words: readonly Word[], help: string): Declaration<Word> {
   return { value: words.join('|'), help, expected: words.join(' or '), schema: z.enum(words) };
 }
@@ -86,38 +121,15 @@ export function onOff(help: string): Declaration<boolean> {
   return { help, expected: 'true or false', schema: z.boolean() };
 }
 
-export function columns(axes: string[], optional?: string): Declaration<string[]> {
-  const column = z.pipe(
-    z.union([z.string().check(z.regex(/\S/)), z.int()]),
-    z.transform((choice) => String(choice).trim()),
-  );
-  const value = axes.join(',') + (optional ? `[,${optional}]` : '');
-  return {
-    value,
-    help: 'the columns to read, by name or by number from 1',
-    expected: `names or numbers, as ${value}`,
-    schema: list(
-      column,
-      ({ length }) => length === axes.length || (optional !== undefined && length === axes.length + 1),
-    ),
-  };
-}
-
-export const decimal = oneOf(['point', 'comma'], 'the decimal mark, for text in which "1,234" could be read two ways');
-
-export const workers: Declaration<number> = {
-  value: 'n',
-  help: 'worker threads (default: one a core, as memory allows)',
-  expected: 'a whole number from 1 to 256',
-  schema: whole(1, 256),
-};
+export const workers = count('worker threads (default: one a core, as memory allows)', 256);
 
 function bytesIn(size: string): number {
   const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/i.exec(size);
   return match ? Number(match[1]) * 1024 ** ' kmgt'.indexOf(match[2]?.toLowerCase() ?? ' ') : NaN;
 }
 
-export const memory: Declaration<number> = {
+export const memory = {
+  ...givenAs<number | string>(),
   value: 'size',
   help: "the most memory to use, such as 512MB or 2GB (default: half the machine's)",
   expected: 'a size such as 512MB or 2GB',

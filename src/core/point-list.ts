@@ -1,11 +1,15 @@
-import type { Points } from './points.js';
+import { pointsOf, type Columns, type Points } from './points.js';
 
 /** Points gathered one at a time. */
 export class PointList {
   #values = new Float64Array(1024);
   #filled = 0;
 
-  constructor(readonly stride: number) {}
+  readonly stride: number;
+
+  constructor(readonly columns: Columns) {
+    this.stride = columns.length;
+  }
 
   get count(): number {
     return this.#filled / this.stride;
@@ -13,7 +17,7 @@ export class PointList {
 
   /** A view that lasts until the next change. */
   get points(): Points {
-    return { values: this.#values.subarray(0, this.#filled), stride: this.stride };
+    return pointsOf(this.#values.subarray(0, this.#filled), this.columns);
   }
 
   /** Copies the point that starts at `at`. */

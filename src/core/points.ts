@@ -1,12 +1,36 @@
 import type { Bounds } from './bounds.js';
 
-/**
- * Points side by side in one array: x, y and z. With a stride of 4 or more, the number of points that each stands for
- * follows, and with a stride of 5, their mean weight.
- */
+/** A location, with no height. */
+export type Place = [x: number, y: number];
+
+/** `count` is how many points a row stands for, `weight` their mean weight, and `index` a position in some other list. */
+type ColumnName = 'x' | 'y' | 'z' | 'count' | 'weight' | 'residual' | 'index' | 'gap';
+
+/** x and y always come first, and z, if there is one, next. Any other column is found with `columnOf`. */
+export type Columns = readonly ['x', 'y', ...ColumnName[]];
+
+export const XY: Columns = ['x', 'y'];
+export const XYZ: Columns = ['x', 'y', 'z'];
+export const COUNTED: Columns = ['x', 'y', 'z', 'count'];
+export const WEIGHTED: Columns = ['x', 'y', 'z', 'count', 'weight'];
+export const REJECTED: Columns = ['x', 'y', 'z', 'residual'];
+export const INDEXED: Columns = ['x', 'y', 'index'];
+
+/** A batch of points, row by row in one array. It is plain data, so it can pass between threads. */
 export interface Points {
   values: Float64Array;
+  columns: Columns;
+  /** The number of columns. */
   stride: number;
+}
+
+export function pointsOf(values: Float64Array, columns: Columns): Points {
+  return { values, columns, stride: columns.length };
+}
+
+/** Where a column is in each row, or -1. */
+export function columnOf({ columns }: Points, name: ColumnName): number {
+  return columns.indexOf(name);
 }
 
 /**
@@ -19,8 +43,8 @@ export function countOf({ values, stride }: Points): number {
   return values.length / stride;
 }
 
-export function slice({ values, stride }: Points, start: number, end: number): Points {
-  return { values: values.subarray(start * stride, end * stride), stride };
+export function slice({ values, columns, stride }: Points, start: number, end: number): Points {
+  return pointsOf(values.subarray(start * stride, end * stride), columns);
 }
 
 /** They are NaN if any place is. */
@@ -38,18 +62,25 @@ export function boundsOf({ values, stride }: Points): Bounds {
   return [west, south, east, north];
 }
 
-export function weightAt({ values, stride }: Points, i: number): number {
-  return stride > 4 ? values[i * stride + 4] : 1;
+export function weightAt(points: Points, i: number): number {
+  const column = columnOf(points, 'weight');
+  return column < 0 ? 1 : points.values[i * points.stride + column];
+}
+
+export function meanWeight(points: Points): number {
+  let sum = 0;
+  for (let i = 0; i < countOf(points); i++) sum += weightAt(points, i);
+  return sum / countOf(points);
 }
 
 /** A copy of the points that `keeps` accepts by their number. */
-export function filter({ values, stride }: Points, keeps: (i: number) => boolean): Points {
+export function filter({ values, columns, stride }: Points, keeps: (i: number) => boolean): Points {
   const kept = new Float64Array(values.length);
   let filled = 0;
   for (let i = 0, at = 0; at < values.length; i++, at += stride) {
     if (keeps(i)) for (let k = 0; k < stride; k++) kept[filled++] = values[at + k];
   }
-  return { values: filled < kept.length / 2 ? kept.slice(0, filled) : kept.subarray(0, filled), stride };
+  return pointsOf(filled < kept.length / 2 ? kept.slice(0, filled) : kept.subarray(0, filled), columns);
 }
 
 /** The least and greatest of a column, counted from 0. */

@@ -1,6 +1,6 @@
 import { mix } from './hash.js';
 import { PointList } from './point-list.js';
-import type { Points } from './points.js';
+import { pointsOf, XYZ, type Points } from './points.js';
 
 export const SAMPLE_SIZE = 8192;
 
@@ -9,12 +9,12 @@ export const SAMPLE_SIZE = 8192;
  * how they were split into batches, and the sample of several samples is the sample of all their points.
  */
 export class PointSample {
-  #kept: Points = { values: new Float64Array(0), stride: 3 };
+  #kept: Points = pointsOf(new Float64Array(0), XYZ);
   #waiting: PointList | undefined;
   #limit = 2 ** 32 - 1;
 
   add(points: Points): void {
-    const waiting = (this.#waiting ??= new PointList(points.stride));
+    const waiting = (this.#waiting ??= new PointList(points.columns));
     const hashes = hashesOf(points);
     for (let i = 0; i < hashes.length; i++) {
       if (hashes[i] <= this.#limit) waiting.add(points.values, i * points.stride);
@@ -36,16 +36,17 @@ export class PointSample {
 
   #settle(): void {
     if (!this.#waiting?.count) return;
-    const { values, stride } = this.#waiting.points;
+    const { values, columns } = this.#waiting.points;
     const merged = new Float64Array(this.#kept.values.length + values.length);
     merged.set(values);
     merged.set(this.#kept.values, values.length);
     this.#waiting.clear();
-    this.#keepLowest({ values: merged, stride });
+    this.#keepLowest(pointsOf(merged, columns));
   }
 
-  #keepLowest({ values, stride }: Points): void {
-    const hashes = hashesOf({ values, stride });
+  #keepLowest(points: Points): void {
+    const { values, columns, stride } = points;
+    const hashes = hashesOf(points);
     // A double holds the hash above the point's number, which lets the native sort do the work.
     const order = new Float64Array(hashes.length);
     for (let i = 0; i < order.length; i++) order[i] = hashes[i] * 2 ** 20 + i;
@@ -68,7 +69,7 @@ export class PointSample {
       }
       if (filled === kept.length) this.#limit = hashes[alike[0]];
     }
-    this.#kept = { values: kept.subarray(0, filled), stride };
+    this.#kept = pointsOf(kept.subarray(0, filled), columns);
   }
 }
 

@@ -1,5 +1,5 @@
 import { hashOfPlace } from './hash.js';
-import type { Points } from './points.js';
+import { pointsOf, XY, type Points } from './points.js';
 
 /** The distance between points around a place: the side of the square that each has to itself. */
 export interface LocalSpacing {
@@ -41,5 +41,5 @@ export function distinctPlaces({ values, stride }: Points): Points {
     places[filled++] = y;
     slots[slot] = filled;
   }
-  return { values: places.subarray(0, filled), stride: 2 };
+  return pointsOf(places.subarray(0, filled), XY);
 }

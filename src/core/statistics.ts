@@ -17,3 +17,7 @@ export function median(values: ArrayLike<number>): number {
 export function significant(value: number, digits = 6): number {
   return Number(value.toPrecision(digits)) + 0;
 }
+
+export function sumOver<Item>(items: Item[], termOf: (item: Item) => number | undefined): number {
+  return items.reduce((sum, item) => sum + (termOf(item) ?? 0), 0);
+}

@@ -30,3 +30,6 @@ export function inBytes(bytes: number): string {
   const amount = bytes / 1024 ** step;
   return `${amount.toFixed(step > 0 && amount < 10 ? 1 : 0)} ${['bytes', 'KB', 'MB', 'GB', 'TB', 'PB', 'EB'][step]}`;
 }
+
+export const short = (value: number): string => String(Number(value.toPrecision(12)));
+export const brief = (value: number): string => String(Number(value.toPrecision(3)));

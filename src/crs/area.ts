@@ -1,6 +1,6 @@
 // Whether points lie where their CRS is used. It loads the projection library, so import it only when needed.
 import type { Bounds } from '../core/bounds.js';
-import type { Place } from '../spatial/region.js';
+import type { Place } from '../core/points.js';
 import type { Crs } from './crs.js';
 import { areaOfUse } from './epsg.js';
 import { projectionOf, type Projection } from './projection.js';

@@ -1,5 +1,5 @@
 // Tells when two spellings are one horizontal CRS: by the datum, and by where the projections put the same places.
-import type { Place } from '../spatial/region.js';
+import type { Place } from '../core/points.js';
 import { sameUnit, type Crs } from './crs.js';
 import { systemsOnDatum } from './epsg.js';
 import { projectionOf, type Projection } from './projection.js';

@@ -1,8 +1,7 @@
 // Where a surface lies on the globe. It loads the projection library, so import it only when needed.
 import proj4 from 'proj4';
 import { longerSide, type Bounds } from '../core/bounds.js';
-import { boundsOf } from '../core/points.js';
-import type { Place } from '../spatial/region.js';
+import { boundsOf, pointsOf, XY, type Place } from '../core/points.js';
 import type { Crs } from './crs.js';
 import { datumShiftAt } from './datums.js';
 import { wrapLongitude } from './frame.js';
@@ -94,5 +93,5 @@ export function lonLatBounds(placement: Placement, [west, south, east, north]: B
   const lonLats = steps.flatMap((u) =>
     steps.flatMap((v) => placement.toLonLat([west + u * (east - west), south + v * (north - south)])),
   );
-  return boundsOf({ values: Float64Array.from(lonLats), stride: 2 });
+  return boundsOf(pointsOf(Float64Array.from(lonLats), XY));
 }

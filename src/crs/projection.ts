@@ -1,7 +1,7 @@
 // Reads a CRS into proj4, mended where proj4 or the EPSG tables would get it wrong without a word.
 import { toProj4 } from 'geotiff-geokeys-to-proj4';
 import proj4 from 'proj4';
-import type { Place } from '../spatial/region.js';
+import type { Place } from '../core/points.js';
 import * as wkt from './wkt.js';
 
 /** A map projection, with no change of datum. */

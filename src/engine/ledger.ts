@@ -2,9 +2,9 @@ import { realpathSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { Level } from 'level';
 import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { tileName } from '../core/grid.js';
 import { ledgerFolder } from '../store/layout.js';
 import { damaged } from '../store/pack.js';
-import { tileName } from '../store/tiles.js';
 import { bytesOf } from '../system/files.js';
 import { decodeRecord, encodeRecord } from '../system/records.js';
 

@@ -1,5 +1,5 @@
 // Checks what a caller gives, and turns it into flat arrays.
-import { TilefitError } from '../core/errors.js';
+import { refuse } from '../core/errors.js';
 import { excerpt } from '../core/words.js';
 import { countingTo, subsetOf, type Cloud, type Data } from '../spatial/cloud.js';
 
@@ -7,10 +7,6 @@ import { countingTo, subsetOf, type Cloud, type Data } from '../spatial/cloud.js
 export type Place = number | ArrayLike<number>;
 /** A number, or the components of a vector. */
 export type Value = number | ArrayLike<number>;
-
-export function refuse(message: string): never {
-  throw new TilefitError('usage', message);
-}
 
 /** What an option must be, in words that complete "must be ...", and the test of it. */
 export type Rule = [expected: string, accepts: (value: unknown) => boolean];

@@ -1,8 +1,8 @@
 import { compactKernel } from '../numerics/rbf/kernels/defaults.js';
+import { solveRbf } from '../numerics/rbf/solve.js';
 import { KdTree, usualReach } from '../spatial/kd-tree.js';
 import { checkOptions, cloudOf, dataOf, LIST, type Place } from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
-import { solveRbf } from './rbf.js';
 import { SUPPORT_RULES, type SupportOptions } from './support.js';
 
 export interface ImplicitOptions extends SupportOptions {

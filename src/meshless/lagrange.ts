@@ -1,3 +1,4 @@
+import { refuse } from '../core/errors.js';
 import { CutOff } from '../numerics/cut-off.js';
 import { MovingSurface } from '../numerics/mls/surface.js';
 import { Monomials } from '../numerics/monomials.js';
@@ -7,18 +8,7 @@ import { kernelNamed } from '../numerics/rbf/kernels/catalogue.js';
 import { tailDegree, usualScale } from '../numerics/rbf/kernels/defaults.js';
 import { countingTo, residualsOf, spanOf, subsetOf, sumOf, type Cloud, type Summand } from '../spatial/cloud.js';
 import { KdTree, usualSpacing } from '../spatial/kd-tree.js';
-import {
-  checkOptions,
-  dataOf,
-  FRACTION,
-  NAME,
-  POSITIVE,
-  refuse,
-  SWITCH,
-  whole,
-  type Place,
-  type Value,
-} from './arguments.js';
+import { checkOptions, dataOf, FRACTION, NAME, POSITIVE, SWITCH, whole, type Place, type Value } from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 
 export interface LagrangeOptions {

@@ -1,16 +1,6 @@
+import { refuse } from '../core/errors.js';
 import { MovingSurface, ProjectedSurface } from '../numerics/mls/surface.js';
-import {
-  checkOptions,
-  dataOf,
-  LIST,
-  oneOf,
-  POSITIVE,
-  refuse,
-  SWITCH,
-  whole,
-  type Place,
-  type Value,
-} from './arguments.js';
+import { checkOptions, dataOf, LIST, oneOf, POSITIVE, SWITCH, whole, type Place, type Value } from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 
 export interface ShepardOptions {

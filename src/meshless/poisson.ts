@@ -1,10 +1,11 @@
+import { refuse } from '../core/errors.js';
 import { Monomials } from '../numerics/monomials.js';
 import { Expansion } from '../numerics/rbf/expansion.js';
 import { truncatedPolynomial } from '../numerics/rbf/kernels/compact.js';
 import { SparseSystem } from '../numerics/rbf/sparse.js';
 import { sumOf } from '../spatial/cloud.js';
 import { KdTree } from '../spatial/kd-tree.js';
-import { checkOptions, dataOf, refuse, type Place } from './arguments.js';
+import { checkOptions, dataOf, type Place } from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 import { SUPPORT_RULES, supportOf, type SupportOptions } from './support.js';
 

@@ -1,25 +1,8 @@
-import { grouped } from '../core/words.js';
-import { Monomials } from '../numerics/monomials.js';
-import { DenseSolver } from '../numerics/rbf/dense.js';
-import type { Expansion } from '../numerics/rbf/expansion.js';
 import { kernelNamed } from '../numerics/rbf/kernels/catalogue.js';
 import { tailDegree, usualScale } from '../numerics/rbf/kernels/defaults.js';
-import type { Kernel } from '../numerics/rbf/kernels/kernel.js';
-import { solveSparse } from '../numerics/rbf/sparse.js';
-import type { Data } from '../spatial/cloud.js';
-import { KdTree, usualReach, usualSpacing } from '../spatial/kd-tree.js';
-import {
-  checkOptions,
-  dataOf,
-  LIST,
-  NAME,
-  numberThat,
-  POSITIVE,
-  refuse,
-  whole,
-  type Place,
-  type Value,
-} from './arguments.js';
+import { solveRbf } from '../numerics/rbf/solve.js';
+import { KdTree, usualSpacing } from '../spatial/kd-tree.js';
+import { checkOptions, dataOf, LIST, NAME, numberThat, POSITIVE, whole, type Place, type Value } from './arguments.js';
 import { fittedFrom, type Fitted } from './fitted.js';
 
 export interface RbfOptions {
@@ -42,10 +25,6 @@ export const RBF_RULES = {
   weights: LIST,
 };
 
-/** The matrix then takes 288 MB. */
-const MOST_DENSE = 6000;
-const ALWAYS_DENSE = 100;
-
 /** Radial basis functions through, or with smoothing near, the values. Compact kernels get a sparse system. */
 export function rbf<V extends Value>(
   points: ArrayLike<Place>,
@@ -59,27 +38,4 @@ export function rbf<V extends Value>(
   const scale = radius ?? (kernel.isScaleFree ? 1 : usualScale(kernel, usualSpacing(tree), data.dimension));
   const expansion = solveRbf(data, tree, kernel, scale, tailDegree(kernel, degree), smoothing);
   return fittedFrom(expansion, data.dimension, values[0]);
-}
-
-export function solveRbf(
-  data: Data,
-  tree: KdTree,
-  kernel: Kernel,
-  scale: number,
-  degree: number,
-  smoothing = 0,
-): Expansion {
-  const { count } = data;
-  const monomials = new Monomials(data.dimension, degree);
-  const nugget = smoothing > 0 ? data.weights.map((weight) => smoothing / weight) : undefined;
-  if (kernel.isCompact && count > ALWAYS_DENSE && (count > MOST_DENSE || scale < usualReach(tree, count >> 2))) {
-    return solveSparse(tree, data.values, { kernel, scale, monomials }, nugget);
-  }
-  if (count > MOST_DENSE) {
-    refuse(
-      `The kernel "${kernel.name}" makes a dense system, which takes at most ${grouped(MOST_DENSE)} points, not ` +
-        `${grouped(count)}. Use a compact kernel such as wendland, multistep(), or tilefit's fit(), which has patches.`,
-    );
-  }
-  return new DenseSolver(kernel, monomials).solve(data, data.values, scale, nugget);
 }

@@ -1,22 +1,10 @@
-import { subsetOf, type Cloud } from '../spatial/cloud.js';
+import { subsetOf } from '../spatial/cloud.js';
 import { KdTree } from '../spatial/kd-tree.js';
-import { delaunayOrder } from '../spatial/thinning/delaunay.js';
-import { gridOrder } from '../spatial/thinning/grid.js';
+import { thinningOrder, type ThinOptions } from '../spatial/thinning/index.js';
 import { spreadOf, type Spread } from '../spatial/thinning/spread.js';
-import { checkOptions, cloudOf, distinctIn, oneOf, refuse, type Place } from './arguments.js';
-
-export interface ThinOptions {
-  /** The default is `delaunay`, or `grid` in three dimensions. */
-  thinning?: 'delaunay' | 'grid';
-}
+import { checkOptions, cloudOf, distinctIn, oneOf, type Place } from './arguments.js';
 
 export const THIN_RULES = { thinning: oneOf('delaunay', 'grid') };
-
-export function thinningOrder(cloud: Cloud, thinning: ThinOptions['thinning']): Int32Array {
-  if (cloud.dimension < 3) return thinning === 'grid' ? gridOrder(cloud) : delaunayOrder(cloud);
-  if (thinning === 'delaunay') refuse('Delaunay thinning needs points in one or two dimensions. Use grid.');
-  return gridOrder(cloud);
-}
 
 /** The numbers of the distinct points, in an order whose every beginning is evenly spread. */
 export function thin(points: ArrayLike<Place>, options: ThinOptions = {}): number[] {

@@ -1,6 +1,6 @@
 import { TilefitError } from '../core/errors.js';
 import { nearestRound } from '../core/round.js';
-import type { PointStats } from './method.js';
+import type { PointStats } from './model.js';
 
 /** A chosen cell is one of these times a power of ten. */
 export const ROUND_CELLS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];

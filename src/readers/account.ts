@@ -1,13 +1,10 @@
 // Accounts for every row that was read.
 import { TilefitError } from '../core/errors.js';
+import { sumOver } from '../core/statistics.js';
 import { counted, grouped, listed } from '../core/words.js';
-import type { Crs } from '../crs/crs.js';
-import type { Ingested } from '../steps/ingest/index.js';
-import type { Run } from '../store/formats/packs.js';
-import type { Survey } from '../store/job.js';
-import { extentOf } from '../store/run.js';
-import type { ColumnsUsed, Input, Tally } from './input.js';
 import { GROUND, NOISE, type ClassChoice } from './las/classes.js';
+import { lasReader } from './las/index.js';
+import type { ColumnsUsed, Input, Tally } from './reader.js';
 
 /** A piece's tally, and what became of the rows that its reader passed on. */
 export interface PieceCounts extends Tally {
@@ -21,32 +18,7 @@ const FEW_MALFORMED_SHARE = 0.01;
 
 const LONGEST_FOOTER = 15;
 
-const sum = <T>(items: T[], term: (item: T) => number | undefined): number =>
-  items.reduce((total, item) => total + (term(item) ?? 0), 0);
-const pointsIn = (pieces: PieceCounts[]): number => sum(pieces, (piece) => piece.used);
-
-export function takeSurvey(
-  inputs: Input[],
-  { results, streamed }: Ingested,
-  known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
-): { survey: Survey; runs: Run[] } {
-  const { pieces, points, classes, classesLeftOut, warnings } = accountFor(inputs, results, known.classes);
-  const runs = pieces.flatMap((piece) => piece.runs);
-  const { bounds, zRange } = extentOf(runs);
-  const survey = {
-    points,
-    classes,
-    classesLeftOut,
-    columns: columnsOf(inputs),
-    bounds,
-    zRange,
-    crs: known.crs,
-    frame: null,
-    streamed,
-    warnings: [...known.warnings, ...warnings],
-  };
-  return { survey, runs };
-}
+const pointsIn = (pieces: PieceCounts[]): number => sumOver(pieces, (piece) => piece.used);
 
 /** `read` has the pieces of each input in order. Those whose points count are returned as `pieces`. */
 export function accountFor<Counts extends PieceCounts>(
@@ -61,10 +33,10 @@ export function accountFor<Counts extends PieceCounts>(
   const pieces = results.flat();
   const leftOut = [...byClass].filter(([code]) => !choice.wants(code));
   const reasons: Record<string, number> = {
-    [choice.reason]: sum(leftOut, ([, count]) => count),
-    withheld: sum(all, (piece) => piece.withheld),
-    malformed: sum(all, (piece) => piece.malformed) - sum(read, footerOf),
-    footer: sum(read, footerOf),
+    [choice.reason]: sumOver(leftOut, ([, count]) => count),
+    withheld: sumOver(all, (piece) => piece.withheld),
+    malformed: sumOver(all, (piece) => piece.malformed) - sumOver(read, footerOf),
+    footer: sumOver(read, footerOf),
   };
   for (const [reason, count] of pieces.flatMap((piece) => Object.entries(piece.skipped))) {
     reasons[reason] = (reasons[reason] ?? 0) + count!;
@@ -81,8 +53,8 @@ export function accountFor<Counts extends PieceCounts>(
   if (unused.length > 0) warnings.push(`No point was used from ${listed(unused)}.`);
   return {
     pieces,
-    points: { read: used + sum(Object.values(skipped), (count) => count), used, skipped },
-    classes: inputs.some(({ kind }) => kind === 'lidar') ? choice.words : null,
+    points: { read: used + sumOver(Object.values(skipped), (count) => count), used, skipped },
+    classes: inputs.some(({ reader }) => reader === lasReader.name) ? choice.words : null,
     classesLeftOut: Object.fromEntries(leftOut),
     warnings,
   };
@@ -101,7 +73,7 @@ function readingWarnings(inputs: Input[]): string[] {
   return inputsBy(inputs, ({ reading }) => reading?.warnings ?? []).map(([warning, names]) => `${names}: ${warning}.`);
 }
 
-function columnsOf(inputs: Input[]): ColumnsUsed[] {
+export function columnsUsedBy(inputs: Input[]): ColumnsUsed[] {
   const layouts = inputsBy(inputs, ({ reading }) => (reading ? [JSON.stringify(reading.columns)] : []));
   return layouts.map(([columns, names]) => ({
     ...(JSON.parse(columns) as ColumnsUsed),
@@ -135,14 +107,14 @@ function footerOf(pieces: Tally[]): number {
 }
 
 function headerWarning({ name }: Input, pieces: Tally[]): string[] {
-  const outside = sum(pieces, (piece) => piece.outsideHeader);
+  const outside = sumOver(pieces, (piece) => piece.outsideHeader);
   return outside > 0
     ? [`${name}: the bounds in its header leave out ${counted(outside, 'point')}. The points' own are used.`]
     : [];
 }
 
 function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
-  const malformed = sum(pieces, (piece) => piece.malformed) - footerOf(pieces);
+  const malformed = sumOver(pieces, (piece) => piece.malformed) - footerOf(pieces);
   if (malformed === 0) return [];
   const places: string[] = [];
   let linesBefore = 0;
@@ -151,7 +123,7 @@ function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
     linesBefore += lines;
   }
   const first = places.slice(0, Math.min(malformed, 3)).join('');
-  const good = pointsIn(pieces) + sum(pieces, (piece) => sum(Object.values(piece.skipped), (count) => count));
+  const good = pointsIn(pieces) + sumOver(pieces, (piece) => sumOver(Object.values(piece.skipped), (count) => count));
   if (malformed <= good && malformed <= Math.max(FEW_MALFORMED, FEW_MALFORMED_SHARE * (good + malformed))) {
     return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];
   }

@@ -1,29 +1,39 @@
 import { TilefitError } from '../core/errors.js';
+import { pointsOf } from '../core/points.js';
 import { bytesOf, withFile } from '../system/files.js';
-import type { BinaryPiece, CutPiece, Input, PointBatch, PointSink, Tally } from './input.js';
+import {
+  ROW,
+  type CutPiece,
+  type Input,
+  type Piece,
+  type PointBatch,
+  type PointSink,
+  type Reader,
+  type Tally,
+} from './reader.js';
 import { readExactly } from './span.js';
 
 const NAME = 'the point batches';
-const PIECE_NUMBERS = 1_500_000;
+const PIECE_NUMBERS = 1_600_000;
 
 export function batchInput(batches: AsyncIterable<PointBatch> | Iterable<PointBatch>): Input {
-  return { name: NAME, kind: 'batches', warnings: [], pieces: () => cutBatches(batches) };
+  return { name: NAME, reader: 'batches', warnings: [], pieces: () => cutBatches(batches) };
 }
 
 async function* cutBatches(batches: AsyncIterable<PointBatch> | Iterable<PointBatch>): AsyncIterable<CutPiece> {
   const values = new Float64Array(PIECE_NUMBERS);
-  let stride = 0;
+  let isWeighted: boolean | undefined;
   let filled = 0;
   const cut = (): CutPiece => {
     const content = bytesOf(values.subarray(0, filled));
     filled = 0;
     const end = content.length;
-    return { piece: { format: 'binary', stride, name: NAME, path: '', start: 0, end }, bytes: end, content };
+    return { piece: { reader: 'batches', isWeighted, name: NAME, path: '', start: 0, end }, bytes: end, content };
   };
   let number = 0;
   for await (const batch of batches) {
     const { x, y, z, weight } = checked(batch, ++number);
-    if ((stride ||= weight ? 4 : 3) !== (weight ? 4 : 3)) {
+    if ((isWeighted ??= !!weight) !== !!weight) {
       throw new TilefitError(
         'input',
         `Point batch ${number} differs from the first: give weights in every batch or in none.`,
@@ -34,7 +44,7 @@ async function* cutBatches(batches: AsyncIterable<PointBatch> | Iterable<PointBa
       values[filled++] = typeof x[i] === 'number' ? x[i] : NaN;
       values[filled++] = typeof y[i] === 'number' ? y[i] : NaN;
       values[filled++] = typeof z[i] === 'number' ? z[i] : NaN;
-      if (weight) values[filled++] = typeof weight[i] === 'number' ? weight[i] : NaN;
+      values[filled++] = !weight ? 1 : typeof weight[i] === 'number' ? weight[i] : NaN;
       if (filled === values.length) yield cut();
     }
   }
@@ -51,16 +61,21 @@ function checked(batch: Partial<PointBatch> | null, number: number): PointBatch 
   throw new TilefitError('input', `Point batch ${number} must have arrays x, y and z of one length.`);
 }
 
-export function readBinary(piece: BinaryPiece, sink: PointSink): Tally {
-  const buffer = new Float64Array(piece.stride * 8192);
+/** A piece is its rows, as doubles. */
+function readRows(piece: Piece, sink: PointSink): Tally {
+  const buffer = new Float64Array(ROW.length * 8192);
   withFile(piece.path, (file) => {
     for (let position = piece.start; position < piece.end; position += buffer.byteLength) {
       const values = buffer.subarray(0, (piece.end - position) / 8);
       readExactly(file, piece, bytesOf(values), position);
-      for (let at = 0; at < values.length; at += piece.stride) {
-        sink.add(values[at], values[at + 1], values[at + 2], piece.stride > 3 ? values[at + 3] : 1);
-      }
+      sink.add(pointsOf(values, ROW));
     }
   });
   return {};
 }
+
+export const batchReader: Reader = {
+  name: 'batches',
+  takes: [],
+  load: (piece) => Promise.resolve((sink) => readRows(piece, sink)),
+};

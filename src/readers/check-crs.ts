@@ -4,10 +4,14 @@ import { TilefitError } from '../core/errors.js';
 import { significant } from '../core/statistics.js';
 import { grouped } from '../core/words.js';
 import type { Crs } from '../crs/crs.js';
-import type { Survey } from '../store/job.js';
+import type { ColumnsUsed } from './reader.js';
 import { axisNameOf } from './text/axis-names.js';
 
-type Located = Pick<Survey, 'bounds' | 'columns' | 'crs'>;
+interface Located {
+  bounds: Bounds;
+  columns?: ColumnsUsed[];
+  crs: Crs | null;
+}
 
 /** A local grid starts near its origin. Degrees lie at least this many of the survey's lengths from theirs. */
 const LENGTHS_FROM_ORIGIN = 0.75;
@@ -62,7 +66,7 @@ function spanWarnings([west, south, east, north]: Bounds): string[] {
 }
 
 /** Refuses points that their CRS plainly does not describe, and returns warnings for those that it may not. */
-export async function checkPlace(names: string, survey: Located): Promise<string[]> {
+export async function checkCrs(names: string, survey: Located): Promise<string[]> {
   const { bounds, crs } = survey;
   if (!crs) return [...degreesWarnings(survey), ...spanWarnings(bounds)];
   const area = (await import('../crs/area.js')).areaOf(crs);

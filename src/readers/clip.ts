@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { explainInput, TilefitError } from '../core/errors.js';
+import type { Place } from '../core/points.js';
 import { excerpt } from '../core/words.js';
-import { edgesOfRing, signedArea, type Place } from '../spatial/region.js';
+import { edgesOfRing, signedArea } from '../spatial/region.js';
 
 /** A GeoJSON file, or the object in one: polygons and multipolygons, bare or in features and collections. */
 export type ClipSource = string | object;

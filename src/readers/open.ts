@@ -1,31 +1,27 @@
 import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { explainInput, TilefitError } from '../core/errors.js';
-import { counted, listed } from '../core/words.js';
+import { counted, flagOf, listed } from '../core/words.js';
 import { isClutter, readRange, withFile } from '../system/files.js';
 import { batchInput } from './batches.js';
-import type { Input, PointBatch } from './input.js';
-import type { ClassChoice } from './las/classes.js';
-import { openLas } from './las/index.js';
-import { openParquet } from './parquet/index.js';
-import type { ValueOptions } from './screen.js';
-import { NoRowsError, type TextOptions } from './text/dialect.js';
-import { openTextFile, openTextStream } from './text/index.js';
+import { READERS } from './index.js';
+import { lasReader } from './las/index.js';
+import type { ReadOptions } from './options.js';
+import type { Input, PointBatch } from './reader.js';
+import { NoRowsError } from './text/dialect.js';
+import { openTextStream } from './text/index.js';
 import { expandWildcards } from './wildcards.js';
 
 /** A file, a folder, `-` for standard input, several of these, or batches of points. */
 export type FitInput = string | readonly string[] | AsyncIterable<PointBatch> | Iterable<PointBatch>;
 
-export interface InputOptions extends TextOptions, ValueOptions {
-  classes?: ClassChoice;
-}
-
-const POINT_FILE = /\.(la[sz]|parquet|(xyz|txt|csv|tsv|asc|dat|pts)(\.gz)?)$/i;
+const HEAD_BYTES = 128;
+const EXTENSIONS = READERS.flatMap(({ files }) => files?.extensions ?? []);
 
 /** Looks at the start of every input, so that a bad one is refused before any work. `storeMarks` name a store's files. */
 export async function openInputs(
   given: FitInput,
-  options: InputOptions,
+  options: ReadOptions,
   storeMarks: string[],
 ): Promise<{ inputs: Input[]; warnings: string[] }> {
   const names = typeof given === 'string' ? [given] : given;
@@ -34,7 +30,7 @@ export async function openInputs(
       typeof names === 'object' && names !== null && (Symbol.asyncIterator in names || Symbol.iterator in names);
     if (!isIterable)
       throw new TilefitError('usage', 'The input must be a path, a list of paths, or batches of points.');
-    return { inputs: [batchInput(names as Iterable<PointBatch>)], warnings: [] };
+    return { inputs: requireEffect([batchInput(names as Iterable<PointBatch>)], options), warnings: [] };
   }
   if (names.length === 0) throw new TilefitError('usage', 'No input was given. Name a file or a folder.');
   const inputs: Input[] = [];
@@ -49,7 +45,19 @@ export async function openInputs(
     }
   }
   refuseRepeats(inputs);
-  return { inputs, warnings };
+  return { inputs: requireEffect(inputs, options), warnings };
+}
+
+function requireEffect(inputs: Input[], options: ReadOptions): Input[] {
+  for (const option of READERS.flatMap(({ takes }) => takes)) {
+    const takers = READERS.filter(({ takes }) => takes.includes(option)).map(({ name }) => name);
+    if (options[option] === undefined || inputs.some(({ reader }) => takers.includes(reader))) continue;
+    throw new TilefitError(
+      'usage',
+      `${flagOf(option)} has no effect, as no input is ${takers.join(' or ')}. Leave it out.`,
+    );
+  }
+  return inputs;
 }
 
 function expanded(name: string): string[] {
@@ -58,28 +66,22 @@ function expanded(name: string): string[] {
   return paths;
 }
 
-async function openFile(name: string, options: InputOptions): Promise<Input> {
+async function openFile(name: string, options: ReadOptions): Promise<Input> {
   const stats = statSync(name);
   if (!stats.isFile()) return openTextStream(name, () => createReadStream(name), options);
   const path = realpathSync(name);
-  const signature = withFile(path, (file) => readRange(file, 0, 4)).toString('latin1');
-  if (signature === 'LASF') return openLas(name, path, stats.size, options.classes);
-  if (signature === 'PAR1') return openParquet(name, path, stats.size, options.columns);
-  if (/\.la[sz]$/i.test(name)) {
-    throw new TilefitError(
-      'input',
-      `${name}: it does not start with "LASF", so it is not LAS or LAZ. Copy the file again.`,
-    );
-  }
-  return openTextFile(name, path, stats.size, options);
+  const head = withFile(path, (file) => readRange(file, 0, HEAD_BYTES)).toString('latin1');
+  const { files } = READERS.findLast((reader) => reader.files?.recognises(head, name))!;
+  return files!.open({ name, path, size: stats.size }, options);
 }
 
-async function openFolder(folder: string, options: InputOptions, storeMarks: string[], warnings: string[]) {
+async function openFolder(folder: string, options: ReadOptions, storeMarks: string[], warnings: string[]) {
   const inputs: Input[] = [];
   const passedOver: string[] = [];
   for (const name of filesUnder(folder, storeMarks)) {
     try {
-      if (POINT_FILE.test(name)) inputs.push(await openFile(name, options));
+      if (EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension)))
+        inputs.push(await openFile(name, options));
       else passedOver.push(name);
     } catch (error) {
       if (!(error instanceof NoRowsError)) throw error;
@@ -87,7 +89,9 @@ async function openFolder(folder: string, options: InputOptions, storeMarks: str
     }
   }
   if (inputs.length === 0) {
-    const kinds = '.las, .laz, .parquet, .xyz, .txt, .csv, .tsv, .asc, .dat or .pts';
+    const kinds = EXTENSIONS.filter((extension) => !extension.endsWith('.gz'))
+      .join(', ')
+      .replace(/, (?=\S+$)/, ' or ');
     throw new TilefitError(
       'input',
       `${folder}: the folder has no ${kinds} file with points. Name the files themselves.`,
@@ -98,7 +102,7 @@ async function openFolder(folder: string, options: InputOptions, storeMarks: str
       `${folder}: passed over ${counted(passedOver.length, 'file')} without points: ${listed(passedOver, 3)}.`,
     );
   }
-  const text = inputs.filter(({ kind }) => kind !== 'lidar').map(({ name }) => name);
+  const text = inputs.filter(({ reader }) => reader !== lasReader.name).map(({ name }) => name);
   if (text.length > 0 && text.length < inputs.length) {
     warnings.push(
       `${folder}: besides its lidar, points were read from ${listed(text, 3)}. ` +

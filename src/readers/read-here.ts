@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { throwIfInterrupted } from '../core/errors.js';
 import { PointList } from '../core/point-list.js';
-import type { Points } from '../core/points.js';
+import { XYZ, type Points } from '../core/points.js';
 import type { PieceCounts } from './account.js';
-import type { Input } from './input.js';
-import { readerFor } from './read-piece.js';
+import { loadReader } from './index.js';
+import type { Input } from './reader.js';
 import { Screen, type ValueOptions } from './screen.js';
 
 /** Reads inputs on this thread, a piece at a time, and gives each piece's points to `use`. */
@@ -18,7 +18,10 @@ export async function readHere<Result>(
   use: (points: Points) => Result,
 ): Promise<(PieceCounts & { result?: Result })[][]> {
   const folder = mkdtempSync(join(tmpdir(), 'tilefit-'));
-  const list = new PointList(3);
+  const list = new PointList(XYZ);
+  const add = ({ values, stride }: Points): void => {
+    for (let at = 0; at < values.length; at += stride) list.add(values, at);
+  };
   const results = inputs.map((): (PieceCounts & { result?: Result })[] => []);
   try {
     for (const [number, input] of inputs.entries()) {
@@ -28,8 +31,8 @@ export async function readHere<Result>(
         throwIfInterrupted(signal);
         if (content) writeFileSync((piece.path = join(folder, 'piece')), content);
         list.clear();
-        const screen = new Screen(options, { add: (x, y, z) => list.add([x, y, z]), restart: () => list.clear() });
-        const tally = (await readerFor(piece))(screen);
+        const screen = new Screen(options, { add, restart: () => list.clear() });
+        const tally = (await loadReader(piece))(screen);
         results[number].push({ ...tally, skipped: screen.skipped, used: list.count, result: use(list.points) });
       }
     }

@@ -2,7 +2,7 @@
 import { TilefitError } from '../core/errors.js';
 import { excerpt, listed } from '../core/words.js';
 import { describeHeights, ELLIPSOIDAL, withScaledZ, type Crs } from '../crs/crs.js';
-import type { Input } from './input.js';
+import type { Input } from './reader.js';
 
 type Stated = Input & { crs: Crs };
 

@@ -1,10 +1,8 @@
-import type { PointSink } from './input.js';
+import { pointsOf, type Points } from '../core/points.js';
+import type { ReadOptions } from './options.js';
+import { ROW, type PointSink } from './reader.js';
 
-export interface ValueOptions {
-  /** Heights that mean "no value", as they are written. */
-  nodata?: number[];
-  zScale?: number;
-}
+export type ValueOptions = Pick<ReadOptions, 'nodata' | 'zScale'>;
 
 const LARGEST_COORDINATE = 1e15;
 /** Beyond this lie only the nodata marks of single-precision software. */
@@ -25,26 +23,27 @@ export class Screen implements PointSink {
     this.zScale = zScale;
   }
 
-  add(x: number, y: number, written: number, weight: number): void {
-    const z = written * this.zScale;
-    const isInRange =
-      Math.abs(x) < LARGEST_COORDINATE && Math.abs(y) < LARGEST_COORDINATE && Math.abs(z) < LARGEST_VALUE;
-    if (this.nodata !== undefined && this.nodata.includes(written)) this.skip('nodata');
-    // Adding 0 turns -0 into 0, which would otherwise hash differently.
-    else if (isInRange && weight > 0 && weight < LARGEST_VALUE) this.sink.add(x + 0, y + 0, z + 0, weight);
-    else if ([x, y, z, weight].some(Number.isNaN)) this.skip('missing');
-    else this.skip(isInRange && weight === 0 ? 'zeroWeight' : 'outOfRange');
-  }
-
-  addRows(rows: Float64Array, count: number): void {
-    if (!this.sink.addRows || this.nodata || !areUsable(rows, count, this.zScale)) return addEach(this, rows, count);
-    const { zScale } = this;
-    for (let at = 0; at < 4 * count; at += 4) {
-      rows[at] += 0;
-      rows[at + 1] += 0;
-      rows[at + 2] = rows[at + 2] * zScale + 0;
+  add({ values }: Points): void {
+    const { nodata, zScale } = this;
+    let kept = 0;
+    for (let at = 0; at < values.length; at += 4) {
+      const x = values[at];
+      const y = values[at + 1];
+      const z = values[at + 2] * zScale;
+      const weight = values[at + 3];
+      const isInRange =
+        Math.abs(x) < LARGEST_COORDINATE && Math.abs(y) < LARGEST_COORDINATE && Math.abs(z) < LARGEST_VALUE;
+      if (nodata !== undefined && nodata.includes(values[at + 2])) this.skip('nodata');
+      else if (isInRange && weight > 0 && weight < LARGEST_VALUE) {
+        // Adding 0 turns -0 into 0, which would otherwise hash differently.
+        values[kept++] = x + 0;
+        values[kept++] = y + 0;
+        values[kept++] = z + 0;
+        values[kept++] = weight;
+      } else if ([x, y, z, weight].some(Number.isNaN)) this.skip('missing');
+      else this.skip(isInRange && weight === 0 ? 'zeroWeight' : 'outOfRange');
     }
-    this.sink.addRows(rows, count);
+    this.sink.add(pointsOf(values.subarray(0, kept), ROW));
   }
 
   restart(): void {
@@ -55,24 +54,6 @@ export class Screen implements PointSink {
   private skip(reason: string): void {
     this.skipped[reason] = (this.skipped[reason] ?? 0) + 1;
   }
-}
-
-function areUsable(rows: Float64Array, count: number, zScale: number): boolean {
-  for (let at = 0; at < 4 * count; at += 4) {
-    const isPlaced = Math.abs(rows[at]) < LARGEST_COORDINATE && Math.abs(rows[at + 1]) < LARGEST_COORDINATE;
-    if (!(
-      isPlaced &&
-      Math.abs(rows[at + 2] * zScale) < LARGEST_VALUE &&
-      rows[at + 3] > 0 &&
-      rows[at + 3] < LARGEST_VALUE
-    ))
-      return false;
-  }
-  return true;
-}
-
-export function addEach(sink: Pick<PointSink, 'add'>, rows: Float64Array, count: number): void {
-  for (let at = 0; at < 4 * count; at += 4) sink.add(rows[at], rows[at + 1], rows[at + 2], rows[at + 3]);
 }
 
 const USUAL_SENTINELS = [

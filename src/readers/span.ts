@@ -1,6 +1,6 @@
 import { TilefitError } from '../core/errors.js';
 import { readAt } from '../system/files.js';
-import type { Span } from './input.js';
+import type { Span } from './reader.js';
 
 /** Fills `into` from the open file of a span. */
 export function readExactly(file: number, span: Span, into: Uint8Array, position: number): void {

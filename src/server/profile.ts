@@ -1,5 +1,5 @@
+import type { Place } from '../core/points.js';
 import { groundScale } from '../crs/crs.js';
-import type { Place } from '../spatial/region.js';
 import { refuse } from './query.js';
 import type { Served } from './source.js';
 

@@ -1,7 +1,7 @@
 // Reads the parts of a request, and says what is wrong with them.
 import { HTTPException } from 'hono/http-exception';
+import type { Place } from '../core/points.js';
 import { excerpt } from '../core/words.js';
-import type { Place } from '../spatial/region.js';
 import { MAP_LAYERS, settingsOf, type MapLayer, type TileSettings } from '../writers/map/layers.js';
 import { DEEPEST_ZOOM, type MapTile } from '../writers/map/mercator.js';
 

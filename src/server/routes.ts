@@ -2,7 +2,7 @@ import { Hono, type Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { getPath } from 'hono/utils/url';
 import { explain, type TilefitError } from '../core/errors.js';
-import type { Place } from '../spatial/region.js';
+import type { Place } from '../core/points.js';
 import type { FinishedJob } from '../store/job.js';
 import { MOST_TILE_CONTOURS, requireInterval } from '../surface/symbology.js';
 import { VERSION } from '../system/installation.js';

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import type { Place } from '../core/points.js';
 import { threadExecutor, type Executor } from '../engine/executor.js';
-import type { Place } from '../spatial/region.js';
 import type { FinishedJob } from '../store/job.js';
 import { requireFinished } from '../store/manifest.js';
 import type { Probed } from '../surface/probe.js';

@@ -6,8 +6,8 @@ export interface Query {
   y: number;
   /** Points whose squared distance is above this need not be offered. */
   limit: number;
-  /** Is offered the points from `start` to `end` in `values`, near or not. */
-  take(values: Float64Array, start: number, end: number, stride: number): void;
+  /** Is offered the points from `start` to `end` in their `values`, near or not. */
+  take(points: Points, start: number, end: number): void;
 }
 
 const LEAF_POINTS = 24;
@@ -38,7 +38,7 @@ export class BoxTree {
   #visit(node: number, query: Query): void {
     const child = this.#links[3 * node + 2] || this.#split(node);
     if (child < 0) {
-      query.take(this.points.values, this.#links[3 * node], this.#links[3 * node + 1], this.points.stride);
+      query.take(this.points, this.#links[3 * node], this.#links[3 * node + 1]);
       return;
     }
     const first = squaredDistanceToBox(query.x, query.y, this.#boxes, 4 * child);

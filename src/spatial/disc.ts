@@ -1,4 +1,5 @@
 // The points around a place, in an order that depends on the points alone: by distance, then x, y, z and weight.
+import { columnOf, XYZ, type Points } from '../core/points.js';
 import type { Neighbours, Search } from './neighbours.js';
 
 /** A found point is its squared distance, x, y, z and weight. */
@@ -77,7 +78,9 @@ export class Disc implements Search {
     this.#isThinning = false;
   }
 
-  take(values: Float64Array, start: number, end: number, stride: number): void {
+  take(points: Points, start: number, end: number): void {
+    const { values, stride } = points;
+    const weightColumn = stride > XYZ.length ? columnOf(points, 'weight') : -1;
     const { x, y } = this;
     for (let at = start; at < end; at += stride) {
       const distance = (values[at] - x) * (values[at] - x) + (values[at + 1] - y) * (values[at + 1] - y);
@@ -89,7 +92,7 @@ export class Disc implements Search {
       to[place + 1] = values[at];
       to[place + 2] = values[at + 1];
       to[place + 3] = values[at + 2];
-      to[place + 4] = stride > 4 ? values[at + 4] : 1;
+      to[place + 4] = weightColumn < 0 ? 1 : values[at + weightColumn];
       if (isPlain) continue;
       if (this.#wanted > 0) this.#keepIfNear();
       else this.#thin();

@@ -1,4 +1,5 @@
-import { turn, type Place } from './region.js';
+import type { Place } from '../core/points.js';
+import { turn } from './region.js';
 
 /** Counter-clockwise, by Andrew's monotone chain. It has one or two places if that is all there is. */
 export function convexHull(places: Place[]): Place[] {

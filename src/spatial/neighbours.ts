@@ -2,7 +2,7 @@
 // window. A search that reaches past it goes through a quadtree over the whole survey, whose pages are read on demand.
 import { LRUCache } from 'lru-cache';
 import { longerSide, type Bounds } from '../core/bounds.js';
-import type { Points, PointSource } from '../core/points.js';
+import { pointsOf, XYZ, type Points, type PointSource } from '../core/points.js';
 import { BoxTree, squaredDistanceToBox, type Query } from './box-tree.js';
 
 const WINDOW_NUMBERS = 2_400_000;
@@ -77,7 +77,7 @@ export class Neighbours {
       const nearest = (search.x < middleX ? 0 : 1) + (search.y < middleY ? 0 : 2);
       for (let i = 0; i < 4; i++) this.#visit(quarters[nearest ^ i], search);
     } else {
-      this.#scan(node.bounds, (values, at, stride) => search.take(values, at, at + stride, stride));
+      this.#scan(node.bounds, (points, at) => search.take(points, at, at + points.stride));
     }
   }
 
@@ -105,22 +105,24 @@ export class Neighbours {
 
   /** Undefined if they do not fit in `buffer`. */
   #gather(bounds: Bounds, buffer: Float64Array): Points | undefined {
-    const held = { filled: 0, stride: 3 };
-    const add = (values: Float64Array, at: number, stride: number): void => {
+    const held = { filled: 0, columns: XYZ };
+    const add = ({ values, columns, stride }: Points, at: number): void => {
       const { filled } = held;
-      if ((held.filled += held.stride = stride) > buffer.length) return;
+      held.columns = columns;
+      if ((held.filled += stride) > buffer.length) return;
       for (let k = 0; k < stride; k++) buffer[filled + k] = values[at + k];
     };
     this.#scan(bounds, add, () => held.filled > buffer.length);
-    return held.filled > buffer.length ? undefined : { values: buffer.subarray(0, held.filled), stride: held.stride };
+    return held.filled > buffer.length ? undefined : pointsOf(buffer.subarray(0, held.filled), held.columns);
   }
 
-  #scan(bounds: Bounds, visit: (values: Float64Array, at: number, stride: number) => void, isDone?: () => boolean) {
+  #scan(bounds: Bounds, visit: (points: Points, at: number) => void, isDone?: () => boolean) {
     const [west, south, east, north] = bounds;
-    const visitInside = ({ values, stride }: Points): void => {
+    const visitInside = (points: Points): void => {
+      const { values, stride } = points;
       for (let at = 0; at < values.length; at += stride) {
         if (values[at] >= west && values[at] < east && values[at + 1] >= south && values[at + 1] < north) {
-          visit(values, at, stride);
+          visit(points, at);
         }
       }
     };

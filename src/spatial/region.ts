@@ -1,5 +1,5 @@
 import { intersects, longerSide, pad, type Bounds } from '../core/bounds.js';
-import { boundsOf, type Points } from '../core/points.js';
+import { boundsOf, pointsOf, XY, type Place, type Points } from '../core/points.js';
 
 /**
  * The places that directed edges wind counter-clockwise around, and those within `radius` of an edge. Shapes that
@@ -39,7 +39,7 @@ export class Region {
   constructor({ edges, radius }: RegionShape) {
     this.#edges = edges;
     this.#radius = radius;
-    const box = boundsOf({ values: edges, stride: 2 });
+    const box = boundsOf(pointsOf(edges, XY));
     const [west, south] = pad(box, radius + 0.01 * longerSide(box));
     const side = 1.03 * longerSide(box) + 2.1 * radius;
     this.#coarseSide = 1.01 * side * 2 ** -LEAST_CUTS;
@@ -157,8 +157,6 @@ function squaredDistance(edges: Float64Array, at: number, x: number, y: number):
   const share = along > 1 ? 1 : along > 0 ? along : 0;
   return (fromX - share * alongX) * (fromX - share * alongX) + (fromY - share * alongY) * (fromY - share * alongY);
 }
-
-export type Place = [x: number, y: number];
 
 export function edgesOfRing(ring: Place[]): number[] {
   return ring.flatMap((place, i) => [...place, ...ring[(i + 1) % ring.length]]);

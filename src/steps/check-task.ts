@@ -22,7 +22,7 @@ const Folders = z.strictObject({
 const Named = z.object({
   source: z.optional(z.int()),
   tile: z.optional(z.object({ level: z.int(), column: z.int(), row: z.int() })),
-  pass: z.optional(z.object({ stack: z.string(), isScratch: z.boolean() })),
+  pass: z.optional(z.partial(z.object({ stack: z.string(), isScratch: z.boolean(), source: z.int() }))),
   quadrant: z.optional(z.array(z.int())),
   run: z.optional(z.object({ name: z.string() })),
   runs: z.optional(z.array(z.object({ name: z.string() }))),
@@ -83,7 +83,7 @@ function pathsBuiltFrom(
   folders: layout.JobFolders,
   { source, tile, pass, run, runs = [] }: z.infer<typeof Named>,
 ): string[] {
-  const spill = layout.spillFolder(folders, source);
+  const spill = layout.spillFolder(folders, source ?? pass?.source);
   return [
     layout.draftFolder(folders.store),
     layout.surfaceFolder(folders),

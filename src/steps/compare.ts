@@ -5,36 +5,35 @@ import { join } from 'node:path';
 import { throwIfInterrupted, TilefitError } from '../core/errors.js';
 import { forEachAtOnce } from '../engine/concurrency.js';
 import { threadExecutor } from '../engine/executor.js';
-import { methodNamed } from '../methods/index.js';
-import type { MethodOptions, Model, PointStats, ScoredModel } from '../methods/method.js';
+import { DEFAULT_METHOD, methodNamed, type MethodName, type MethodSettings } from '../methods/index.js';
+import type { Model, PointStats, ScoredModel } from '../methods/model.js';
 import { openInputs, type FitInput } from '../readers/open.js';
 import { resolveCrs } from '../readers/resolve-crs.js';
 import type { Survey } from '../store/job.js';
 import { STORE_MARKS } from '../store/layout.js';
 import { StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
-import { readInputs } from './index.js';
+import { ingest } from './ingest/index.js';
 import { pointStatsOf } from './ingest/stats.js';
 import { Job } from './job.js';
-import { describeRequest, requireEffect, type JobOptions } from './request.js';
+import { describeRequest, type JobOptions } from './request.js';
 import type { RunOptions } from './run.js';
 
-export type Entrant = MethodOptions & { method: string };
+export type Contender = MethodSettings & { method: MethodName };
 
 /** The method's verdict and how long that trial took, or why it cannot take these points. */
-export type Showing = { scored: ScoredModel; seconds: number } | { refusal: string };
+export type TrialResult = { scored: ScoredModel; seconds: number } | { refusal: string };
 
 export async function runComparison(
   given: FitInput,
   reading: Omit<JobOptions, 'method'>,
-  entrants: Entrant[],
+  choices: Contender[],
   run: RunOptions,
-): Promise<{ survey: Survey; showings: Showing[] }> {
+): Promise<{ survey: Survey; results: TrialResult[] }> {
   const { signal, onProgress = () => {} } = run;
   throwIfInterrupted(signal);
-  const options = { ...reading, method: 'pyramid' };
+  const options = { ...reading, method: DEFAULT_METHOD };
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
-  requireEffect(inputs, options);
   const crs = await resolveCrs(inputs, options);
   warnings.push(...inputs.flatMap((input) => input.warnings));
   const { workers, tileCells } = chooseResources({ ...run, isWeighted: true, holdsPoints: true });
@@ -50,26 +49,30 @@ export async function runComparison(
       false,
     );
     const job = new Job({ store, id }, writer.ledger, executor, signal, onProgress);
-    const survey = await readInputs(job, request, { inputs, crs, warnings, options });
+    const survey = await ingest(job, request, { inputs, crs, warnings, options });
     const stats = await pointStatsOf(job);
-    const showings: Showing[] = [];
+    const results: TrialResult[] = [];
     let done = 0;
-    const report = (): void => job.report({ phase: 'tune', done, total: entrants.length, unit: 'trials' });
+    const report = (): void => job.report({ phase: 'tune', done, total: choices.length, unit: 'trials' });
     report();
     await executor.run('drawSample', { folders: job.folders, stats });
-    await forEachAtOnce(entrants.entries(), workers, signal, async ([i, entrant]) => {
-      showings[i] = await tryEntrant(job, stats, entrant);
+    await forEachAtOnce(choices.entries(), workers, signal, async ([i, choice]) => {
+      results[i] = await tryChoice(job, stats, choice);
       done++;
       report();
     });
-    return { survey, showings };
+    return { survey, results };
   } finally {
     await Promise.all([executor.close(), writer?.ledger.close()]);
     rmSync(store, { recursive: true, force: true });
   }
 }
 
-async function tryEntrant({ executor, folders, signal }: Job, stats: PointStats, entrant: Entrant): Promise<Showing> {
+async function tryChoice(
+  { executor, folders, signal }: Job,
+  stats: PointStats,
+  choice: Contender,
+): Promise<TrialResult> {
   const seconds = new Map<ScoredModel, number>();
   let last: Promise<unknown> = Promise.resolve();
   // One trial at a time, so that none is timed while it waits for another.
@@ -85,7 +88,7 @@ async function tryEntrant({ executor, folders, signal }: Job, stats: PointStats,
     return trial;
   };
   try {
-    const chosen = await methodNamed(entrant.method).tune(stats, entrant, validate);
+    const chosen = await methodNamed(choice.method).tune(stats, choice, validate);
     const scored = chosen.isUntried ? await validate(chosen.model) : chosen;
     return { scored, seconds: seconds.get(scored) ?? Math.max(...seconds.values()) };
   } catch (error) {

@@ -1,4 +1,5 @@
-import type { OnProgress } from '../core/progress.js';
+import type { OnProgress, Progress } from '../core/progress.js';
+import { forEachAtOnce } from '../engine/concurrency.js';
 import type { Executor } from '../engine/executor.js';
 import type { FoundTiles, Ledger } from '../engine/ledger.js';
 import type { JobFolders } from '../store/layout.js';
@@ -17,6 +18,20 @@ export class Job {
 
   variant(variant: JobFolders['variant'], report = this.report): Job {
     return new Job({ ...this.folders, variant }, this.ledger, this.executor, this.signal, report, this.tasks);
+  }
+
+  /** Works on as many items at once as the executor has slots. */
+  forEach<Item>(items: AsyncIterable<Item> | Iterable<Item>, work: (item: Item) => Promise<void>): Promise<void> {
+    return forEachAtOnce(items, this.executor.slots, this.signal, work);
+  }
+
+  /** Starts a phase. What it gives takes each share of the phase that is finished, and reports it in points. */
+  progressOver(phase: Progress['phase'], total: number): (share: number) => void {
+    let done = 0;
+    const advance = (share: number): void =>
+      this.report({ phase, done: Math.min(Math.round(total * (done += share)), total), total, unit: 'points' });
+    advance(0);
+    return advance;
   }
 
   /** A stage's name in the ledger. */

@@ -2,37 +2,62 @@
 import { existsSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
+import * as z from 'zod/mini';
 import { TilefitError } from '../core/errors.js';
-import { checkMethodOptions } from '../methods/index.js';
-import type { MethodOptions } from '../methods/method.js';
+import { BLOCK_CELLS } from '../core/grid.js';
+import * as option from '../core/options.js';
+import type { Checked } from '../core/options.js';
+import { ceilLog2 } from '../core/round.js';
+import type { Crs } from '../crs/crs.js';
+import { FILTER_OPTIONS } from '../filters/index.js';
+import { METHOD_OPTIONS, type MethodName } from '../methods/index.js';
 import type { Clip } from '../readers/clip.js';
-import type { Input } from '../readers/input.js';
-import type { InputOptions } from '../readers/open.js';
+import { READ_OPTIONS } from '../readers/options.js';
+import type { Input } from '../readers/reader.js';
 import type { InputStamp, Request } from '../store/job.js';
 import { readRange, withFile } from '../system/files.js';
 
+const LARGEST_TILE = 1024;
+
 /** The options that make a job what it is. */
-export interface JobOptions extends MethodOptions, InputOptions {
-  method: string;
-  crs?: string;
-  tileCells?: number;
-  maxGap?: number | 'none';
+export const JOB_OPTIONS = {
+  ...METHOD_OPTIONS,
+  ...READ_OPTIONS,
+  /** `none` gives values in all of the points' bounding box. */
+  maxGap: {
+    value: 'distance|none',
+    help: "leave no value farther than this from a point (default: keep to the survey's footprint, and fill its holes)",
+    expected: 'a positive distance, or none',
+    schema: z.union([z.literal('none'), option.length('').schema]),
+  },
+  /** A GeoJSON file or object. */
+  clip: {
+    ...option.givenAs<string | object>(),
+    value: 'file',
+    help: 'leave no value outside the polygons of this GeoJSON file',
+    expected: 'a GeoJSON file',
+    schema: z.union([z.string(), z.looseObject({})]),
+  },
+  ...FILTER_OPTIONS,
+  keepStrays: option.onOff('use even a few points that lie very far from all the rest'),
+  /** It never changes the surface. */
+  tileCells: {
+    value: 'n',
+    help: `cells along a task's tile, taken up to a power of two from ${BLOCK_CELLS} to ${LARGEST_TILE}`,
+    expected: `a whole number from 1 to ${LARGEST_TILE}`,
+    schema: z.pipe(
+      option.whole(1, LARGEST_TILE),
+      z.transform((cells) => 2 ** ceilLog2(Math.max(cells, BLOCK_CELLS))),
+    ),
+  },
+};
+
+export interface JobOptions extends Omit<Checked<typeof JOB_OPTIONS>, 'clip'> {
+  method: MethodName;
   clip?: Clip;
-  clean?: boolean;
-  keepStrays?: boolean;
 }
 
 const END_BYTES = 2 ** 16;
-
-export function requireEffect(inputs: Input[], options: InputOptions & Partial<JobOptions>): void {
-  if (options.method) checkMethodOptions(options.method, options);
-  const kindsFor = { columns: ['text', 'Parquet'], decimal: ['text'], classes: ['lidar'] };
-  for (const [option, kinds] of Object.entries(kindsFor)) {
-    if (options[option as keyof typeof kindsFor] !== undefined && !inputs.some((input) => kinds.includes(input.kind))) {
-      throw new TilefitError('usage', `--${option} has no effect, as no input is ${kinds.join(' or ')}. Leave it out.`);
-    }
-  }
-}
 
 /** Refuses files that are no longer as the request found them, as what was read of them cannot be trusted. */
 export function requireUnchanged(store: string, inputs: Input[], request: Request): void {
@@ -79,4 +104,12 @@ export function stampOfFile(path: string): Omit<InputStamp, 'name'> {
     [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), 0),
   );
   return { size, modified: Math.floor(mtimeMs), ends };
+}
+
+/** A job's inputs, opened and checked. */
+export interface OpenedRequest {
+  inputs: Input[];
+  crs: Crs | null;
+  warnings: string[];
+  options: JobOptions;
 }

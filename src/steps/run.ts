@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { explain, systemCode, throwIfInterrupted, TilefitError } from '../core/errors.js';
 import type { OnProgress, Progress } from '../core/progress.js';
 import { threadExecutor, type Executor } from '../engine/executor.js';
-import { methodNamed } from '../methods/index.js';
+import { checkMethodOptions, methodNamed } from '../methods/index.js';
+import { batchReader } from '../readers/batches.js';
 import { openInputs, type FitInput } from '../readers/open.js';
 import { resolveCrs } from '../readers/resolve-crs.js';
 import type { FinishedJob, PendingJob, Request } from '../store/job.js';
@@ -13,10 +14,10 @@ import { changesBetween } from '../store/request.js';
 import { verify } from '../store/verify.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
-import { runSteps, type Order } from './index.js';
-import { requireSameStreams } from './ingest/index.js';
+import { runSteps } from './index.js';
+import { requireSameStreams } from './ingest/pieces.js';
 import { Job } from './job.js';
-import { describeRequest, inOrderOf, requireEffect, type JobOptions } from './request.js';
+import { describeRequest, inOrderOf, type JobOptions, type OpenedRequest } from './request.js';
 
 /** How to run a job. None of it affects the surface. */
 export interface RunOptions {
@@ -51,8 +52,8 @@ export async function runFit(
   throwIfInterrupted(signal);
   const { finished, pending } = inspectStore(store);
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
-  requireEffect(inputs, options);
-  const isWeighted = options.columns?.length === 4 || inputs[0].kind === 'batches';
+  checkMethodOptions(options.method, options);
+  const isWeighted = options.columns?.length === 4 || inputs[0].reader === batchReader.name;
   const holdsPoints = !methodNamed(options.method).readsBinMeans;
   const { tileCells } = chooseResources({ ...run, isWeighted, holdsPoints, tileCells: options.tileCells });
   const request = describeRequest(store, inputs, options);
@@ -91,13 +92,13 @@ export async function runFit(
       const executor =
         remote ??
         threadExecutor(chooseResources({ ...run, isWeighted, holdsPoints, tileCells: job.tileCells }).workers);
-      const order = { inputs: inOrderOf(job.request, store, inputs), crs, warnings, options };
+      const opened = { inputs: inOrderOf(job.request, store, inputs), crs, warnings, options };
       const deliver = (done: FinishedJob) => run.deliver?.(done, remote ? undefined : executor);
       const notices = [
         ...(isRepair ? [`${store} was damaged, and has been fitted again.`] : []),
         ...(isOutdated ? [`${store} held an unfinished job of an older tilefit, which was started again.`] : []),
       ];
-      return { ...(await complete(writer, job, order, executor, { signal, onProgress, deliver })), notices };
+      return { ...(await complete(writer, job, opened, executor, { signal, onProgress, deliver })), notices };
     } finally {
       await Promise.all([remote?.close(), writer?.ledger.close()]);
     }
@@ -123,7 +124,7 @@ function unlessInUse(error: unknown): undefined {
 async function complete(
   writer: StoreWriter,
   pending: PendingJob,
-  order: Order,
+  opened: OpenedRequest,
   executor: Executor,
   run: { signal?: AbortSignal; onProgress: OnProgress; deliver: (finished: FinishedJob) => Promise<void> | undefined },
 ) {
@@ -131,7 +132,7 @@ async function complete(
   const job = new Job(folders, writer.ledger, executor, run.signal, run.onProgress);
   let finished: FinishedJob;
   try {
-    finished = await runSteps(job, pending, order, (soFar) => writer.update(soFar));
+    finished = await runSteps(job, pending, opened, (soFar) => writer.update(soFar));
     const damage = job.tasks.reused > 0 && (await verify(writer.store, finished, run.signal)).damage.at(0);
     if (damage) throw new TilefitError('damaged', damage);
   } catch (thrown) {

@@ -2,9 +2,8 @@
 import type { Bounds } from '../core/bounds.js';
 import type { Crs } from '../crs/crs.js';
 import type { Frame } from '../crs/frame.js';
-import type { CrossValidation } from '../methods/cross-validation/folds.js';
-import type { Model } from '../methods/method.js';
-import type { ColumnsUsed } from '../readers/input.js';
+import type { CrossValidation, Model } from '../methods/model.js';
+import type { ColumnsUsed } from '../readers/reader.js';
 import type { NodeGrid } from '../spatial/node-grid.js';
 
 /** An input as it was when the job began. A stream has only its name. */

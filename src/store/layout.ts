@@ -23,15 +23,14 @@ export const surfaceFolder = ({ store, id }: JobFolders): string => join(store, 
 export const pointTreeFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'points');
 export const rejectedFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'rejected');
 
-/** One of a layered method's runs of levels. */
+/** For a method that stores more than one run of levels, which one. */
 export interface StackName {
-  stack: string;
-  isScratch: boolean;
+  stack?: string;
+  isScratch?: boolean;
 }
 
-export function levelFolder(folders: JobFolders, level: number, within?: StackName): string {
-  if (within)
-    return join(within.isScratch ? scratchFolder(folders) : surfaceFolder(folders), within.stack, String(level));
+export function levelFolder(folders: JobFolders, level: number, { stack, isScratch }: StackName = {}): string {
+  if (stack) return join(isScratch ? scratchFolder(folders) : surfaceFolder(folders), stack, String(level));
   return join(
     folders.variant === 'reference' ? join(scratchFolder(folders), 'reference') : surfaceFolder(folders),
     String(level),

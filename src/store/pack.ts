@@ -1,7 +1,7 @@
 import { closeSync, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { verbatim, whole, type Codec } from '../core/codec.js';
+import { fullRecord, verbatim, type Codec } from '../core/codec.js';
 import { explain, systemCode, TilefitError } from '../core/errors.js';
 import { AtomicFile, openToRead, readAt, readRange } from '../system/files.js';
 import { openFilesAllowed } from '../system/limits.js';
@@ -25,7 +25,7 @@ export interface Pack<Meta> {
   isChecked?: Uint8Array;
 }
 
-const DIRECTORY = whole<Pick<Pack<object | null>, 'meta' | 'offsets' | 'checksums'>>({
+const DIRECTORY = fullRecord<Pick<Pack<object | null>, 'meta' | 'offsets' | 'checksums'>>({
   meta: ['meta', verbatim()],
   offsets: 'offsets',
   checksums: 'checksums',

@@ -1,13 +1,14 @@
-// A run is a pack of points sorted into buckets, one a part: as doubles, or in half the room if a codec gives them
+// A run is a pack of points sorted into buckets, one a part: as doubles, or in half the workspace if a codec gives them
 // exactly. Its last part holds those of its points that hash lowest.
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { union, type Bounds } from '../core/bounds.js';
 import { countOf, type Points } from '../core/points.js';
 import { SAMPLE_SIZE } from '../core/sample.js';
 import { bytesOf } from '../system/files.js';
 import { BUCKET_NUMBERS } from '../wasm/runs/buckets.js';
-import { pickByHash, sortRun, type Codec } from '../wasm/runs/runs.js';
-import { RUN, type Run, type RunMeta } from './formats/packs.js';
+import { pickByHash, sortRun, type PointCodec } from '../wasm/runs/runs.js';
+import type { Workspace } from '../wasm/workspace.js';
+import { RUN, type Run } from './formats/packs.js';
 import { writePack } from './pack.js';
 
 const BUCKET_POINTS = 512;
@@ -24,6 +25,8 @@ export function extentOf(runs: Extent[]): Extent {
   }));
 }
 
+export const pointsIn = (runs: Run[]): number => runs.reduce((sum, run) => sum + run.count, 0);
+
 /** The hash below which `count` points very likely have enough for a sample. */
 export function hashLimit(count: number): number {
   return Math.min(Math.floor((1.1 * SAMPLE_SIZE * ALL_HASHES) / count), ALL_HASHES);
@@ -39,32 +42,28 @@ function boxesOf(buckets: Float64Array, corner: Bounds): Float32Array {
   return boxes;
 }
 
-function write(path: string, drafts: string, points: Points, sampledTo: number, known?: Codec): Promise<Run> {
-  const sample = sampledTo < 0 ? undefined : pickByHash(points, sampledTo);
-  const { bounds, zRange, greatestLast, buckets, bytes, codec } = sortRun(points, BUCKET_POINTS, known);
-  const [count, stride] = [countOf(points), points.stride];
+/** Where a run goes. */
+export interface RunTarget {
+  folder: string;
+  drafts: string;
+  name: string;
+  /** Its last part is to hold a sample. */
+  isSampled?: boolean;
+  /** How the points' file held them, if as whole numbers. */
+  codec?: PointCodec;
+}
+
+/** Writes `points` before it returns, and uses them up if they are in the workspace. The promise is the wait for the disk. */
+export function writeRun(workspace: Workspace, target: RunTarget, points: Points): Promise<Run> {
+  const [{ folder, drafts, name }, count] = [target, countOf(points)];
+  const sample = target.isSampled ? pickByHash(workspace, points, hashLimit(count)) : undefined;
+  const { buckets, bytes, codec, ...extent } = sortRun(workspace, points, BUCKET_POINTS, target.codec);
   const parts: Uint8Array[] = [];
   for (let at = BUCKET_NUMBERS - 1, start = 0; at < buckets.length; at += BUCKET_NUMBERS) {
     parts.push(bytes.subarray(start, (start = buckets[at] * (bytes.length / count))));
   }
   parts.push(bytesOf(sample ?? new Float64Array(0)));
-  const meta: RunMeta = { stride, codec, boxes: boxesOf(buckets, bounds), sampledTo: sample ? sampledTo : -1 };
-  const run = { name: basename(path), count, bounds, zRange, mostWeight: stride > 4 ? greatestLast : 0 };
-  return writePack(path, drafts, RUN.write(meta), parts).then(() => run);
-}
-
-/** Writes `points` before it returns, and uses them up if they are in the kernels' room. The promise is the wait for the disk. */
-export function writeRun(folder: string, drafts: string, name: string, points: Points): Promise<Run> {
-  return write(join(folder, name), drafts, points, -1);
-}
-
-/** `known` is how the points' file held them, if as whole numbers. */
-export function writeSampledRun(
-  folder: string,
-  drafts: string,
-  name: string,
-  points: Points,
-  known?: Codec,
-): Promise<Run> {
-  return write(join(folder, name), drafts, points, hashLimit(countOf(points)), known);
+  const boxes = boxesOf(buckets, extent.bounds);
+  const meta = RUN.write({ columns: points.columns, codec, boxes, sampledTo: sample ? hashLimit(count) : -1 });
+  return writePack(join(folder, name), drafts, meta, parts).then(() => ({ name, count, ...extent }));
 }

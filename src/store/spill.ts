@@ -1,10 +1,11 @@
 // A spill is a folder of runs and a catalogue of them.
 import { join, sep } from 'node:path';
 import { intersects, type Bounds } from '../core/bounds.js';
-import { countOf, type Points, type PointSource } from '../core/points.js';
+import { countOf, pointsOf, type Points, type PointSource } from '../core/points.js';
 import { PointSample, SAMPLE_SIZE } from '../core/sample.js';
 import { boxesMeeting } from '../wasm/runs/buckets.js';
-import { packedRoom, pickByHash, unpack } from '../wasm/runs/runs.js';
+import { packedArea, pickByHash, unpack } from '../wasm/runs/runs.js';
+import { withWorkspace, type Workspace } from '../wasm/workspace.js';
 import { CATALOGUE_OF_RUNS, RUN, type Run, type RunMeta } from './formats/packs.js';
 import { PackReader, writePack, type Pack } from './pack.js';
 import { ALL_HASHES, extentOf, hashLimit } from './run.js';
@@ -20,7 +21,7 @@ export function writeCatalogue(folder: string, drafts: string, runs: Run[]): Pro
 export function withSpill<Result>(folder: string, use: (spill: SpillReader) => Result): Result {
   const packs = new PackReader();
   try {
-    return use(new SpillReader(packs, folder));
+    return withWorkspace((workspace) => use(new SpillReader(workspace, packs, folder)));
   } finally {
     packs.close();
   }
@@ -36,6 +37,7 @@ function endOfStretch(found: number[], start: number, offsets: ArrayLike<number>
 
 export class SpillReader {
   constructor(
+    private readonly workspace: Workspace,
     private readonly packs: PackReader,
     private readonly folder: string,
   ) {}
@@ -73,7 +75,7 @@ export class SpillReader {
     for (const run of limit < 0 ? [] : runs) {
       const pack = this.#open(run);
       const points = this.#readDoubles(pack, pack.checksums.length - 1, pack.checksums.length - 1);
-      sample.add({ ...points, values: pickByHash(points, limit)! });
+      sample.add({ ...points, values: pickByHash(this.workspace, points, limit)! });
     }
     if (limit === ALL_HASHES || countOf(sample.points) === SAMPLE_SIZE) return sample;
     // Repeated points have left too few distinct ones.
@@ -91,11 +93,11 @@ export class SpillReader {
   #read(pack: Pack<RunMeta>, first: number, last: number): Points {
     const { codec } = pack.meta;
     if (!codec) return this.#readDoubles(pack, first, last);
-    return unpack(this.packs.read(pack, first, last, packedRoom()).length, codec);
+    return unpack(this.workspace, this.packs.read(pack, first, last, packedArea(this.workspace)).length, codec);
   }
 
   #readDoubles(pack: Pack<RunMeta>, first: number, last: number): Points {
     const bytes = this.packs.read(pack, first, last);
-    return { values: new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), stride: pack.meta.stride };
+    return pointsOf(new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8), pack.meta.columns);
   }
 }

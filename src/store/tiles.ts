@@ -1,7 +1,8 @@
 import { join, sep } from 'node:path';
-import { BLOCK_CELLS, type Tile } from '../core/grid.js';
-import type { Block, BlockSource, Model } from '../methods/method.js';
-import { LEVEL_INDEX, TILE, type LevelIndex, type TileMeta } from './formats/packs.js';
+import { BLOCK_CELLS, tileName, type Block, type Tile } from '../core/grid.js';
+import type { BlockSource, Model } from '../methods/model.js';
+import type { Pass, TileOutcome } from '../methods/passes.js';
+import { LEVEL_INDEX, TILE, type TileMeta } from './formats/packs.js';
 import { draftFolder, levelFolder, type JobFolders, type StackName } from './layout.js';
 import { writePack, type Pack, type PackReader } from './pack.js';
 
@@ -11,50 +12,30 @@ import { writePack, type Pack, type PackReader } from './pack.js';
  */
 export const INDEX = 'index';
 
-export function tileName(column: number, row: number): string {
-  return `${column}_${row}`;
-}
-
-/** Writes the tile unless it has no blocks, and resolves to the blocks' columns and rows. */
-export async function writeTile(
-  folders: JobFolders,
-  tile: Tile,
-  blocks: Iterable<Block>,
-  within?: StackName,
-): Promise<[number, number][]> {
+/** Writes the tile, unless it has no blocks. */
+export async function writeTile(folders: JobFolders, tile: Tile, blocks: Block[], within: StackName): Promise<void> {
+  if (blocks.length === 0) return;
   const side = tile.cells / BLOCK_CELLS;
   const parts = new Array<Uint8Array | undefined>(side * side).fill(undefined);
   const present = new Uint8Array(Math.ceil((side * side) / 8));
-  const written: [number, number][] = [];
   for (const { column, row, record } of blocks) {
     const slot = (row - tile.row * side) * side + column - tile.column * side;
     parts[slot] = record;
     present[slot >> 3] |= 1 << (slot & 7);
-    written.push([column, row]);
   }
-  if (written.length > 0) {
-    const path = join(levelFolder(folders, tile.level, within), tileName(tile.column, tile.row));
-    await writePack(
-      path,
-      draftFolder(folders.store),
-      TILE.write({ present }),
-      parts.filter((part) => part !== undefined),
-    );
-  }
-  return written;
+  const path = join(levelFolder(folders, tile.level, within), tileName(tile.column, tile.row));
+  await writePack(
+    path,
+    draftFolder(folders.store),
+    TILE.write({ present }),
+    parts.filter((part) => part !== undefined),
+  );
 }
 
-export function writeLevelIndex(
-  folders: JobFolders,
-  level: number,
-  index: LevelIndex,
-  within?: StackName,
-): Promise<void> {
-  return writePack(
-    join(levelFolder(folders, level, within), INDEX),
-    draftFolder(folders.store),
-    LEVEL_INDEX.write(index),
-  );
+export function writeLevelIndex(folders: JobFolders, pass: Pass, outcomes: TileOutcome[]): Promise<void> {
+  const tiles = outcomes.filter(({ blocks }) => blocks > 0).map(({ tile }) => tileName(...tile));
+  const index = LEVEL_INDEX.write({ cells: pass.cells, tiles: tiles.sort() });
+  return writePack(join(levelFolder(folders, pass.level, pass), INDEX), draftFolder(folders.store), index);
 }
 
 /** Reads the blocks of any level whose index has been written. */

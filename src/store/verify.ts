@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { Codec } from '../core/codec.js';
 import { throwIfInterrupted, TilefitError } from '../core/errors.js';
+import { filterIn } from '../filters/index.js';
 import { CATALOGUE_OF_RUNS, LEVEL_INDEX } from './formats/packs.js';
 import type { FinishedJob } from './job.js';
 import { rejectedFolder, type JobFolders } from './layout.js';
@@ -55,7 +56,7 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
     for (const name of regionsOf(job.coverage)) yield* check(regionFile(folders, name));
     yield* check(...treeFiles(folders));
     const rejected = rejectedFolder(folders);
-    if (job.request.options.clean)
+    if (filterIn(job.request.options))
       yield* check(join(rejected, CATALOGUE), CATALOGUE_OF_RUNS, (runs) =>
         runs.map(({ name }) => join(rejected, name)),
       );

@@ -104,7 +104,7 @@ function changeOfSlope(surface: Surface, places: Points, level: number, out: Flo
   out.fill(0, 0, count);
   for (const axis of [0, 1]) {
     const [before, after] = [-step, step].map((offset) => {
-      const shifted = { values: values.map((value, at) => (at % stride === axis ? value + offset : value)), stride };
+      const shifted = { ...places, values: values.map((value, at) => (at % stride === axis ? value + offset : value)) };
       const there = new Float64Array(2 * count);
       evaluateSlopes(surface, shifted, level, new Float64Array(count), there);
       return there;

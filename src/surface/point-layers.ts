@@ -10,7 +10,7 @@ export type PointLayer = 'density' | 'distance' | 'residual';
 /** Places are taken together while they span at most this many radii each way. */
 const MOST_RADII = 64;
 
-const marks = new PointList(MARK);
+const marks = new PointList(['x', 'y', 'count', 'residual']);
 
 /** `radius` is how far the density and the mean residual reach, with weights that fall to zero there. */
 export function pointLayer(

@@ -1,5 +1,5 @@
+import { pointsOf, XY, type Place } from '../core/points.js';
 import { groundScale } from '../crs/crs.js';
-import type { Place } from '../spatial/region.js';
 import { OF_SLOPES, type Surface } from './layers.js';
 
 /** What there is to say of a place. All but x and y are NaN off the surface. */
@@ -16,7 +16,7 @@ export interface Probed {
 
 export function probe(surface: Surface, places: Place[]): Probed[] {
   const [heights, slopes] = [new Float64Array(places.length), new Float64Array(2 * places.length)];
-  surface.evaluate({ values: Float64Array.from(places.flat()), stride: 2 }, 0, heights, slopes);
+  surface.evaluate(pointsOf(Float64Array.from(places.flat()), XY), 0, heights, slopes);
   return places.map(([x, y], i) => {
     const [dzdx, dzdy] = slopes.subarray(2 * i, 2 * i + 2);
     const [runX, runY] = groundScale(surface.job.survey.crs, y);

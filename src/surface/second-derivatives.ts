@@ -1,5 +1,5 @@
 import { countOf, type Points } from '../core/points.js';
-import type { Field } from '../methods/method.js';
+import type { Field } from '../methods/model.js';
 
 /** A part of a cell so small that a step seldom leaves its triangle, where a cubic's differences are exact. */
 const STEP = 2 ** -14;
@@ -19,7 +19,7 @@ export function secondDerivativesOf(
     const [before, after] = [-STEP * cell, STEP * cell].map((step) => {
       const moved = values.map((value, at) => (at % stride === axis ? value + step : value));
       const slopes = new Float64Array(2 * count);
-      field.evaluate({ values: moved, stride }, level, new Float64Array(count), slopes);
+      field.evaluate({ ...places, values: moved }, level, new Float64Array(count), slopes);
       return { moved, slopes };
     });
     for (let i = 0; i < count; i++) {

@@ -1,9 +1,9 @@
 import { contains } from '../core/bounds.js';
 import { cellSize } from '../core/grid.js';
-import { boundsOf, countOf, type Points } from '../core/points.js';
+import { boundsOf, countOf, INDEXED, pointsOf, type Points } from '../core/points.js';
 import { eastStretch, northStretch, northStretchRate, toPlane } from '../crs/frame.js';
 import { methodNamed } from '../methods/index.js';
-import type { Field } from '../methods/method.js';
+import type { Field } from '../methods/model.js';
 import { clearOutside, type BoxTest } from '../spatial/box-test.js';
 import type { Region } from '../spatial/region.js';
 import type { StoredSurface } from '../store/job.js';
@@ -127,7 +127,7 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     }
   }
 
-  /** A copy in the plane that was fitted in, each place with its number in the list as its z. */
+  /** A copy in the plane that was fitted in, each place with its index in the list. */
   #inPlane(places: Points): Points {
     const { values, stride } = places;
     const count = countOf(places);
@@ -138,8 +138,8 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
       copy[3 * i + 1] = values[i * stride + 1];
       copy[3 * i + 2] = i;
     }
-    toPlane(this.job.survey.frame, { values: copy, stride: 3 });
-    return { values: copy, stride: 3 };
+    toPlane(this.job.survey.frame, pointsOf(copy, INDEXED));
+    return pointsOf(copy, INDEXED);
   }
 
   /** Those of `#inPlane` that have a value. */
@@ -177,13 +177,13 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
 function keepFlagged({ values }: Points, flags: Uint8Array): Points {
   const count = values.length / 3;
   let kept = flags.subarray(0, count).indexOf(0);
-  if (kept < 0) return { values, stride: 3 };
+  if (kept < 0) return pointsOf(values, INDEXED);
   for (let i = kept; i < count; i++) {
     if (!flags[i]) continue;
     for (let k = 0; k < 3; k++) values[3 * kept + k] = values[3 * i + k];
     kept++;
   }
-  return { values: values.subarray(0, 3 * kept), stride: 3 };
+  return pointsOf(values.subarray(0, 3 * kept), INDEXED);
 }
 
 /** Moves the results for `inside` from the front of `results` to their own places among `count`, with NaN between. */

@@ -3,10 +3,11 @@ import { extname, resolve } from 'node:path';
 import { TilefitError } from '../core/errors.js';
 import { flagOf } from '../core/words.js';
 import { archive } from './archive.js';
+import type { ExportSettings } from './options.js';
 import { rejectedAs } from './points.js';
 import { asciiGrid, geoTiff, picture, xyzGrid } from './rasters.js';
 import { contours, mesh } from './vectors.js';
-import type { ExportSettings, Format } from './writer.js';
+import type { Format, Settings } from './writer.js';
 
 /** The first format for an extension that can hold the layer is used. */
 const FORMATS: Record<string, Format[] | undefined> = {
@@ -25,7 +26,7 @@ const FORMATS: Record<string, Format[] | undefined> = {
 export interface Target {
   path: string;
   format: Format;
-  settings: ExportSettings & { layer: string };
+  settings: Settings;
 }
 
 /** Each setting goes to the files that can take it, and must have one. */

@@ -3,12 +3,12 @@ import { grouped } from '../core/words.js';
 import { currentCrs } from '../readers/resolve-crs.js';
 import { LAYERS, type Layer } from '../surface/layers.js';
 import { neededExaggeration } from '../surface/symbology.js';
+import { tilesOf, withOverviews, writeCog } from './geotiff/cog.js';
+import { geoWarnings } from './geotiff/geo-fields.js';
 import { LARGEST_DEFAULT_PNG, writePng } from './png.js';
 import { bandsOf, boundsOfImage, type Image } from './raster/image.js';
 import { planImage, type ImageOptions } from './raster/plan.js';
 import { asciiGridHeader, nodataBelow } from './text-grid.js';
-import { tilesOf, withOverviews, writeCog } from './tiff/cog.js';
-import { geoWarnings } from './tiff/geo-fields.js';
 import { pixelsOf, type Export, type Format, type Written } from './writer.js';
 
 /** `bytesAPixel` is about what the format takes. */

@@ -10,17 +10,13 @@ import type { RunOptions } from '../steps/run.js';
 import type { ResultOf, TaskKind, TaskOf } from '../steps/tasks.js';
 import type { FinishedJob } from '../store/job.js';
 import { freeBytes, type AtomicFile } from '../system/files.js';
+import type { ExportSettings } from './options.js';
 import type { Image } from './raster/image.js';
-import type { ImageOptions } from './raster/plan.js';
 
 type ExportKind = { [Kind in TaskKind]: TaskOf<Kind> extends { part: unknown } ? Kind : never }[TaskKind];
 type PartOf<Kind extends ExportKind> = TaskOf<Kind>['part'];
 
-export interface ExportSettings extends Pick<ImageOptions, 'resolution' | 'bounds' | 'exaggeration'> {
-  layer?: string;
-  interval?: number;
-  maxError?: number;
-}
+export type Settings = Omit<ExportSettings, 'layer'> & { layer: string };
 
 export interface Written {
   summary: string;
@@ -33,7 +29,7 @@ export interface Format {
   layers: readonly string[];
   /** The other settings that have an effect on a layer. */
   takes(layer: string): (keyof ExportSettings)[];
-  write(work: Export, settings: ExportSettings & { layer: string }): Promise<Written>;
+  write(work: Export, settings: Settings): Promise<Written>;
 }
 
 const pixelsIn = ({ width, height }: Pick<Image, 'width' | 'height'>): number => width * height;

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fit } from '../../src/index.ts';
 import { decodeChunks, loadLazPerf } from '../../src/readers/las/laz.ts';
-import { openLas } from '../../src/readers/las/index.ts';
+import { lasReader } from '../../src/readers/las/index.ts';
 import { tilefit } from '../support/cli.js';
 import { fileWith, freshPath, write } from '../support/files.js';
 import { lasFile } from '../support/las.js';
@@ -72,7 +72,7 @@ describe('real files', () => {
       const [lean, whole] = [createHash('md5'), createHash('md5')];
       const note = (hash, record) => hash.update(record.subarray(0, 12)).update(record.subarray(14, 17));
       const lazPerf = await loadLazPerf();
-      const [{ piece }] = (await openLas(name, path, bytes.length)).pieces();
+      const [{ piece }] = (await lasReader.files.open({ name, path, size: bytes.length }, {})).pieces();
       const chunks = piece.chunks.slice(0, 2);
       decodeChunks(lazPerf, piece, chunks, (records, length) => {
         expect(length).toBe(30);

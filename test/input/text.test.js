@@ -7,6 +7,7 @@ import { surveyPoints } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { need, sharedData } from '../support/needs.js';
 import { readRows } from '../support/text.js';
+import { sinkInto } from '../support/points.js';
 
 const ROWS = [
   [500100.5, 5200200.25, -3.5],
@@ -108,11 +109,9 @@ test('many malformed rows are an error', async () => {
 describe('the fast reader', () => {
   function read(dialect, use) {
     const rows = [];
-    const reader = new RowReader(
-      { groupings: ['', '', ''], ragged: false, ...dialect },
-      { add: (x, y, z) => rows.push([x, y, z]) },
-    );
+    const reader = new RowReader({ groupings: ['', '', ''], ragged: false, ...dialect }, sinkInto(rows));
     use(reader);
+    reader.flush();
     return { rows, tally: reader.tally };
   }
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, statSync, symlinkSyn
 import { dirname, join } from 'node:path';
 import { inspect } from 'node:util';
 import { afterAll, describe, expect, test } from 'vitest';
-import { METHOD_OPTIONS } from '../../src/api/method-options.ts';
+import { METHOD_NAMES } from '../../src/methods/index.ts';
 import { Meter } from '../../src/cli/meter.ts';
 import { fit, startWorker } from '../../src/index.ts';
 import { threadExecutor } from '../../src/engine/executor.ts';
@@ -26,7 +26,7 @@ test('every value of a task comes through the queue as it was', () => {
 
 describe("a worker's check", () => {
   const root = realpathSync(dirname(freshPath()));
-  const outside = realpathSync(fileWith(new Uint8Array(Float64Array.of(1, 2, 3).buffer)));
+  const outside = realpathSync(fileWith(new Uint8Array(Float64Array.of(1, 2, 3, 1).buffer)));
   const folders = { store: join(root, 'site'), id: '0123456789ab' };
   const scratch = join(folders.store, 'tilefit-work', folders.id);
   const path = write(join(root, 'points'), readFileSync(outside));
@@ -35,7 +35,7 @@ describe("a worker's check", () => {
   link(outside, join(scratch, 'points/linked'));
   link(dirname(outside), join(scratch, 'points-bins-2'));
 
-  const piece = { format: 'binary', stride: 3, name: '../the user’s/name', path, start: 0, end: 24 };
+  const piece = { reader: 'batches', name: '../the user’s/name', path, start: 0, end: 32 };
   const task = { folders, name: '0-0', piece, isWeighted: false, values: {} };
   const reading = (other) => ({ piece: { ...piece, path: other } });
   const check = (changes, envelope) =>
@@ -191,7 +191,7 @@ describe.concurrent('on a queue', () => {
   test("every method's tasks pass the check", async (context) => {
     const { redis } = await withWorker(context);
     const few = fileWith(asText(surveyPoints({ count: 30 })));
-    const methods = METHOD_OPTIONS.method.value.split('|');
+    const methods = METHOD_NAMES;
     const fits = await Promise.all(methods.map((method) => fit(few, freshPath(), { method, queue: redis.url })));
     expect(fits).toMatchObject(methods.map((method) => ({ method, complete: true })));
   });

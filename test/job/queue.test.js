@@ -173,7 +173,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     expect(await fit([batch], there, { ...options, queue: redis.url })).toEqual(expected);
     expect(surfaceFiles(there)).toEqual(surfaceFiles(here));
     expect([...kinds]).toEqual(
-      expect.arrayContaining(['read', 'reframe', 'clean', 'crossValidate', 'fitCoarse', 'overview']),
+      expect.arrayContaining(['read', 'reframe', 'filter', 'crossValidate', 'fitSmall', 'overview']),
     );
     expect(replies).toBeGreaterThan(1.8 * expected.tasks.run);
     expect(await keys()).toEqual([]);

@@ -197,7 +197,7 @@ describe('the library', () => {
     await executor.close();
     expect(error).toMatchObject({
       code: 'system',
-      cause: { name: 'TypeError', stack: expect.stringMatching(/at readerFor/) },
+      cause: { name: 'TypeError', stack: expect.stringMatching(/at loadReader/) },
     });
   });
 

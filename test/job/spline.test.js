@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../src/wasm/runs/buckets.ts';
 import { exportSurface, fit, openSurface } from '../../src/index.ts';
 import { untiledSpline } from '../../src/methods/spline/operator.ts';
 import { requireFinished } from '../../src/store/manifest.ts';
@@ -10,6 +9,7 @@ import { asText, fileWith, freshPath } from '../support/files.js';
 import { gdalInfo, gdalPixels, pixelCentres } from '../support/gdal.js';
 import { need } from '../support/needs.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
+import { pointsFrom, sourceFrom } from '../support/points.js';
 
 const UNIT = [0, 0, 1, 1];
 const sampled = (height, bounds, count) => randomPlaces(bounds, count, 1).map((at) => [...at, height(...at)]);
@@ -78,13 +78,9 @@ test.each([
   expect(await fingerprint(small.store)).toBe(await fingerprint(large.store));
   expect(small.result.spline).toEqual(large.result.spline);
   const places = randomPlaces(small.result.bounds, 500).filter((at) => !Number.isNaN(small.surface.sample(...at)));
-  const { source } = sourceOver({ values: Float64Array.from(points.flat()), stride: 3 });
+  const source = sourceFrom(points);
   const heights = new Float64Array(places.length);
-  untiledSpline(requireFinished(small.store).model, source).evaluate(
-    { values: Float64Array.from(places.flat()), stride: 2 },
-    0,
-    heights,
-  );
+  untiledSpline(requireFinished(small.store).model, source).evaluate(pointsFrom(places), 0, heights);
   expect(places.map((at) => small.surface.sample(...at))).toEqual([...heights]);
 });
 

@@ -1,15 +1,24 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sourceOver } from '../../src/wasm/runs/buckets.ts';
 import { compareMethods, fit, openSurface, verifyStore } from '../../src/index.ts';
 import { rbf } from '../../src/meshless/index.ts';
-import { fitInMemory } from '../../src/methods/sites/cross-validate.ts';
 import { SOUTH, surveyPoints, trueHeight, WEST } from '../../scripts/survey.mjs';
+import { requireFinished } from '../../src/store/manifest.ts';
 import { tilefit } from '../support/cli.js';
 import { asText, filesUnder, fileWith, freshPath } from '../support/files.js';
-import { differences, lattice, polynomial, scatter, surfaceInMemory, wave, worst } from '../support/meshless.js';
+import {
+  differences,
+  fieldInMemory,
+  lattice,
+  polynomial,
+  scatter,
+  surfaceInMemory,
+  wave,
+  worst,
+} from '../support/meshless.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
+import { pointsFrom } from '../support/points.js';
 
 const SPARSE = { method: 'rbf', kernel: 'wendland' };
 const GRIDS = { method: 'multistep', thinning: 'grid' };
@@ -55,18 +64,9 @@ describe('a job', () => {
       const places = randomPlaces([bounds[0] + 3, bounds[1] + 3, bounds[2] - 3, 65], 300);
       expectSmooth(surface, places);
 
-      const { model } = JSON.parse(readFileSync(join(store, 'tilefit.json'), 'utf8')).jobs.finished;
-      const { source } = sourceOver({
-        values: Float64Array.from([...points, ...duplicates].reverse().flat()),
-        stride: 3,
-      });
+      const { model } = requireFinished(store);
       const [heights, slopes] = [1, 2].map((width) => new Float64Array(width * places.length));
-      fitInMemory({ ...model, layers: {} }, source, 256).evaluate(
-        { values: Float64Array.from(places.flat()), stride: 2 },
-        0,
-        heights,
-        slopes,
-      );
+      fieldInMemory(model, [...points, ...duplicates].reverse(), 256).evaluate(pointsFrom(places), 0, heights, slopes);
       expect(places.map((place) => surface.sample(...place))).toEqual([...heights]);
       expect(places.flatMap((place) => surface.gradient(...place))).toEqual([...slopes]);
     },

@@ -25,7 +25,7 @@ export function binMeans(points) {
 }
 
 /** The metric [p, q, s] at a cell, from the slopes [dx, dy] that `slopeAt` gives for nodes of the level above. */
-export function grainMetric(slopeAt, column, row, strength) {
+export function anisotropyMetric(slopeAt, column, row, strength) {
   const tent = (distance, width) => Math.max(0, width - Math.abs(distance));
   // Smoothed over 3 x 3 nodes, then interpolated to the cell's centre.
   const reach = (node, place) =>

@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { sourceOver } from '../../src/wasm/runs/buckets.ts';
 import { boundsOf, rangeOf } from '../../src/core/points.ts';
 import { localSpacingsOf } from '../../src/methods/cross-validation/local-spacing.ts';
 import { sortedSpacings } from '../../src/core/spacing.ts';
 import { methodNamed } from '../../src/methods/index.ts';
-import { fitInMemory } from '../../src/methods/sites/cross-validate.ts';
+import { fitInMemory } from '../../src/methods/driver.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { scipyPython } from './needs.js';
+import { pointsFrom, sourceFrom } from './points.js';
+import { withWorkspace } from '../../src/wasm/workspace.ts';
 
 /** Random places in the unit cube, `margin` from its faces. */
 export function scatter(count, dimension, seed = 1, margin = 0) {
@@ -38,10 +39,16 @@ export function differences(f, place, step = 1e-6) {
   return place.map((_, axis) => (moved(axis, step) - moved(axis, -step)) / (2 * step));
 }
 
+export function fieldInMemory(model, rows, tileCells) {
+  const [method, source] = [methodNamed(model.method), sourceFrom(rows)];
+  const layout = { tileCells, topCells: method.extent(model).cells };
+  return withWorkspace((workspace) => fitInMemory(workspace, method, { ...model, stacks: {} }, source, layout));
+}
+
 /** A method's passes on rows of points, with no store, threads or trials. */
 export async function surfaceInMemory(rows, options) {
-  const sample = { values: Float64Array.from(rows.flat()), stride: rows[0].length };
-  const localSpacings = localSpacingsOf(sample, 1);
+  const sample = pointsFrom(rows);
+  const localSpacings = withWorkspace((workspace) => localSpacingsOf(workspace, sample, 1));
   const extent = {
     bounds: boundsOf(sample),
     zRange: rangeOf(sample, 2),
@@ -49,10 +56,10 @@ export async function surfaceInMemory(rows, options) {
   };
   const stats = { ...extent, count: rows.length, sample, localSpacings, spacings: sortedSpacings(localSpacings) };
   const { model } = await methodNamed(options.method).tune(stats, options, async (model) => ({ model, score: 0 }));
-  const field = fitInMemory(model, sourceOver(sample).source);
+  const field = fieldInMemory(model, rows, 128);
   const [height, slopes] = [new Float64Array(1), new Float64Array(2)];
   const at = (place, level = 0) => {
-    field.evaluate({ values: Float64Array.from(place), stride: 2 }, level, height, slopes);
+    field.evaluate(pointsFrom([place]), level, height, slopes);
     return height[0];
   };
   return { model, at, gradient: (place) => (at(place), [...slopes]) };

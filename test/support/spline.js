@@ -1,4 +1,5 @@
 import { EMPTY_PAGE, sharedPool } from '../../src/wasm/pages/page-pool.ts';
+import { pointsFrom } from './points.js';
 
 const LEVEL_PLANE = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };
 
@@ -18,12 +19,7 @@ export function pageOf(block, unit = 1, code = 'binary16') {
 /** The value and the two derivatives. */
 export function evaluate(page, x, y) {
   const [heights, slopes] = [new Float64Array(1), new Float64Array(2)];
-  pool.evaluate(
-    { trend: LEVEL_PLANE, squaresPerUnit: 1, pageOf: () => page },
-    { values: Float64Array.of(x, y), stride: 2 },
-    heights,
-    slopes,
-  );
+  pool.evaluate({ trend: LEVEL_PLANE, squaresPerUnit: 1, pageOf: () => page }, pointsFrom([[x, y]]), heights, slopes);
   return [...heights, ...slopes];
 }
 

@@ -2,16 +2,15 @@
 import { expect, test } from 'vitest';
 import { Disc } from '../../src/spatial/disc.ts';
 import { Neighbours } from '../../src/spatial/neighbours.ts';
-import { sourceOver } from '../../src/wasm/runs/buckets.ts';
 import { boundsOf } from '../../src/core/points.ts';
 import { LocalFit } from '../../src/methods/spline/local-fit.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { bernstein, triangleOf, weightsOf } from '../reference/bernstein.js';
 import { solve } from '../reference/solve.js';
+import { pointsFrom, sourceFrom } from '../support/points.js';
 
 function neighboursOf(rows) {
-  const points = { values: Float64Array.from(rows.flat()), stride: 3 };
-  return new Neighbours(sourceOver(points).source, boundsOf(points));
+  return new Neighbours(sourceFrom(rows), boundsOf(pointsFrom(rows)));
 }
 
 const foundBy = ({ found, count }) => Array.from({ length: count }, (_, i) => [...found.subarray(5 * i, 5 * i + 4)]);

@@ -7,8 +7,9 @@ import { sortedSpacings, typicalSpacing } from '../../src/core/spacing.ts';
 import { localSpacingsOf } from '../../src/methods/cross-validation/local-spacing.ts';
 import { fitPlane } from '../../src/numerics/linear/plane.ts';
 import { seededRandom, surveyPoints } from '../../scripts/survey.mjs';
-
-const pointsOf = (rows) => ({ values: Float64Array.from([...rows].flat()), stride: 3 });
+import { pointsFrom } from '../support/points.js';
+import { withWorkspace } from '../../src/wasm/workspace.ts';
+import { pointsOf, XYZ } from '../../src/core/points.ts';
 
 function sampleOf(...batches) {
   const sample = new PointSample();
@@ -21,9 +22,11 @@ test('buckets keep every point, within their bounds and their size, at any scale
   const places = fc.array(fc.tuple(coordinate, coordinate), { minLength: 1, maxLength: 200, size: 'max' });
   const property = fc.property(places, (list) => {
     const rows = list.map(([x, y], i) => [x, y, i]);
-    const { values } = pointsOf(rows);
+    const { values } = pointsFrom(rows);
     const seen = [];
-    for (const { start, end, bounds } of sortIntoBuckets({ values, stride: 3 }, 4)) {
+    for (const { start, end, bounds } of withWorkspace((workspace) =>
+      sortIntoBuckets(workspace, pointsOf(values, XYZ), 4),
+    )) {
       expect(end - start).toBeLessThanOrEqual(8);
       for (let i = start; i < end; i++) {
         const [x, y, z] = values.subarray(3 * i, 3 * i + 3);
@@ -38,9 +41,9 @@ test('buckets keep every point, within their bounds and their size, at any scale
 
 test('the sample ignores the order and the batching of the points', () => {
   const rows = [...surveyPoints({ count: 50_000 })];
-  const whole = sampleOf(pointsOf(rows));
+  const whole = sampleOf(pointsFrom(rows));
   const parts = [rows.slice(0, 100), rows.slice(100, 30_000).reverse(), rows.slice(29_000)];
-  const merged = sampleOf(...parts.map((part) => sampleOf(pointsOf(part)).points));
+  const merged = sampleOf(...parts.map((part) => sampleOf(pointsFrom(part)).points));
   expect(merged.points.values).toEqual(whole.points.values);
   expect(whole.points.values).toHaveLength(3 * SAMPLE_SIZE);
   expect(whole.share * rows.length).toBeCloseTo(SAMPLE_SIZE, -3);
@@ -48,16 +51,17 @@ test('the sample ignores the order and the batching of the points', () => {
 
 test('spacing is that of occupied space, whatever the voids and strays', () => {
   const island = [...surveyPoints({ count: 40_000 })];
-  const sample = sampleOf(pointsOf([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
-  expect(typicalSpacing(sortedSpacings(localSpacingsOf(sample.points, sample.share))) / Math.sqrt(1 / 2.5)).toBeCloseTo(
-    1,
-    1,
-  );
+  const sample = sampleOf(pointsFrom([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
+  expect(
+    typicalSpacing(
+      sortedSpacings(withWorkspace((workspace) => localSpacingsOf(workspace, sample.points, sample.share))),
+    ) / Math.sqrt(1 / 2.5),
+  ).toBeCloseTo(1, 1);
 });
 
 describe('the least-squares plane', () => {
   const random = seededRandom(4);
-  const scattered = (place) => pointsOf(Array.from({ length: 500 }, () => place(random(), random())));
+  const scattered = (place) => pointsFrom(Array.from({ length: 500 }, () => place(random(), random())));
 
   test('is exact on a long thin strip far from the origin', () => {
     const plane = fitPlane(
@@ -102,7 +106,7 @@ test.each([0, 0.7, 5])('a region with radius %d holds the places that plain geom
     const snap = run % 2 ? Math.round : Number;
     const places = Array.from({ length: 40 }, () => [snap(west + side * random()), snap(south + side * random()), 0]);
     const flags = new Uint8Array(places.length).fill(1);
-    region.clearOutside(pointsOf(places), flags);
+    region.clearOutside(pointsFrom(places), flags);
     expect([...flags].map(Boolean)).toEqual(places.map(isIn));
   }
 });

@@ -1,12 +1,14 @@
 import { expect, test } from 'vitest';
 import { hashOfPlace } from '../../src/core/hash.ts';
 import { decodeBlock } from '../../src/wasm/pages/blocks.ts';
-import { sharedWindow } from '../../src/wasm/window/window.ts';
+import { FIT_HALO, TileWindow } from '../../src/wasm/window/window.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { readBlock, writeBlock } from '../reference/coded-block.js';
-import { binMeans, cellCubic, grainMetric } from '../reference/cubic.js';
+import { binMeans, cellCubic, anisotropyMetric } from '../reference/cubic.js';
 import { averagedSpline } from '../reference/extension.js';
 import { evaluate, pageOf } from '../support/spline.js';
+import { pointsFrom, sinkInto } from '../support/points.js';
+import { withWorkspace } from '../../src/wasm/workspace.ts';
 
 const GRID = { cell: 1 };
 const scalesOf = (points) => ({ centre: 0, step: 2 ** -36, mostWeight: points[0].length > 4 ? 4 : 0 });
@@ -22,22 +24,23 @@ const SETTINGS = {
   largestStep: 0,
 };
 const TILE = { level: 0, cells: 16, column: -1, row: 2 };
-const window = sharedWindow();
+const fitWindow = (tile, points, settings, coarser) =>
+  withWorkspace((workspace) =>
+    new TileWindow(workspace, GRID, tile, FIT_HALO, settings.scales).fit(sourceOf(points), settings, coarser),
+  );
 
 function scatter(count, seed) {
   const random = seededRandom(seed);
   return Array.from({ length: count }, () => [-21 + 26 * random(), 27 + 26 * random(), 2 * random() - 1]);
 }
 
-const sourceOf = (points) => (_, visit) =>
-  visit({ values: Float64Array.from(points.flat()), stride: points[0].length });
+const sourceOf = (points) => (_, visit) => visit(pointsFrom(points));
 const byPlace = (a, b) => Math.floor(4 * a[0]) - Math.floor(4 * b[0]) || a[1] - b[1];
 
 function kernelMeans(points) {
   const means = [];
-  window.bin(GRID, TILE, scalesOf(points), sourceOf(points), ({ values, stride }) => {
-    for (let at = 0; at < values.length; at += stride) means.push([...values.subarray(at, at + stride)]);
-  });
+  const { add } = sinkInto(means, Math.max(points[0].length, 4));
+  withWorkspace((workspace) => new TileWindow(workspace, GRID, TILE, 0, scalesOf(points)).bin(sourceOf(points), add));
   return means.sort(byPlace);
 }
 
@@ -74,7 +77,7 @@ test.each([
 ])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...changes }) => {
   const points = changes.usualWeight ? weighted(scatter(count, count)) : scatter(count, count);
   const settings = { ...SETTINGS, scales: scalesOf(points), ...changes };
-  const [{ record }] = window.fit(GRID, TILE, sourceOf(points), settings, { ...NO_LEVEL_ABOVE, block: blockAbove });
+  const [{ record }] = fitWindow(TILE, points, settings, { ...NO_LEVEL_ABOVE, block: blockAbove });
   const page = pageOf(record, settings.zUnit, 'golomb');
   const bins = binMeans(points);
   const random = seededRandom(9);
@@ -94,7 +97,7 @@ test.each([
         west + i,
         south + j,
         settings,
-        grainMetric(slopeAt, west + i, south + j, settings.anisotropy),
+        anisotropyMetric(slopeAt, west + i, south + j, settings.anisotropy),
       );
       return (x, y) => cubic(west + x, south + y);
     });
@@ -115,7 +118,7 @@ test('a block that no fit reaches is absent', () => {
     [-15.2, 32.7, 1],
   ];
   const tile = { level: 0, cells: 32, column: -1, row: 1 };
-  const blocks = window.fit(GRID, tile, sourceOf(points), { ...SETTINGS, scales: scalesOf(points) }, NO_LEVEL_ABOVE);
+  const blocks = fitWindow(tile, points, { ...SETTINGS, scales: scalesOf(points) }, NO_LEVEL_ABOVE);
   expect(blocks.map(({ column, row }) => [column, row])).toEqual([
     [-2, 2],
     [-1, 2],
@@ -128,7 +131,7 @@ function fitFour(points, changes, noiseAt = () => 1) {
   const above = { ...NO_LEVEL_ABOVE, block: (column, row) => writeBlock(() => 1, -1, noiseAt(column, row)) };
   return [0, 1, 2, 3].map((i) => {
     const tile = { ...TILE, column: (i & 1) - 1, row: 1 + (i >> 1) };
-    return window.fit(GRID, tile, sourceOf(points), settings, above)[0]?.record;
+    return fitWindow(tile, points, settings, above)[0]?.record;
   });
 }
 

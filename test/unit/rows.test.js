@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { sniff } from '../../src/readers/text/dialect.ts';
 import { RowReader } from '../../src/readers/text/rows.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
+import { sinkInto } from '../support/points.js';
 
 const random = seededRandom(6);
 const pick = (items) => items[Math.floor(items.length * random())];
@@ -22,8 +23,9 @@ const NUMBERS = [
 
 function rowsBy(dialect, read) {
   const rows = [];
-  const reader = new RowReader(dialect, { add: (...row) => rows.push(row) });
+  const reader = new RowReader(dialect, sinkInto(rows, 4));
   read(reader);
+  reader.flush();
   return { rows, tally: reader.tally };
 }
 

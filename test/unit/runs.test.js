@@ -2,14 +2,15 @@ import { mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PointSample } from '../../src/core/sample.ts';
 import { distancesAmong } from '../../src/wasm/nearest.ts';
-import { writeSampledRun } from '../../src/store/run.ts';
+import { writeRun } from '../../src/store/run.ts';
 import { withSpill, writeCatalogue } from '../../src/store/spill.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { freshPath, sizeOf } from '../support/files.js';
+import { pointsFrom } from '../support/points.js';
+import { withWorkspace } from '../../src/wasm/workspace.ts';
 
 const random = seededRandom(9);
 const decimal = (low, span, digits) => Number((low + span * random()).toFixed(digits));
-const pointsOf = (rows) => ({ values: Float64Array.from(rows.flat()), stride: rows[0].length });
 const sorted = (rows) => rows.map(String).sort();
 const LAS = [
   [0.01, 400_000.123, 1],
@@ -22,7 +23,11 @@ async function spilled(parts, codec) {
   mkdirSync(folder);
   const runs = [];
   for (const [i, rows] of parts.entries())
-    runs.push(await writeSampledRun(folder, folder, `${i}`, pointsOf(rows), codec));
+    runs.push(
+      await withWorkspace((workspace) =>
+        writeRun(workspace, { folder, drafts: folder, name: `${i}`, isSampled: true, codec }, pointsFrom(rows)),
+      ),
+    );
   await writeCatalogue(folder, folder, runs);
   return folder;
 }
@@ -69,7 +74,7 @@ test.each([
   const distinct = Array.from({ length: count }, () => [random(), random(), random()]);
   const rows = Array.from({ length: count * repeats }, (_, i) => distinct[Math.floor(i / repeats)]);
   const plain = new PointSample();
-  plain.add(pointsOf(distinct));
+  plain.add(pointsFrom(distinct));
   const folder = await spilled([rows.slice(0, rows.length / 4), rows.slice(rows.length / 4)]);
   const { points, share } = withSpill(folder, (spill) => spill.sampleOf(spill.runs));
   expect([points.values.join(), share]).toEqual([plain.points.values.join(), plain.share]);
@@ -78,6 +83,6 @@ test.each([
 test('the distance to the nth nearest point is that of a plain sort', () => {
   const rows = Array.from({ length: 500 }, () => [decimal(0, 9, 1), decimal(0, 9, 1), 0]);
   const distances = rows.map(([x, y]) => Math.sqrt((x - 3) ** 2 + (y - 4.1) ** 2)).sort((a, b) => a - b);
-  const distanceTo = distancesAmong(pointsOf(rows));
+  const distanceTo = (...place) => withWorkspace((workspace) => distancesAmong(workspace, pointsFrom(rows))(...place));
   expect([1, 13, 500].map((nth) => distanceTo(3, 4.1, nth))).toEqual([0, 12, 499].map((i) => distances[i]));
 });

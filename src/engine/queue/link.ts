@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { Redis } from 'ioredis';
+import type { Redis } from 'ioredis';
 import { systemCode, TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import { PASSWORD_VARIABLE, type Address } from './address.js';

@@ -4,6 +4,7 @@ import { PointList } from '../../core/point-list.js';
 import { countOf } from '../../core/points.js';
 import { bucketIndex } from '../../spatial/box-index.js';
 import { sourceOver } from '../../wasm/runs/buckets.js';
+import type { Workspace } from '../../wasm/workspace.js';
 import { withTests, type Trial } from './folds.js';
 
 const DISCS = 16;
@@ -17,7 +18,7 @@ function distanceToBox([west, south, east, north]: Bounds, x: number, y: number)
 }
 
 /** A large trial's first fold, cut down to a few discs of a few thousand points, for a method that fits all it is given. */
-export function croppedToDiscs(trial: Trial): Trial {
+export function croppedToDiscs(workspace: Workspace, trial: Trial): Trial {
   const [fold] = trial.folds;
   if (trial.isShared || !(fold?.trainBuckets.length > 1.5 * DISCS * BUCKETS_A_DISC)) return trial;
   const { train, trainBuckets, test } = fold;
@@ -37,14 +38,14 @@ export function croppedToDiscs(trial: Trial): Trial {
   const isIn = (x: number, y: number, share: number): boolean =>
     discs.some((disc) => (x - disc.x) ** 2 + (y - disc.y) ** 2 <= (share * disc.radius) ** 2);
 
-  const kept = new PointList(stride);
+  const kept = new PointList(test.columns);
   train([index.minX, index.minY, index.maxX, index.maxY], (batch) => {
     for (let at = 0; at < batch.values.length; at += stride) {
       if (isIn(batch.values[at], batch.values[at + 1], 1)) kept.add(batch.values, at);
     }
   });
   if (kept.count === 0) return trial;
-  const { source, buckets } = sourceOver(kept.points);
+  const { source, buckets } = sourceOver(workspace, kept.points);
   const isTested = (i: number): boolean => i < countOf(test) && isIn(...placeOf(i), TESTED_SHARE);
   const cropped = withTests({ ...trial, folds: [{ train: source, trainBuckets: buckets, test }] }, isTested);
   return cropped.weights.length < FEWEST_TESTS ? trial : cropped;

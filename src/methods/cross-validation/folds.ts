@@ -1,8 +1,8 @@
-import { contains, longerSide, pad } from '../../core/bounds.js';
+import { contains, EVERYWHERE, longerSide, pad } from '../../core/bounds.js';
 import { hashOfPlace } from '../../core/hash.js';
-import { countOf, filter, weightAt, type Points, type PointSource } from '../../core/points.js';
-import { significant } from '../../core/statistics.js';
+import { countOf, filter, pointsOf, weightAt, type Points, type PointSource } from '../../core/points.js';
 import { sortIntoBuckets, sourceOver, type Bucket } from '../../wasm/runs/buckets.js';
+import type { Workspace } from '../../wasm/workspace.js';
 import { coarsestJudged, type TrialSample, type TrialWindow } from './sample.js';
 
 /** A sample split into points to fit and points to test. */
@@ -27,20 +27,13 @@ export interface Trial {
   isShared?: boolean;
 }
 
-/** The RMS error at points that were held out singly, and in patches as wide as the usual gap in the data. */
-export interface CrossValidation {
-  rms: number;
-  patchRms: number | null;
-  points: number;
-}
-
 /** A fold holds out one in this many points, and one in this many patches. */
 const PARTS = 14;
 /** A small sample gets more folds, for about this many points in all. */
 const POINTS_FITTED = 120_000;
 /** Near a window's edge the fit lacks the points beyond, so nothing is tested there. */
 const RIM = 0.08;
-const WHOLE: TrialWindow = { bounds: [-Infinity, -Infinity, Infinity, Infinity], isTypical: true };
+const WHOLE: TrialWindow = { bounds: EVERYWHERE, isTypical: true };
 const TESTS_A_STRETCH = 128;
 const ENOUGH_FOLDS = 3;
 const ENOUGH_TESTS = 1000;
@@ -65,7 +58,7 @@ function windowAt(windows: TrialWindow[], x: number, y: number): TrialWindow | u
   return undefined;
 }
 
-export function splitIntoFolds(sample: TrialSample): Trial {
+export function splitIntoFolds(workspace: Workspace, sample: TrialSample): Trial {
   const { points, windows, patchSide } = sample;
   const inner = windows?.map(({ bounds, isTypical }) => ({
     bounds: pad(bounds, -RIM * longerSide(bounds)),
@@ -89,9 +82,9 @@ export function splitIntoFolds(sample: TrialSample): Trial {
     const [train, held] = partition(points, holding, 1 << part);
     const test = filter(held, (i) => !!windowAt(inner, held.values[i * held.stride], held.values[i * held.stride + 1]));
     if (countOf(train) === 0 || countOf(test) === 0) continue;
-    sortIntoBuckets(test, 256);
+    sortIntoBuckets(workspace, test, 256);
     noteTests(test, part);
-    const { source, buckets } = sourceOver(train);
+    const { source, buckets } = sourceOver(workspace, train);
     folds.push({ train: source, trainBuckets: buckets, test });
   }
   return {
@@ -105,7 +98,7 @@ export function splitIntoFolds(sample: TrialSample): Trial {
 }
 
 /** Copies of the points without a bit, and of those with it. */
-function partition({ values, stride }: Points, bits: Uint16Array, bit: number): [Points, Points] {
+function partition({ values, columns, stride }: Points, bits: Uint16Array, bit: number): [Points, Points] {
   const both = new Float64Array(values.length);
   let front = 0;
   let back = values.length;
@@ -113,10 +106,7 @@ function partition({ values, stride }: Points, bits: Uint16Array, bit: number): 
     const to = bits[i] & bit ? (back -= stride) : (front += stride) - stride;
     for (let k = 0; k < stride; k++) both[to + k] = values[at + k];
   }
-  return [
-    { values: both.subarray(0, front), stride },
-    { values: both.subarray(front), stride },
-  ];
+  return [pointsOf(both.subarray(0, front), columns), pointsOf(both.subarray(front), columns)];
 }
 
 /** About `most` of the tests, in stretches of neighbours, for a method whose cost follows the ground that is tested. */
@@ -155,58 +145,4 @@ export function withFewerFolds(trial: Trial): Trial {
 /** As much of a trial as every method takes whole. */
 export function sharedPart(trial: Trial): Trial {
   return { ...withFewerTests(withFewerFolds(trial), SHARED_TESTS), isShared: true };
-}
-
-/** Each test point's error, where `predict` writes the heights at a fold's test points. */
-export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Array) => void): Float64Array {
-  const errors = new Float64Array(trial.weights.length);
-  let first = 0;
-  for (const fold of trial.folds) {
-    const { values, stride } = fold.test;
-    const own = errors.subarray(first, (first += countOf(fold.test)));
-    if (own.length > 0) predict(fold, own);
-    for (let i = 0; i < own.length; i++) own[i] -= values[i * stride + 2];
-  }
-  return errors;
-}
-
-/** The weighted sums of squares of errors, and of the weights, for single points and for patches. */
-function sumSquares({ inPatch, weights }: Trial, errors: Float64Array, isCounted?: Uint8Array): Float64Array {
-  const sums = new Float64Array(4);
-  for (let i = 0; i < errors.length; i++) {
-    const weight = isCounted ? isCounted[i] * weights[i] : weights[i];
-    if (weight === 0) continue;
-    sums[2 * inPatch[i]] += weight * (errors[i] * errors[i]);
-    sums[2 * inPatch[i] + 1] += weight;
-  }
-  return sums;
-}
-
-/**
- * Lower is better, and a difference of 0.02 is 1% of RMS error. On tracks, the patches' errors swamp the rest, as they
- * do over the surface itself. Single points get a small say of their own, so that the detail along the tracks is kept.
- * Errors below `floor` count as none.
- */
-export function scoreOf(trial: Trial, errors: Float64Array, floor: number, isCounted?: Uint8Array): number {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, isCounted);
-  const logMean = (sum: number, weight: number): number => Math.log((sum / weight || 0) + floor ** 2);
-  return logMean(single + patch, singleWeight + patchWeight) + 0.05 * logMean(single, singleWeight);
-}
-
-/** About how much a score owes to chance. It is large when a few patches have most of the error. */
-export function scoreErrorOf(trial: Trial, errors: Float64Array): number {
-  const squares = errors.map((error, i) => trial.weights[i] * error ** 2);
-  const total = squares.reduce((sum, square) => sum + square, 0);
-  const concentration = squares.reduce((sum, square) => sum + (square / total) ** 2, 0);
-  return Math.min(Math.sqrt(trial.patchPoints * concentration) || 0, 1);
-}
-
-export function crossValidation(trial: Trial, errors: Float64Array): CrossValidation | null {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, trial.isTypical);
-  if (singleWeight === 0) return null;
-  return {
-    rms: significant(Math.sqrt(single / singleWeight)),
-    patchRms: patchWeight > 0 ? significant(Math.sqrt(patch / patchWeight)) : null,
-    points: trial.isTypical.reduce((sum, flag) => sum + flag, 0),
-  };
 }

@@ -6,7 +6,8 @@ import { countOf, type Points, type PointSource } from '../../core/points.js';
 import { typicalSpacing, type LocalSpacing } from '../../core/spacing.js';
 import { quantile } from '../../core/statistics.js';
 import { distancesAmong } from '../../wasm/nearest.js';
-import type { PointStats } from '../method.js';
+import type { Workspace } from '../../wasm/workspace.js';
+import type { PointStats } from '../model.js';
 
 export interface TrialWindow {
   bounds: Bounds;
@@ -32,8 +33,13 @@ const PATCH_PER_GAP = 3.5;
 const GAP_PROBES = 200;
 const GAP_NEIGHBOURS = 128;
 
-export function drawTrialSample(stats: PointStats, source: PointSource, cell: number | undefined): TrialSample {
-  const list = new PointList(stats.sample.stride);
+export function drawTrialSample(
+  workspace: Workspace,
+  stats: PointStats,
+  source: PointSource,
+  cell: number | undefined,
+): TrialSample {
+  const list = new PointList(stats.sample.columns);
   let windows: TrialWindow[] | undefined;
   if (stats.count <= WHOLE_SURVEY_POINTS) {
     source(stats.bounds, (batch) => addOutside(batch, [], list));
@@ -43,7 +49,7 @@ export function drawTrialSample(stats: PointStats, source: PointSource, cell: nu
   return {
     points,
     windows,
-    patchSide: PATCH_PER_GAP * usualGap(points, centres ?? stats.localSpacings.slice(0, GAP_PROBES)),
+    patchSide: PATCH_PER_GAP * usualGap(workspace, points, centres ?? stats.localSpacings.slice(0, GAP_PROBES)),
   };
 }
 
@@ -94,7 +100,7 @@ function reachesOf({ values, stride }: Points, x: number, y: number): Float64Arr
 
 /** The square about the probe that holds its nearest `size` points, or a few less. It never holds many more than that. */
 function windowAround({ x, y, spacing }: LocalSpacing, size: number, stats: PointStats, source: PointSource) {
-  const list = new PointList(stats.sample.stride);
+  const list = new PointList(stats.sample.columns);
   let reach = 0.55 * spacing * Math.sqrt(size);
   const shrink = (): void => {
     const { points } = list;
@@ -117,9 +123,9 @@ function windowAround({ x, y, spacing }: LocalSpacing, size: number, stats: Poin
 }
 
 /** Nine in ten places scattered among the points are this near to one. Between tracks it is far above the spacing. */
-function usualGap(points: Points, centres: { x: number; y: number }[]): number {
+function usualGap(workspace: Workspace, points: Points, centres: { x: number; y: number }[]): number {
   if (countOf(points) === 0 || centres.length === 0) return 0;
-  const distanceTo = distancesAmong(points);
+  const distanceTo = distancesAmong(workspace, points);
   const neighbours = Math.min(GAP_NEIGHBOURS, Math.ceil(countOf(points) / 8));
   const gaps = centres.flatMap(({ x, y }) => {
     const reach = distanceTo(x, y, neighbours);

@@ -1,12 +1,11 @@
 // Local Lagrange functions (Schaback, "Remarks on Meshless Local Construction of Surfaces", 5 and 8), applied to what a
 // moving quadratic leaves. A function takes as long to read as to solve for, so only its disc is stored.
 import { LRUCache } from 'lru-cache';
-import { cellSize } from '../../core/grid.js';
+import { cellSize, type Block } from '../../core/grid.js';
 import { hashOfPlace } from '../../core/hash.js';
 import { shortVector } from '../../core/vectors.js';
 import { CutOff } from '../../numerics/cut-off.js';
 import { Cardinal } from '../../numerics/rbf/cardinal.js';
-import type { Block } from '../method.js';
 import { MovingTerm } from '../mls/moving.js';
 import { sectorOf, SECTORS } from '../rbf/patch-points.js';
 import { LocalBasis } from '../sites/basis.js';

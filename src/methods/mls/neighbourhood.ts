@@ -10,8 +10,8 @@ export const LEAST_RIDGE = 1e-12;
 /** For ground whose points leave the polynomial open at any radius, such as one straight track. */
 export const FIRM_RIDGE = 2e-3;
 
-/** Lagrange functions are added to a quadratic trend. */
-const movingDegree = ({ method, degree }: SiteModel): number => (method === 'lagrange' ? 2 : degree!);
+/** For a model with no `degree`, the moving fit is only a trend under other terms, and has the usual neighbours. */
+const TREND_DEGREE = 2;
 
 /**
  * Weighs the sites around a place. A site reaches only so many cells of its own level (Lancaster and Salkauskas, 7.1),
@@ -27,7 +27,7 @@ export class Neighbourhood {
     readonly sites: Stack,
     power: number,
   ) {
-    this.fit = new MovingFit(new Monomials(2, movingDegree(model)), new MovingWeights(power));
+    this.fit = new MovingFit(new Monomials(2, model.degree ?? TREND_DEGREE), new MovingWeights(power));
     this.reach = model.radius ? 24 : Math.max(8, 1.3 * Math.sqrt(model.neighbours ?? 0));
   }
 

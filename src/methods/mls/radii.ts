@@ -1,9 +1,8 @@
 // A "good calculation radius" for each leaf. Blended, they are the δ(x) in section 10 of Schaback, "Remarks on Meshless
 // Local Construction of Surfaces".
-import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
+import { BLOCK_CELLS, cellSize, type Block } from '../../core/grid.js';
 import { withCapacity } from '../../core/vectors.js';
 import { usualNeighbours } from '../../numerics/mls/surface.js';
-import type { Block } from '../method.js';
 import { BLOCK_AREA, BlockBuilder, LEAF } from '../sites/cell-block.js';
 import { NEIGHBOURS_IN_OVERVIEW, type SiteModel } from '../sites/model.js';
 import { Stack, type Stacks } from '../sites/stack.js';
@@ -133,7 +132,7 @@ class RadiusChooser {
     const { model } = this;
     const { monomials } = this.around.fit;
     const finest = isLeaf ? -Infinity : this.level;
-    const asked = (model.method !== 'lagrange' && model.neighbours) || usualNeighbours(monomials);
+    const asked = (model.degree !== undefined && model.neighbours) || usualNeighbours(monomials);
     const wanted = model.radius ? 1 : isLeaf ? asked : Math.min(asked, NEIGHBOURS_IN_OVERVIEW);
     const first = Math.max(this.#holding(x, y, finest, wanted), model.radius ?? 0);
     if (monomials.degree === 0) return [first, 0];

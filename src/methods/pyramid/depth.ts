@@ -1,6 +1,7 @@
 // Decides from a trial how deep the pyramid goes, and how dense the points must be for each level.
 import { cellSize } from '../../core/grid.js';
-import { scoreOf, type Trial } from '../cross-validation/folds.js';
+import type { Trial } from '../cross-validation/folds.js';
+import { scoreOf } from '../cross-validation/score.js';
 import type { PyramidModel } from './model.js';
 
 /** For each test point: its error after a level, and the points around it that the level's fit counted. */

@@ -2,7 +2,7 @@ import { BLOCK_CELLS, cellsPerUnit } from '../../core/grid.js';
 import type { Points } from '../../core/points.js';
 import type { BlockCoding } from '../../wasm/pages/blocks.js';
 import { EMPTY_PAGE, sharedPool, type Page, type PagedSurface } from '../../wasm/pages/page-pool.js';
-import type { BlockSource, Field } from '../method.js';
+import type { BlockSource, Field } from '../model.js';
 import { codingOf, type PyramidModel } from './model.js';
 import { SexticPyramidField } from './sextic-field.js';
 

@@ -1,13 +1,13 @@
-import type { TileToFit } from '../../core/grid.js';
-import type { PointSource } from '../../core/points.js';
-import { sharedWindow } from '../../wasm/window/window.js';
-import type { Block, Fitted } from '../method.js';
+import type { Block } from '../../core/grid.js';
+import { FIT_HALO, TileWindow, type Coarser, type CountRequest } from '../../wasm/window/window.js';
+import type { TileWork } from '../passes.js';
 import type { PyramidModel } from './model.js';
 
 /** Below this the single-precision normal equations lose their footing. */
 const LEAST_SMOOTHING = 5e-4;
 
-export function fitTile(model: PyramidModel, tile: TileToFit, points: PointSource, above: Fitted): Block[] {
+export function fitTile(work: TileWork<PyramidModel>, requests?: CountRequest[]): Block[] {
+  const { model, tile, blocks } = work;
   const { level } = tile;
   const settings = {
     ...model,
@@ -15,9 +15,17 @@ export function fitTile(model: PyramidModel, tile: TileToFit, points: PointSourc
     minPoints: model.minPoints[level],
     tolerance: model.tolerances![level],
     largestStep: model.largestStep!,
+    hasCoarseBins: work.pass.source === level + 1,
   };
-  return sharedWindow().fit(model, tile, points, settings, {
-    evaluate: (places, heights) => above.field.evaluate(places, level + 1, heights),
-    block: level < model.topLevel ? (column, row) => above.blocks(level + 1, column, row) : undefined,
-  });
+  const above = work.field();
+  const coarser: Coarser = {
+    evaluate: (places, heights) => above.evaluate(places, level + 1, heights),
+    block: level < model.topLevel ? (column, row) => blocks(level + 1, column, row) : undefined,
+  };
+  return new TileWindow(work.workspace, model, tile, FIT_HALO, model.scales).fit(
+    work.points,
+    settings,
+    coarser,
+    requests,
+  );
 }

@@ -1,16 +1,18 @@
 import { longerSide, pad, type Bounds } from '../../core/bounds.js';
+import { fullRecord } from '../../core/codec.js';
 import { cellSize, squaresTouching } from '../../core/grid.js';
-import { countOf, weightAt } from '../../core/points.js';
+import { meanWeight } from '../../core/points.js';
 import { ceilLog2, nearestRound } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { fitPlane, type Plane } from '../../numerics/linear/plane.js';
 import type { BlockCoding } from '../../wasm/pages/blocks.js';
-import { binScales, FIT_HALO, type CubicSettings } from '../../wasm/window/window.js';
+import { binScales, FIT_HALO, type BinScales, type CubicSettings } from '../../wasm/window/window.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
-import type { Model, PointStats } from '../method.js';
+import { STORED_MODEL, STORED_PLANE, type Model, type PointStats } from '../model.js';
 
 /** The surface is `trend` plus one spline a level. */
-export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints' | 'tolerance' | 'largestStep'> {
+export interface PyramidModel extends Model, Pick<CubicSettings, 'zUnit' | 'anisotropy' | 'usualWeight'> {
+  scales: BinScales;
   trend: Plane;
   /** For each level from the finest. */
   minPoints: number[];
@@ -23,6 +25,19 @@ export interface PyramidModel extends Model, Omit<CubicSettings, 'minPoints' | '
   /** A trial is to set the tolerances. Absent once it has. */
   isAdaptive?: boolean;
 }
+
+/** What guides a trial is gone before a model is stored. */
+export const STORED_PYRAMID = fullRecord<Omit<PyramidModel, 'ampleCell' | 'isAdaptive'>>({
+  ...STORED_MODEL,
+  anisotropy: 'grain',
+  minPoints: 'minPoints',
+  trend: ['plane', STORED_PLANE],
+  usualWeight: 'usualWeight',
+  scales: ['scales', fullRecord<BinScales>({ centre: 'centre', step: 'step', mostWeight: 'mostWeight' })],
+  zUnit: 'zUnit',
+  tolerances: 'tolerances',
+  largestStep: 'largestStep',
+});
 
 /** A lone point is left to the coarser levels, where a fit of its own would only dig a pit. */
 const FEWEST_POINTS = 2;
@@ -48,8 +63,6 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
   const topLevel = ceilLog2(Math.max(longerSide(bounds) / cell, 1));
   const isFine = (level: number): boolean =>
     count > 100 && cellSize({ cell }, level) < 0.7 * typicalSpacing(stats.spacings);
-  let weight = 0;
-  for (let i = 0; i < countOf(sample); i++) weight += weightAt(sample, i);
   return {
     method: 'pyramid',
     cell,
@@ -62,7 +75,7 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
     tolerances: new Array<number>(topLevel + 1).fill(0),
     largestStep: 0,
     trend: fitPlane(sample),
-    usualWeight: weight / countOf(sample),
+    usualWeight: meanWeight(sample),
     scales: binScales(zRange, count, mostWeight),
     // A block's numbers then reach from 2⁻³⁴ of the range of heights to 64 times it.
     zUnit: 2 ** (ceilLog2(Math.max(zRange[1] - zRange[0], 1e-100)) - 10),
@@ -78,13 +91,13 @@ export function isFineLevel(model: PyramidModel, level: number): boolean {
   return model.minPoints[level] >= FEWEST_POINTS_WHEN_FINE;
 }
 
-/** The range of the top level's squares of `cells` cells that a fit to points in `bounds` reaches. */
-export function topSquares(model: PyramidModel, bounds: Bounds, cells: number): Bounds {
-  return squaresTouching(model, model.topLevel, cells, pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel)));
+/** The range of the top level's cells that a fit to points in `bounds` reaches. */
+export function topCellsOver(model: PyramidModel, bounds: Bounds): Bounds {
+  return squaresTouching(model, model.topLevel, 1, pad(bounds, (FIT_HALO + 1) * cellSize(model, model.topLevel)));
 }
 
 /** A surface too stiff to follow single points: it stops wherever a cell would have fewer than about four. */
-export function roughModel(stats: PointStats): PyramidModel {
+export function stiffModel(stats: PointStats): PyramidModel {
   const model = pyramidModel(stats, 2 * cellUnder(stats, 1.5 * typicalSpacing(stats.spacings, 0.05)), 0.5, 0);
   return { ...model, minPoints: model.minPoints.map(() => 64) };
 }

@@ -1,7 +1,9 @@
 // How closely the surface follows its fits, from the noise that held-out points show. The kernels lower both figures where
 // the local noise is lower.
 import { median, SIGMA_PER_MAD, significant } from '../../core/statistics.js';
-import { crossValidation, type CrossValidation, type Trial } from '../cross-validation/folds.js';
+import type { Trial } from '../cross-validation/folds.js';
+import { crossValidation } from '../cross-validation/score.js';
+import type { CrossValidation } from '../model.js';
 import type { PyramidModel } from './model.js';
 
 /** A fit must matter against the RMS error, and stand out from the usual one, which in a field is all noise. */

@@ -7,7 +7,7 @@ import { NODE_NUMBERS } from '../../numerics/bernstein/nodes.js';
 import { NUMBERS_A_CELL, Spline } from '../../numerics/bernstein/spline.js';
 import { stencilOver } from '../../numerics/bernstein/stencil.js';
 import { decodeBlock } from '../../wasm/pages/blocks.js';
-import type { BlockSource, Field } from '../method.js';
+import type { BlockSource, Field } from '../model.js';
 import { codingOf, type PyramidModel } from './model.js';
 
 /** A node bears on cells up to this far away. */

@@ -1,7 +1,11 @@
+import type { Checked } from '../../core/options.js';
+import { allOf } from '../../core/promises.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { significant } from '../../core/statistics.js';
-import { allOf, BETTER, remembering } from '../cross-validation/search.js';
-import type { MethodOptions, PointStats, ScoredModel } from '../method.js';
+import { BETTER, remembering, walk } from '../cross-validation/descent.js';
+import type { Validate } from '../method.js';
+import type { PointStats, ScoredModel } from '../model.js';
+import { CELL, smoothingOption, SPACE } from '../options.js';
 import { cellUnder, naturalCell, pyramidModel, type PyramidModel } from './model.js';
 
 /** Each is four times the last. The search starts from the usual one and the one before it. */
@@ -14,14 +18,21 @@ const ANISOTROPY = 0.6;
 const FEWEST_TO_TUNE = 100;
 const SMOOTHING_FOR_FEW = 0.04;
 
-type Validate = (candidate: PyramidModel) => Promise<ScoredModel<PyramidModel>>;
+export const PYRAMID_OPTIONS = {
+  cell: CELL,
+  /** The ridge on each cell's cubic, or for `rbf` the nugget. Larger is smoother. */
+  smoothing: smoothingOption('larger is smoother (default: by cross-validation, usually 0.01 to 1)'),
+  space: SPACE,
+};
+
+type Options = Checked<typeof PYRAMID_OPTIONS>;
 type ScoredWith = (smoothing: number, anisotropy: number) => Promise<ScoredModel<PyramidModel>>;
 
 /** A C² pyramid is slow to try, and so close to the C¹ one that it takes that one's settings. */
 export async function tune(
   stats: PointStats,
-  options: MethodOptions,
-  validate: Validate,
+  options: Options,
+  validate: Validate<PyramidModel>,
 ): Promise<ScoredModel<PyramidModel>> {
   const best = await search(stats, options, validate);
   return options.space === 'c2-rs' ? validate({ ...best.model, space: options.space }) : best;
@@ -30,8 +41,8 @@ export async function tune(
 /** Searches for the smoothing and the grain. Each trial finds the depth that suits them. */
 async function search(
   stats: PointStats,
-  options: MethodOptions,
-  validate: Validate,
+  options: Options,
+  validate: Validate<PyramidModel>,
 ): Promise<ScoredModel<PyramidModel>> {
   if (stats.count < FEWEST_TO_TUNE) {
     const cell = options.cell ?? cellUnder(stats, typicalSpacing(stats.spacings) / 2);
@@ -64,15 +75,11 @@ async function searchSmoothing(scoredWith: ScoredWith): Promise<ScoredModel<Pyra
   const scoredAt = (i: number, anisotropy = ANISOTROPY) => scoredWith(SMOOTHINGS[i], anisotropy);
   const [{ scoreError }] = await allOf([scoredAt(USUAL - 1), scoredAt(USUAL)]);
   const meritAt = async (i: number): Promise<number> =>
-    (await scoredAt(i)).score + CAUTION * scoreError * (i - USUAL) ** 2;
+    i in SMOOTHINGS ? (await scoredAt(i)).score + CAUTION * scoreError * (i - USUAL) ** 2 : Infinity;
   const step = (await meritAt(USUAL - 1)) < (await meritAt(USUAL)) ? -1 : 1;
-  let best = step < 0 ? USUAL - 1 : USUAL;
-  // The walk most often stops where it starts.
-  await allOf([scoredAt(best + step), scoredAt(best, 0)]);
-  while (best + step in SMOOTHINGS && (await meritAt(best + step)) < (await meritAt(best)) - BETTER) {
-    best += step;
-    await allOf([scoredAt(best, 0), scoredAt(best + step in SMOOTHINGS ? best + step : best)]);
-  }
+  // The walk most often stops where it is, so the trial with no anisotropy goes beside the next step's.
+  const pairAt = (i: number) => allOf([scoredAt(i + step in SMOOTHINGS ? i + step : i), scoredAt(i, 0)]);
+  const best = await walk(step < 0 ? USUAL - 1 : USUAL, step, meritAt, pairAt);
   const [anisotropic, plain] = await allOf([scoredAt(best), scoredAt(best, 0)]);
   const chosen = unlessBeaten(anisotropic, plain);
   if (!(best + step in SMOOTHINGS)) return chosen;

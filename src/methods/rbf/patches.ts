@@ -1,9 +1,8 @@
 // Radial basis functions on overlapping patches, blended by a partition of unity. Sibling leaves share a patch.
-import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
+import { BLOCK_CELLS, cellSize, type Block } from '../../core/grid.js';
 import { hashOfPlace, mix } from '../../core/hash.js';
 import { withCapacity } from '../../core/vectors.js';
 import { Expansion } from '../../numerics/rbf/expansion.js';
-import type { Block } from '../method.js';
 import { LocalBasis } from '../sites/basis.js';
 import { BLOCK_AREA, BlockBuilder, CROWDED, LEAF, type CellBlock } from '../sites/cell-block.js';
 import { finestShown } from '../sites/model.js';

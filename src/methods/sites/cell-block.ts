@@ -1,4 +1,4 @@
-import { BLOCK_CELLS, type Tile } from '../../core/grid.js';
+import { BLOCK_CELLS } from '../../core/grid.js';
 import { withCapacity } from '../../core/vectors.js';
 
 /*
@@ -76,14 +76,6 @@ export class BlockBuilder {
     this.#count = 0;
     states.fill(ABSENT);
     return record;
-  }
-}
-
-/** The squares of `cells` cells in a tile, by their columns and rows from the coordinate origin. */
-export function* squaresIn(tile: Tile, cells = BLOCK_CELLS): Iterable<[column: number, row: number]> {
-  const side = tile.cells / cells;
-  for (let row = 0; row < side; row++) {
-    for (let column = 0; column < side; column++) yield [tile.column * side + column, tile.row * side + row];
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Points } from '../../core/points.js';
+import { columnOf, type Points } from '../../core/points.js';
 import type { SiteModel } from './model.js';
 import type { CellWindow } from './stack.js';
 
@@ -35,7 +35,9 @@ export class CellPoints {
     this.counts = new Uint8Array(area);
   }
 
-  add({ values, stride }: Points): void {
+  add(points: Points): void {
+    const { values, stride } = points;
+    const weightColumn = columnOf(points, 'weight');
     const { counts, slots } = this;
     const { column, row, cells, perUnit } = this.window;
     for (let at = 0; at < values.length; at += stride) {
@@ -53,7 +55,7 @@ export class CellPoints {
       const first = cell * CAPACITY * SLOT;
       let slot = first + held * SLOT;
       while (slot > first && this.precedes(off, x, y, slot - SLOT)) slot -= SLOT;
-      const weight = stride > 4 ? values[at + 4] : 1;
+      const weight = weightColumn < 0 ? 1 : values[at + weightColumn];
       if (slot > first && slots[slot - SLOT] === x && slots[slot - SLOT + 1] === y) {
         this.#merge(slot - SLOT, values[at + 2], weight);
         continue;

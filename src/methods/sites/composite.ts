@@ -1,10 +1,11 @@
 // The composite method of Lancaster and Salkauskas, section 9: a surface's values and gradients at the nodes of a grid
 // determine a C¹ spline. It is kept as the pyramid is, a level at a time, so its cells follow the density of the points.
-import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
+import { BLOCK_CELLS, cellSize, squaresIn, tilesUnder, type Block } from '../../core/grid.js';
+import { pointsOf, XY } from '../../core/points.js';
 import { BLOCK_LENGTH } from '../../numerics/bernstein/nodes.js';
-import { tilesUnder, type Block, type Field } from '../method.js';
+import type { Field } from '../model.js';
 import { CubicPyramidField } from '../pyramid/field.js';
-import { ABSENT, CROWDED, squaresIn } from './cell-block.js';
+import { ABSENT, CROWDED } from './cell-block.js';
 import type { Stacks } from './stack.js';
 import { sitesOf } from './thinning.js';
 import type { Term, Work } from './work.js';
@@ -30,7 +31,7 @@ export function* sampleNodes(work: Work, surface: Term): Iterable<Block> {
   const treeLevel = Math.min(level + depth, model.topLevel);
   const shrink = 2 ** (level - treeLevel);
   // Each node, the middle of the edge to its east, and that of the edge to its north.
-  const places = { values: new Float64Array(6 * NODES), stride: 2 };
+  const places = pointsOf(new Float64Array(6 * NODES), XY);
   const [heights, slopes, jets] = [3, 6, 3].map((each) => new Float64Array(each * NODES));
   const out = new Float64Array(4);
   for (const [column, row] of squaresIn(tile)) {

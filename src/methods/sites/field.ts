@@ -1,27 +1,13 @@
 import { countOf } from '../../core/points.js';
-import { LagrangeTerm } from '../lagrange/discs.js';
-import type { BlockSource, Field } from '../method.js';
-import { MovingTerm, ProjectorTerm } from '../mls/moving.js';
-import { PatchTerm } from '../rbf/patches.js';
+import type { BlockSource, Field } from '../model.js';
 import { compositeField } from './composite.js';
 import { coveredBounds, type SiteModel } from './model.js';
-import { sparseTerm } from './sparse.js';
 import type { Stacks } from './stack.js';
 import { bumpsOf } from './twins.js';
-import { wholeTerm } from './whole.js';
 import type { Term } from './work.js';
 
-function mainTerm(stacks: Stacks): Term {
-  const { solver, stacks: stored } = stacks.model;
-  if (solver === 'whole') return wholeTerm(stacks);
-  if (solver === 'patches') return new PatchTerm(stacks);
-  if (solver === 'sparse') return sparseTerm(stacks);
-  if (stored.discs) return new LagrangeTerm(stacks);
-  return stored.nodal ? new ProjectorTerm(stacks) : new MovingTerm(stacks);
-}
-
 /** The method's own surface, with the bumps of its twins once it has them. */
-export function surfaceOf(stacks: Stacks): Term {
+export function withBumps(stacks: Stacks, mainTerm: (stacks: Stacks) => Term): Term {
   const [west, south, east, north] = coveredBounds(stacks.model);
   const bumps = bumpsOf(stacks);
   let main: Term | undefined;
@@ -37,9 +23,9 @@ export function surfaceOf(stacks: Stacks): Term {
   };
 }
 
-export function fieldOf(model: SiteModel, blocks: BlockSource): Field {
+export function siteField(model: SiteModel, blocks: BlockSource, mainTerm: (stacks: Stacks) => Term): Field {
   if (model.composite) return compositeField({ model, blocks });
-  const surface = surfaceOf({ model, blocks });
+  const surface = withBumps({ model, blocks }, mainTerm);
   const out = new Float64Array(4);
   return {
     evaluate(places, level, heights, slopes) {

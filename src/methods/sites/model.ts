@@ -1,15 +1,22 @@
 import { longerSide, type Bounds } from '../../core/bounds.js';
+import { fullRecord, type Fields } from '../../core/codec.js';
 import { cellSize, squaresTouching } from '../../core/grid.js';
-import { countOf, weightAt } from '../../core/points.js';
+import type { Checked } from '../../core/options.js';
+import { meanWeight } from '../../core/points.js';
 import { ceilLog2 } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { fitPlane, type Plane } from '../../numerics/linear/plane.js';
-import type { Findings, MethodOptions, Model, PointStats, StoredStack } from '../method.js';
+import { STORED_MODEL, STORED_PLANE, type Model, type PointStats, type StoredStack } from '../model.js';
 import { naturalCell, pyramidModel } from '../pyramid/model.js';
+import type { SITE_OPTIONS } from './options.js';
 
-type Settings = Omit<MethodOptions, 'cell' | 'smoothing'>;
-
-export interface SiteModel extends Model, Settings {
+export interface SiteModel extends Model {
+  kernel?: string;
+  radius?: number;
+  neighbours?: number;
+  degree?: number;
+  interpolate?: boolean;
+  composite?: boolean;
   /** Of the points. */
   bounds: Bounds;
   zRange: [number, number];
@@ -24,13 +31,33 @@ export interface SiteModel extends Model, Settings {
   twinGap: number;
   /** How the kernels' coefficients are found: all at once in memory, on patches, or on squares in rounds. */
   solver?: 'whole' | 'patches' | 'sparse';
-  /** If not, `radius` is only the default for one sparse system. */
-  isRadiusGiven?: boolean;
   /** For `composite`: the unit of its numbers, and how many levels finer than the leaves it goes. */
   spline?: { zUnit: number; depth: number };
-  steps?: Findings['steps'];
   stacks: Record<string, StoredStack>;
 }
+
+export const STORED_SITES = {
+  ...STORED_MODEL,
+  degree: 'degree',
+  kernel: 'kernel',
+  radius: 'radius',
+  neighbours: 'neighbours',
+  interpolate: 'interpolate',
+  composite: 'composite',
+  bounds: 'bounds',
+  zRange: 'zRange',
+  spacing: 'spacing',
+  trend: ['plane', STORED_PLANE],
+  mostWeight: 'mostWeight',
+  usualWeight: 'usualWeight',
+  bottomLevel: 'bottomLevel',
+  twinGap: 'twinGap',
+  solver: 'solver',
+  spline: ['spline', fullRecord<NonNullable<SiteModel['spline']>>({ zUnit: 'zUnit', depth: 'depth' })],
+} satisfies Fields<SiteModel>;
+
+/** In cells. A global system copes with closer sites than a patch does, and a step's wide kernels with fewer. */
+export const TWIN_GAP = { whole: 1 / 2048, local: 1 / 64, steps: 1 / 16 };
 
 /** Leaves are then two cells wide in an even survey, and hardly any is crowded. */
 const SHARE_OF_NATURAL = 0.88;
@@ -44,13 +71,15 @@ const TOP_MARGIN = 2;
 export const NEIGHBOURS_IN_OVERVIEW = 20;
 
 /** What all the methods share. */
-export function baseModel(method: string, stats: PointStats, { composite, cell: asked }: MethodOptions): SiteModel {
+export function baseModel(
+  method: string,
+  stats: PointStats,
+  { composite, cell: asked }: Checked<typeof SITE_OPTIONS>,
+): SiteModel {
   const { bounds, zRange, sample, spacings } = stats;
   const natural = naturalCell({ ...stats, spacings: spacings.map((each) => SHARE_OF_NATURAL * each) });
   const halvings = Math.floor(Math.log2(typicalSpacing(spacings) / typicalSpacing(spacings, DENSE_SHARE))) || 0;
   const cell = asked ?? (composite ? natural / 2 ** halvings : natural);
-  let weight = 0;
-  for (let i = 0; i < countOf(sample); i++) weight += weightAt(sample, i);
   const farthest = Math.max(...bounds.map(Math.abs), cell);
   const depth = asked ? Math.max(1 + Math.round(Math.log2(natural / asked)), 1) : 1;
   return {
@@ -63,7 +92,7 @@ export function baseModel(method: string, stats: PointStats, { composite, cell: 
     spacing: typicalSpacing(spacings) || cell,
     trend: fitPlane(sample),
     mostWeight: stats.mostWeight || 1,
-    usualWeight: weight / countOf(sample),
+    usualWeight: meanWeight(sample),
     bottomLevel: Math.min(ceilLog2(farthest / MOST_CELLS_FROM_ORIGIN / cell), 0),
     twinGap: 0,
     ...(composite && { composite, spline: { zUnit: pyramidModel(stats, cell, 0, 0).zUnit, depth } }),

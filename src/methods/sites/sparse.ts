@@ -1,26 +1,25 @@
-// A sparse system that spans tiles: one step of Floater and Iske's method, or all of `rbf` with a compact kernel. Each
-// square is solved with a halo and keeps its own centres' coefficients, and that is repeated on the residual. The squares
-// are fixed, so tiles change nothing.
-import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
+// Sparse systems of compact kernels that span tiles, by restricted additive Schwarz iteration: each square is solved with
+// a halo and keeps its own centres' coefficients, and that is repeated on the residual. The squares are fixed, so tiles
+// change nothing. A model with a `radius` has one system. Any other has one a level, as in Floater and Iske's method.
+import { BLOCK_CELLS, cellSize, squaresIn, tilesUnder, type Block } from '../../core/grid.js';
 import { PointList } from '../../core/point-list.js';
 import { ceilLog2 } from '../../core/round.js';
 import { largestSize } from '../../core/vectors.js';
 import { kernelNamed } from '../../numerics/rbf/kernels/catalogue.js';
 import { kernelEntry, SparseSystem } from '../../numerics/rbf/sparse.js';
 import { KdTree } from '../../spatial/kd-tree.js';
-import { tilesUnder, type Block } from '../method.js';
-import { BlockBuilder, cellInBlock, squaresIn } from './cell-block.js';
+import { BlockBuilder, cellInBlock } from './cell-block.js';
 import { COEFFICIENT, KERNEL_ROW, KernelSum } from './kernel-sum.js';
 import { planeAt, type SiteModel } from './model.js';
 import { Stack, windowAt, type CellWindow, type Stacks } from './stack.js';
-import { FULL_GAP, GAP, sitesOf, WEIGHT } from './thinning.js';
+import { FULL_GAP, GAP, SITE_COLUMNS, sitesOf, WEIGHT } from './thinning.js';
 import { mapRows, type Term, type Work } from './work.js';
 
 export const SQUARE_CELLS = 128;
 export const WIDEST_HALO = 48;
-/** The support of a step's kernels, and the most that one of `rbf` may be, in the cells of its level. */
+/** The support of a step's kernels, and the most that a sole system's may be, in the cells of its level. */
 const STEP_CELLS = 5;
-export const RBF_CELLS = 6;
+export const WIDEST_SUPPORT = 6;
 /** A leaf's closest sites join this many levels below it, whatever their gaps. */
 const LAST_STEP_BELOW = 2;
 /** While it is being solved, a kernel's row goes on with the value that the sum must have at its centre. */
@@ -34,15 +33,18 @@ export function toleranceOf({ zRange: [low, high] }: SiteModel): number {
   return Math.max(4e-8 * (high - low), 1e-15 * Math.max(-low, high), 1e-150);
 }
 
-export const rbfLevel = ({ radius, cell }: SiteModel): number => ceilLog2(radius! / (RBF_CELLS * cell));
+/** The level of the one system, for a model that has only one. */
+export function soleLevel({ radius, cell }: SiteModel): number | undefined {
+  return radius === undefined ? undefined : ceilLog2(radius / (WIDEST_SUPPORT * cell));
+}
 
 export function supportCells(model: SiteModel): number {
-  return model.method === 'rbf' ? model.radius! / cellSize(model, rbfLevel(model)) : STEP_CELLS;
+  return model.radius === undefined ? STEP_CELLS : model.radius / cellSize(model, soleLevel(model)!);
 }
 
 function sumOver(stacks: Stacks, stack: Stack): KernelSum {
   const { model } = stacks;
-  return new KernelSum(stack, kernelNamed(model.kernel!, 2), supportCells(model), model.method !== 'rbf');
+  return new KernelSum(stack, kernelNamed(model.kernel!, 2), supportCells(model), model.radius === undefined);
 }
 
 /** The plane, and the levels that have been solved. */
@@ -66,7 +68,7 @@ function forEachSite(
   window: CellWindow,
   visit: (numbers: Float64Array, at: number, joins: number, east: number, north: number) => void,
 ): void {
-  const onlyLevel = model.method === 'rbf' ? rbfLevel(model) : undefined;
+  const onlyLevel = soleLevel(model);
   sites.forEachInWindow(
     window,
     tile.level === onlyLevel ? -Infinity : tile.level,
@@ -106,7 +108,7 @@ export function* findTargets(work: Work): Iterable<Block> {
 function* finished({ tile, notes }: Work, builder: BlockBuilder, column: number, row: number): Iterable<Block> {
   const record = builder.finish();
   if (!record) return;
-  const margin = WIDEST_HALO + RBF_CELLS;
+  const margin = WIDEST_HALO + WIDEST_SUPPORT;
   const [west, south] = [column, row].map((block) => Math.floor((block * BLOCK_CELLS - margin) / tile.cells));
   const [east, north] = [column, row].map((block) => Math.floor(((block + 1) * BLOCK_CELLS + margin) / tile.cells));
   notes.next.addRange([west, south, east, north]);
@@ -164,8 +166,8 @@ function centresIn(work: Work, sites: Stack, last: Stack, window: CellWindow) {
   const { model, tile } = work;
   const [on] = last.levels;
   const [x, y] = [window.column, window.row].map((first) => (first + window.cells / 2) * on.side);
-  if (last.findRuns(on, x, y, (window.cells / 2 + RBF_CELLS) * on.side) === 0) return undefined;
-  const list = new PointList(WEIGHT + 1);
+  if (last.findRuns(on, x, y, (window.cells / 2 + WIDEST_SUPPORT) * on.side) === 0) return undefined;
+  const list = new PointList(SITE_COLUMNS);
   forEachSite(work, sites, window, (numbers, at, joins) => joins >= tile.level && list.add(numbers, at));
   const { count } = list;
   const { values } = list.points;

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { BLOCK_CELLS, cellSize, cellsPerUnit } from '../../core/grid.js';
 import { withCapacity } from '../../core/vectors.js';
-import type { BlockSource } from '../method.js';
+import type { BlockSource } from '../model.js';
 import { ABSENT, cellInBlock, CROWDED, decodeBlock, type CellBlock } from './cell-block.js';
 import type { SiteModel } from './model.js';
 

@@ -2,16 +2,17 @@
 // any level up are an even, nested subset. A cell is crowded if it or a neighbour overflows. A crowded cell gives at
 // most one site, and has four children. Any other is a leaf, and gives all its places.
 import { contains } from '../../core/bounds.js';
-import { BLOCK_CELLS, tileBounds } from '../../core/grid.js';
+import { BLOCK_CELLS, squaresIn, tileBounds, type Block } from '../../core/grid.js';
 import { PointList } from '../../core/point-list.js';
-import type { Block } from '../method.js';
-import { ABSENT, BLOCK_AREA, BlockBuilder, CROWDED, LEAF, squaresIn } from './cell-block.js';
+import { INDEXED, type Columns } from '../../core/points.js';
+import { ABSENT, BLOCK_AREA, BlockBuilder, CROWDED, LEAF } from './cell-block.js';
 import { CAPACITY, CellPoints, OFF_CENTRE, SLOT } from './cell-points.js';
 import { topCells } from './model.js';
 import { Stack, windowAt, type CellWindow, type Stacks } from './stack.js';
 import type { Work } from './work.js';
 
 /** A site is x, y, z, its weight, and its gap: the distance to the nearest older site, in cells of its level. */
+export const SITE_COLUMNS: Columns = ['x', 'y', 'z', 'weight', 'gap'];
 export const SITE = 5;
 export const WEIGHT = 3;
 export const GAP = 4;
@@ -87,7 +88,7 @@ class Thinner {
     points(tileBounds(model, tile, HALO), (batch) => held.add(batch));
 
     const sites = sitesOf(work);
-    const older = new PointList(3);
+    const older = new PointList(INDEXED);
     const lastOlder = (this.#lastOlder = new Int32Array(cells * cells).fill(-1));
     sites.forEachInWindow(window, tile.level + 1, (numbers, at, _, east, north) => {
       older.add([numbers[at], numbers[at + 1], lastOlder[north * cells + east]]);

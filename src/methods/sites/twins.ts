@@ -1,8 +1,7 @@
 // Two sites that all but coincide, with heights that differ, would throw any smooth interpolant far off around them. So
 // the younger is left out, and then gets a bump of its own, too narrow to reach any other site.
-import { cellSize } from '../../core/grid.js';
+import { cellSize, type Block } from '../../core/grid.js';
 import { WENDLAND_C2 } from '../../numerics/rbf/kernels/compact.js';
-import type { Block } from '../method.js';
 import { COEFFICIENT, KERNEL_ROW, KernelSum, SUPPORT } from './kernel-sum.js';
 import { Stack, type Stacks } from './stack.js';
 import { GAP, sitesOf } from './thinning.js';

@@ -1,51 +1,35 @@
-// A small set is solved all at once by the library, and kept in one record, as doubles. For each sum of kernels:
+// A small set is solved all at once, and kept in one record, as doubles. For each sum of kernels:
 //
 //     its centres n | scale | the tail's degree | origin x, y | n places of three numbers | n coefficients | the tail
-import { BLOCK_CELLS, squaresTouching } from '../../core/grid.js';
+import { BLOCK_CELLS, squaresTouching, type Block } from '../../core/grid.js';
 import { PointList } from '../../core/point-list.js';
-import { solveSteps } from '../../meshless/multistep.js';
-import { solveRbf } from '../../meshless/rbf.js';
 import { Monomials } from '../../numerics/monomials.js';
 import { Expansion } from '../../numerics/rbf/expansion.js';
 import { sumOf, type Data } from '../../spatial/cloud.js';
 import { KdTree } from '../../spatial/kd-tree.js';
-import type { Block } from '../method.js';
 import { LocalBasis } from './basis.js';
 import type { Stacks } from './stack.js';
-import { GAP, SITE, sitesOf, WEIGHT } from './thinning.js';
+import { GAP, SITE, SITE_COLUMNS, sitesOf, WEIGHT } from './thinning.js';
 import type { Term, Work } from './work.js';
 
 const HEAD = 5;
-/** The figures are these of each step. */
-export const STEP_FIGURES = ['points', 'radius', 'separation', 'fill', 'uniformity'] as const;
 
-export function* solveWhole(work: Work): Iterable<Block> {
-  const { model, notes } = work;
+export function* storeWhole(work: Work, solve: (data: Data, basis: LocalBasis) => Expansion[]): Iterable<Block> {
   const data = allSites(work);
-  const { kernel, monomials } = new LocalBasis(model);
-  let expansions;
-  if (model.method === 'rbf') {
-    expansions = [
-      solveRbf(data, new KdTree(data), kernel, model.radius ?? model.spacing, monomials.degree, model.smoothing),
-    ];
-  } else {
-    const solved = solveSteps(data, kernel, { scaleRule: model.scaleRule });
-    notes.figures = solved.flatMap(([step]) => STEP_FIGURES.map((name) => step[name]));
-    expansions = solved.map(([, expansion]) => expansion);
-  }
+  const expansions = solve(data, new LocalBasis(work.model));
   const numbers = expansions.flatMap(({ basis, centres, origin, coefficients }) => [
     ...[centres.length / 3, basis.scale, basis.monomials.degree, origin[0], origin[1]],
     ...centres,
     ...coefficients[0],
   ]);
-  notes.points = data.count;
+  work.notes.points = data.count;
   yield { column: 0, row: 0, record: new Uint8Array(Float64Array.from(numbers).buffer) };
 }
 
 function allSites(work: Work): Data {
   const { bounds, twinGap, topLevel } = work.model;
   const sites = sitesOf(work);
-  const list = new PointList(SITE);
+  const list = new PointList(SITE_COLUMNS);
   // Block by block from the top, as a search of the whole extent would visit every empty block of a fine level.
   const visit = (level: number, column: number, row: number): void => {
     const block = sites.block(level, column, row);

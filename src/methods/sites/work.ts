@@ -1,10 +1,10 @@
-import { BLOCK_CELLS, type Tile } from '../../core/grid.js';
-import type { Block, PassWork } from '../method.js';
-import { BLOCK_AREA, BlockBuilder, squaresIn, type CellBlock } from './cell-block.js';
+import { BLOCK_CELLS, squaresIn, type Block, type Tile } from '../../core/grid.js';
+import type { TileWork } from '../passes.js';
+import { BLOCK_AREA, BlockBuilder, type CellBlock } from './cell-block.js';
 import type { SiteModel } from './model.js';
 import type { Stack } from './stack.js';
 
-export type Work = PassWork<SiteModel>;
+export type Work = TileWork<SiteModel>;
 
 /** A part of a surface. It adds its value, and with `withSlopes` its two derivatives, to `out`. */
 export interface Term {

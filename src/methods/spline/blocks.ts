@@ -1,8 +1,7 @@
 // A spline's blocks: its determining numbers as doubles, cell by cell and row by row from the south.
 import { intersection, intersects, pad, type Bounds } from '../../core/bounds.js';
-import { BLOCK_CELLS } from '../../core/grid.js';
+import { BLOCK_CELLS, type Block } from '../../core/grid.js';
 import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
-import type { Block } from '../method.js';
 import { degreeOf, type StoredSpline } from './model.js';
 
 /** A cell's polynomials depend on the numbers of the cells beside it. */

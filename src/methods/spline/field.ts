@@ -1,7 +1,7 @@
 import { countOf, type Points } from '../../core/points.js';
 import { BlockCache, type CellNumbers } from '../../numerics/bernstein/cells.js';
 import { NUMBERS_A_CELL, Spline } from '../../numerics/bernstein/spline.js';
-import type { BlockSource, Field } from '../method.js';
+import type { BlockSource, Field } from '../model.js';
 import { decodeBlock } from './blocks.js';
 import { degreeOf, type StoredSpline } from './model.js';
 

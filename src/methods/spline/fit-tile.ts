@@ -1,8 +1,7 @@
 import { contains, intersection, intersects, pad, type Bounds } from '../../core/bounds.js';
-import { BLOCK_CELLS, type Tile } from '../../core/grid.js';
-import type { PointSource } from '../../core/points.js';
+import { BLOCK_CELLS, type Block } from '../../core/grid.js';
 import { Neighbours } from '../../spatial/neighbours.js';
-import type { Block, Fitted } from '../method.js';
+import type { TileWork } from '../passes.js';
 import { splineBlocks, storedCells } from './blocks.js';
 import { boundsOfCells, cellsCovering, type SplineModel } from './model.js';
 import { Operator } from './operator.js';
@@ -11,20 +10,14 @@ import { Operator } from './operator.js';
 const HALO = 4;
 const WIDEST_PATCH = 512;
 
-/** `tally` counts the local fits by degree. */
-export function* fitTile(
-  model: SplineModel,
-  tile: Tile,
-  points: PointSource,
-  _: Fitted,
-  tally: number[],
-): Iterable<Block> {
+/** Its figures count the local fits by degree. */
+export function* fitTile({ model, tile, points, notes }: TileWork<SplineModel>): Iterable<Block> {
   const { lattice } = model;
   const neighbours = new Neighbours(points, model.bounds);
   const operator = new Operator(model, neighbours, Math.min(2 * tile.cells, WIDEST_PATCH), 2 * BLOCK_CELLS);
   const counted = cellsCovering(lattice, model.bounds);
   const stored = storedCells(model);
-  tally.push(...new Array<number>(model.degree + 1).fill(0));
+  const tally = (notes.figures = new Array<number>(model.degree + 1).fill(0));
   const numbersOf: Operator['numbersOf'] = (column, row, out, at) => {
     operator.numbersOf(column, row, out, at);
     if (contains(counted, column, row)) operator.tally(column, row, tally);

@@ -1,7 +1,8 @@
 import type { Bounds } from '../../core/bounds.js';
+import { fullRecord } from '../../core/codec.js';
 import { TilefitError } from '../../core/errors.js';
 import type { Degree } from '../../numerics/bernstein/spline.js';
-import type { Model, Space } from '../method.js';
+import { STORED_MODEL, type Model, type Space } from '../model.js';
 
 /** Cells of `width` x `height`, numbered from the corner (`west`, `south`). */
 export interface Lattice {
@@ -29,6 +30,18 @@ export interface SplineModel extends StoredSpline {
   /** Of the points. */
   bounds: Bounds;
 }
+
+export const STORED_SPLINE = fullRecord<SplineModel>({
+  ...STORED_MODEL,
+  average: 'average',
+  degree: 'degree',
+  kappa: 'kappa',
+  minPoints: 'minPoints',
+  maxPoints: 'maxPoints',
+  lattice: ['lattice', fullRecord<Lattice>({ west: 'west', south: 'south', width: 'width', height: 'height' })],
+  domain: 'domain',
+  bounds: 'bounds',
+});
 
 export function degreeOf(space: Space): Degree {
   return space === 'c1' ? 3 : 6;

@@ -1,11 +1,12 @@
 // The second stage: the local polynomials become pieces of the spline, and smoothness gives the rest (2.13, 2.14).
+import { EVERYWHERE } from '../../core/bounds.js';
 import type { PointSource } from '../../core/points.js';
 import { CellCache } from '../../numerics/bernstein/cells.js';
 import { termsOf } from '../../numerics/bernstein/polynomial.js';
 import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
 import { stencilOver } from '../../numerics/bernstein/stencil.js';
 import { Neighbours } from '../../spatial/neighbours.js';
-import type { Field } from '../method.js';
+import type { Field } from '../model.js';
 import { SplineField } from './field.js';
 import { LocalFit } from './local-fit.js';
 import { degreeOf, type SplineModel } from './model.js';
@@ -46,7 +47,7 @@ export class Operator {
 /** The spline on points that fit in memory, with no tiles. Only the cells that are asked for get fitted. */
 export function untiledSpline(model: SplineModel, points: PointSource): Field {
   const neighbours = new Neighbours(points, model.bounds);
-  neighbours.focus([-Infinity, -Infinity, Infinity, Infinity]);
+  neighbours.focus(EVERYWHERE);
   const { numbersOf } = new Operator(model, neighbours, 256, 32);
   return new SplineField(model, new CellCache(NUMBERS_A_CELL[degreeOf(model.space)], numbersOf, 256, 32));
 }

@@ -1,12 +1,13 @@
 import { intersection, longerSide, pad } from '../../core/bounds.js';
-import { TilefitError } from '../../core/errors.js';
 import { nearestRound } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { termsOf } from '../../numerics/bernstein/polynomial.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';
-import { descend, remembering } from '../cross-validation/search.js';
-import type { MethodOptions, PointStats, ScoredModel } from '../method.js';
+import { descend, remembering } from '../cross-validation/descent.js';
+import type { Validate } from '../method.js';
+import type { PointStats, ScoredModel } from '../model.js';
 import { cellsCovering, degreeOf, latticeOver, squareLattice, type Lattice, type SplineModel } from './model.js';
+import type { SplineOptions } from './options.js';
 
 /** Points a cell, for each number a cell that the space has. The search starts from two. */
 const CROWDING = [0.25, 0.5, 1, 2, 4, 8, 16, 32];
@@ -16,16 +17,6 @@ const KAPPAS = [1, 2, 5, 16, 100, 1e4, 1e7];
 const USUAL_KAPPA = 2;
 const MOST_POINTS = 300;
 const FEWEST_TO_TUNE = 30;
-
-export function checkOptions({ space = 'c1', degree = 0, cell, cells }: MethodOptions): void {
-  if (cell !== undefined && cells) throw new TilefitError('usage', 'Give --cell or --cells, not both.');
-  if (degree > degreeOf(space)) {
-    throw new TilefitError(
-      'usage',
-      `--degree ${degree} is too high for --space ${space}. Use 3 or less, or a C² space.`,
-    );
-  }
-}
 
 /** Round cells from fine to coarse. The spline covers the whole box, so none gives it more cells than there are points. */
 function cellsToTry(stats: PointStats, numbersACell: number): number[] {
@@ -38,7 +29,7 @@ function cellsToTry(stats: PointStats, numbersACell: number): number[] {
   return CROWDING.map((each) => nearestRound(Math.max(spacing * Math.sqrt(numbersACell * each), least), ROUND_CELLS));
 }
 
-function splineModel(stats: PointStats, options: MethodOptions, lattice: Lattice, kappa: number): SplineModel {
+function splineModel(stats: PointStats, options: SplineOptions, lattice: Lattice, kappa: number): SplineModel {
   const { bounds, reach } = stats;
   const { space = 'c1', average = false } = options;
   const degree = options.degree ?? (space === 'c2-rs' ? 5 : degreeOf(space));
@@ -64,8 +55,8 @@ function splineModel(stats: PointStats, options: MethodOptions, lattice: Lattice
 /** Searches for whichever of the cell and κ the user has left open, one and then the other. */
 export async function tune(
   stats: PointStats,
-  options: MethodOptions,
-  validate: (candidate: SplineModel) => Promise<ScoredModel<SplineModel>>,
+  options: SplineOptions,
+  validate: Validate<SplineModel>,
 ): Promise<ScoredModel<SplineModel>> {
   const lattices = options.cells
     ? [latticeOver(stats.bounds, options.cells)]
@@ -74,14 +65,14 @@ export async function tune(
       );
   const kappas = options.kappa === undefined ? KAPPAS : [options.kappa];
   const scoredWith = remembering(validate);
-  const crossValidate = (lattice: number, kappa: number) =>
+  const scoredAt = (lattice: number, kappa: number) =>
     scoredWith(splineModel(stats, options, lattices[lattice], kappas[kappa]));
   let lattice = Math.min(USUAL_CROWDING, lattices.length - 1);
   let kappa = Math.min(USUAL_KAPPA, kappas.length - 1);
-  if (stats.count < FEWEST_TO_TUNE) return crossValidate(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
+  if (stats.count < FEWEST_TO_TUNE) return scoredAt(0, Math.min(USUAL_KAPPA + 2, kappas.length - 1));
   for (let round = 0; round < 2; round++) {
-    lattice = await descend(lattices.length, lattice, async (i) => (await crossValidate(i, kappa)).score);
-    kappa = await descend(kappas.length, kappa, async (i) => (await crossValidate(lattice, i)).score);
+    lattice = await descend(lattices.length, lattice, async (i) => (await scoredAt(i, kappa)).score);
+    kappa = await descend(kappas.length, kappa, async (i) => (await scoredAt(lattice, i)).score);
   }
-  return crossValidate(lattice, kappa);
+  return scoredAt(lattice, kappa);
 }

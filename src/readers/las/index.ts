@@ -1,20 +1,39 @@
+import { TilefitError } from '../../core/errors.js';
 import { counted, grouped } from '../../core/words.js';
 import { readRange, withFile } from '../../system/files.js';
-import type { CutPiece, Input } from '../input.js';
+import type { PointCodec } from '../../wasm/runs/runs.js';
+import type { ReadOptions } from '../options.js';
+import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
 import { readChunkTable, type Chunk } from './chunk-table.js';
-import type { ClassChoice } from './classes.js';
 import { crsOf, hasCrsRecord } from './crs.js';
 import { badLas, beyondClaim, readHeader, type LasHeader } from './header.js';
-import type { LasPiece } from './read.js';
+import { loadLas, type LasPiece } from './read.js';
 
 const PIECE_POINTS = 500_000;
 /** Smaller, as decoding is slow enough to be worth sharing out even for a small file. */
 const COMPRESSED_PIECE_POINTS = 150_000;
 
-export async function openLas(name: string, path: string, size: number, classes?: ClassChoice): Promise<Input> {
+export const lasReader: Reader<LasPiece> = {
+  name: 'lidar',
+  takes: ['classes'],
+  files: { extensions: ['.las', '.laz'], recognises, open: openLas },
+  load: loadLas,
+};
+
+function recognises(head: string, name: string): boolean {
+  if (head.startsWith('LASF')) return true;
+  if (!/\.la[sz]$/i.test(name)) return false;
+  throw new TilefitError(
+    'input',
+    `${name}: it does not start with "LASF", so it is not LAS or LAZ. Copy the file again.`,
+  );
+}
+
+async function openLas({ name, path, size }: InputFile, { classes }: ReadOptions): Promise<Input> {
   const header = withFile(path, (file) => readHeader(file, name, size));
   const { pointFormat, recordLength, scale, offset, claimed, pointsStart } = header;
-  const base = { format: 'las', name, path, pointFormat, recordLength, scale, offset, claimed, classes } as const;
+  const codec: PointCodec = scale.map((step, axis) => [step, offset[axis], 1]);
+  const base = { reader: 'lidar', name, path, pointFormat, recordLength, scale, offset, claimed, classes, codec };
   const chunks = (): Chunk[] => withFile(path, (file) => readChunkTable(file, name, size, header));
   const warnings: string[] = [];
   // Reading the table now refuses a bad file before any work starts.
@@ -46,7 +65,7 @@ export async function openLas(name: string, path: string, size: number, classes?
       yield { piece, bytes: piece.end - piece.start };
     }
   }
-  return { name, kind: 'lidar', file: { path, size }, crs, warnings, pieces };
+  return { name, reader: 'lidar', file: { path, size }, crs, warnings, pieces };
 }
 
 /** The header's count, unless the file plainly holds another number of whole records. */

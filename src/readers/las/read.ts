@@ -1,5 +1,6 @@
 import { withFile } from '../../system/files.js';
-import type { PointSink, Span, Tally } from '../input.js';
+import type { Piece, PointSink, Tally } from '../reader.js';
+import { RowBuffer } from '../row-buffer.js';
 import { readExactly } from '../span.js';
 import type { Chunk } from './chunk-table.js';
 import { GROUND, NOISE, type ClassChoice } from './classes.js';
@@ -9,22 +10,20 @@ import { decodeChunks, loadLazPerf } from './laz.js';
 const IS_GROUND = new Uint8Array(256).map((_, code) => +GROUND.includes(code));
 
 export interface LasPiece
-  extends Span, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
-  format: 'las';
+  extends Piece, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
   /** Absent: ground, or if there is none, all but noise. */
   classes?: ClassChoice;
   /** Present if compressed. */
   chunks?: Chunk[];
 }
 
-/** Loads what the piece needs. The reader that it gives never waits, so a thread's buffers are its own meanwhile. */
-export async function lasReader(piece: LasPiece): Promise<(sink: PointSink) => Tally> {
+export async function loadLas(piece: LasPiece): Promise<(sink: PointSink) => Tally> {
   const lazPerf = piece.chunks && (await loadLazPerf());
   return (sink) => {
     const filter = new RecordFilter(piece, sink);
     if (lazPerf) decodeChunks(lazPerf, piece, piece.chunks!, (records, length) => filter.take(records, length));
     else readPlain(piece, filter);
-    return filter.tally();
+    return filter.finish();
   };
 }
 
@@ -43,6 +42,7 @@ function readPlain(piece: LasPiece, filter: RecordFilter): void {
 class RecordFilter {
   readonly #byClass = new Float64Array(256);
   readonly #wanted = new Uint8Array(256);
+  readonly #rows: RowBuffer;
   #withheld = 0;
   #outsideHeader = 0;
   #awaitingGround: boolean;
@@ -52,6 +52,7 @@ class RecordFilter {
     private readonly sink: PointSink,
   ) {
     const { classes } = piece;
+    this.#rows = new RowBuffer(sink);
     this.#awaitingGround = classes === undefined;
     this.#wanted.forEach((_, code) => {
       this.#wanted[code] = +(classes === undefined
@@ -76,7 +77,7 @@ class RecordFilter {
       if (this.#awaitingGround && IS_GROUND[code]) this.#keepOnlyGround();
       if (!this.#wanted[code]) continue;
       if (beyondClaim(this.piece.claimed, view, at) > 0) this.#outsideHeader++;
-      this.sink.add(
+      this.#rows.push(
         view.getInt32(at, true) * scaleX + offsetX,
         view.getInt32(at + 4, true) * scaleY + offsetY,
         view.getInt32(at + 8, true) * scaleZ + offsetZ,
@@ -85,7 +86,8 @@ class RecordFilter {
     }
   }
 
-  tally(): Tally {
+  finish(): Tally {
+    this.#rows.flush();
     const classes = Object.fromEntries([...this.#byClass.entries()].filter(([, count]) => count > 0));
     return { classes, withheld: this.#withheld, outsideHeader: this.#outsideHeader, groundless: this.#awaitingGround };
   }
@@ -94,6 +96,7 @@ class RecordFilter {
     this.#awaitingGround = false;
     this.#wanted.set(IS_GROUND);
     this.#outsideHeader = 0;
+    this.#rows.flush();
     this.sink.restart();
   }
 }

@@ -1,21 +1,24 @@
 import { TilefitError } from '../../core/errors.js';
 import { excerpt, grouped } from '../../core/words.js';
-import type { CutPiece, Input } from '../input.js';
+import type { ReadOptions } from '../options.js';
+import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
 import { partOfAngleNamed } from '../text/angle-columns.js';
 import { axisNameOf } from '../text/axis-names.js';
-import { chosenColumns, describeColumns, evidentColumns, type ColumnChoice } from '../text/columns.js';
-import { readMetadata } from './read.js';
+import { chosenColumns, describeColumns, evidentColumns } from '../text/columns.js';
+import { loadParquet, readMetadata, type ParquetPiece } from './read.js';
 
 /** A row group is one task. */
 const MOST_GROUP_ROWS = 2 ** 24;
 const NUMBER_TYPES = ['DOUBLE', 'FLOAT', 'INT32', 'INT64'];
 
-export async function openParquet(
-  name: string,
-  path: string,
-  size: number,
-  choices?: readonly ColumnChoice[],
-): Promise<Input> {
+export const parquetReader: Reader<ParquetPiece> = {
+  name: 'Parquet',
+  takes: ['columns'],
+  files: { extensions: ['.parquet'], recognises: (head) => head.startsWith('PAR1'), open: openParquet },
+  load: loadParquet,
+};
+
+async function openParquet({ name, path, size }: InputFile, { columns: choices }: ReadOptions): Promise<Input> {
   const { parquetSchema } = await import('hyparquet');
   const metadata = await readMetadata({ name, path, start: 0, end: size });
   const fields = parquetSchema(metadata).children.map(({ element }) => element);
@@ -74,7 +77,7 @@ export async function openParquet(
       );
     }
     const piece = {
-      format: 'parquet',
+      reader: 'Parquet',
       name,
       path,
       start: 0,
@@ -88,5 +91,5 @@ export async function openParquet(
     return { piece, bytes: (size * rows) / Number(metadata.num_rows) || 0 };
   });
   const reading = { columns: describeColumns(table, chosen), warnings: warning ? [warning] : [] };
-  return { name, kind: 'Parquet', file: { path, size }, reading, warnings: [], pieces: () => pieces };
+  return { name, reader: 'Parquet', file: { path, size }, reading, warnings: [], pieces: () => pieces };
 }

@@ -3,12 +3,12 @@ import type { FileMetaData } from 'hyparquet';
 import { systemCode, TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import { withFile } from '../../system/files.js';
-import type { PointSink, Span, Tally } from '../input.js';
+import type { Piece, PointSink, Span, Tally } from '../reader.js';
+import { RowBuffer } from '../row-buffer.js';
 import { readExactly } from '../span.js';
 
 /** One row group. The span is the whole file. */
-export interface ParquetPiece extends Span {
-  format: 'parquet';
+export interface ParquetPiece extends Piece {
   columns: string[];
   group: number;
   firstRow: number;
@@ -41,8 +41,7 @@ export async function readMetadata(span: Span): Promise<FileMetaData> {
   });
 }
 
-/** The reader that it gives never waits. */
-export async function parquetReader(piece: ParquetPiece): Promise<(sink: PointSink) => Tally> {
+export async function loadParquet(piece: ParquetPiece): Promise<(sink: PointSink) => Tally> {
   const { columns, firstRow, rows } = piece;
   const [{ parquetSchema }, { compressors }, { pagesOf }] = await Promise.all([
     import('hyparquet'),
@@ -67,14 +66,16 @@ export async function parquetReader(piece: ParquetPiece): Promise<(sink: PointSi
   }
   return (sink) => {
     const cursors = columns.map((name): Cursor => ({ pages: pagesNamed(name), page: [], at: 0 }));
+    const found = new RowBuffer(sink);
     for (let left = rows; left > 0;) {
       for (const cursor of cursors) {
         while (cursor.at === cursor.page.length) turnPage(cursor);
       }
       const count = Math.min(left, ...cursors.map(({ page, at }) => page.length - at));
-      addRows(sink, cursors, count);
+      addRows(found, cursors, count);
       left -= count;
     }
+    found.flush();
     return {};
   };
 }
@@ -93,8 +94,8 @@ function turnPage(cursor: Cursor): void {
   cursor.page = cursor.pages.next().value;
 }
 
-function addRows(sink: PointSink, cursors: Cursor[], count: number): void {
+function addRows(found: RowBuffer, cursors: Cursor[], count: number): void {
   const [x, y, z, weight] = cursors as [Cursor, Cursor, Cursor, Cursor?];
   for (let i = 0; i < count; i++)
-    sink.add(x.page[x.at++], y.page[y.at++], z.page[z.at++], weight ? weight.page[weight.at++] : 1);
+    found.push(x.page[x.at++], y.page[y.at++], z.page[z.at++], weight ? weight.page[weight.at++] : 1);
 }

@@ -1,7 +1,7 @@
 // Decides which columns are x, y and z.
 import { TilefitError } from '../../core/errors.js';
 import { counted, excerpt, listed } from '../../core/words.js';
-import type { ColumnsUsed } from '../input.js';
+import type { ColumnsUsed } from '../reader.js';
 import { columnsByHemisphere, finerColumns } from './angle-columns.js';
 import { isAngle } from './angles.js';
 import { axisNameOf, RANK, type AxisName } from './axis-names.js';

@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
-import type { Reading } from '../input.js';
+import type { Reading } from '../reader.js';
 import { angleFormsOf } from './angle-columns.js';
 import { isAngle, type AngleForm } from './angles.js';
 import { chosenColumns, describeColumns, evidentColumns, type ColumnChoice } from './columns.js';

@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { readRange, withFile } from '../../system/files.js';
-import type { CutPiece, Input } from '../input.js';
+import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
 import { HEAD_BYTES, sniff, type TextOptions, type TextStart } from './dialect.js';
 import { lineTooLong, LONGEST_LINE, wholeLinesIn } from './lines.js';
+import { readText, type TextPiece } from './read.js';
 import { hasQuotedBreak, isGzip, requireText, textPieces, wideEncodingOf } from './stream.js';
 
 const FILE_PIECE_BYTES = 2 ** 24;
@@ -14,7 +15,18 @@ export function sniffPiece(name: string, piece: Buffer, axes: number, options: T
   return sniff(name, piece.subarray(0, HEAD_BYTES), piece.length <= HEAD_BYTES, axes, options);
 }
 
-export async function openTextFile(name: string, path: string, size: number, options: TextOptions): Promise<Input> {
+export const textReader: Reader<TextPiece> = {
+  name: 'text',
+  takes: ['columns', 'decimal'],
+  files: {
+    extensions: ['.xyz', '.txt', '.csv', '.tsv', '.asc', '.dat', '.pts'].flatMap((plain) => [plain, `${plain}.gz`]),
+    recognises: () => true,
+    open: openTextFile,
+  },
+  load: (piece) => Promise.resolve((sink) => readText(piece, sink)),
+};
+
+async function openTextFile({ name, path, size }: InputFile, options: TextOptions): Promise<Input> {
   const head = withFile(path, (open) => readRange(open, 0, HEAD_BYTES));
   const file = { path, size };
   if (isGzip(head) || wideEncodingOf(head) || hasQuotedBreak(head)) {
@@ -29,18 +41,23 @@ export async function openTextFile(name: string, path: string, size: number, opt
   requireText(name, head);
   const start = sniff(name, head, size <= HEAD_BYTES, 3, options);
   const pieces = () => (start ? inPlace(name, path, size, start) : []);
-  return { name, kind: 'text', file, reading: start?.reading, warnings: [], pieces };
+  return { name, reader: 'text', file, reading: start?.reading, warnings: [], pieces };
 }
 
 export function openTextStream(name: string, open: () => AsyncIterable<Buffer>, options: TextOptions): Input {
-  const input: Input = { name, kind: 'text', warnings: [], pieces: () => inOrder(input, open(), options) };
+  const input: Input = { name, reader: 'text', warnings: [], pieces: () => inOrder(input, open(), options) };
   return input;
 }
 
-function* inPlace(name: string, path: string, size: number, { dialect, bytes, lines }: TextStart): Iterable<CutPiece> {
+function* inPlace(
+  name: string,
+  path: string,
+  size: number,
+  { dialect, bytes, lines }: TextStart,
+): Iterable<CutPiece<TextPiece>> {
   for (let start = bytes, linesAbove = lines; start < size; linesAbove = 0) {
     const end = start + FILE_PIECE_BYTES >= size ? size : lineStartBefore(name, path, start + FILE_PIECE_BYTES);
-    yield { piece: { format: 'text', name, path, start, end, dialect, linesAbove }, bytes: end - start };
+    yield { piece: { reader: 'text', name, path, start, end, dialect, linesAbove }, bytes: end - start };
     start = end;
   }
 }
@@ -53,7 +70,11 @@ function lineStartBefore(name: string, path: string, position: number): number {
   throw lineTooLong(name, position);
 }
 
-async function* inOrder(input: Input, source: AsyncIterable<Buffer>, options: TextOptions): AsyncIterable<CutPiece> {
+async function* inOrder(
+  input: Input,
+  source: AsyncIterable<Buffer>,
+  options: TextOptions,
+): AsyncIterable<CutPiece<TextPiece>> {
   const { name } = input;
   let consumed = 0;
   async function* counting(): AsyncIterable<Buffer> {
@@ -72,7 +93,7 @@ async function* inOrder(input: Input, source: AsyncIterable<Buffer>, options: Te
     consumed = 0;
     above = { ...above, bytes: 0, lines: 0 };
     yield {
-      piece: { format: 'text', name, path: '', start, end: content.length, dialect, linesAbove },
+      piece: { reader: 'text', name, path: '', start, end: content.length, dialect, linesAbove },
       bytes,
       content,
     };

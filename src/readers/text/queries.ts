@@ -1,4 +1,5 @@
 import { TilefitError } from '../../core/errors.js';
+import type { Points } from '../../core/points.js';
 import type { TextOptions } from './dialect.js';
 import { sniffPiece } from './index.js';
 import { RowReader } from './rows.js';
@@ -16,9 +17,11 @@ export async function* readQueries(
 ): AsyncIterable<{ x: number[]; y: number[] }> {
   let batch = { x: [] as number[], y: [] as number[] };
   const sink = {
-    add(x: number, y: number): void {
-      batch.x.push(x);
-      batch.y.push(y);
+    add({ values, stride }: Points): void {
+      for (let at = 0; at < values.length; at += stride) {
+        batch.x.push(values[at]);
+        batch.y.push(values[at + 1]);
+      }
     },
   };
   let rows: RowReader | undefined;

@@ -1,13 +1,12 @@
 import { withFile } from '../../system/files.js';
-import type { PointSink, Span, Tally } from '../input.js';
+import type { Piece, PointSink, Tally } from '../reader.js';
 import { readExactly } from '../span.js';
 import type { Dialect } from './dialect.js';
 import { lineTooLong, LONGEST_LINE, wholeLinesIn } from './lines.js';
 import { LF, RowReader } from './rows.js';
 
 /** Whole lines. */
-export interface TextPiece extends Span {
-  format: 'text';
+export interface TextPiece extends Piece {
   dialect: Dialect;
   /** For the first piece, the lines above it. */
   linesAbove: number;

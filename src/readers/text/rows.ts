@@ -1,7 +1,8 @@
+import { pointsOf } from '../../core/points.js';
 import { excerpt } from '../../core/words.js';
 import { RowParser, type RowForm } from '../../wasm/rows/row-parser.js';
-import type { PointSink, Tally } from '../input.js';
-import { addEach } from '../screen.js';
+import { ROW, type PointSink, type Tally } from '../reader.js';
+import { RowBuffer } from '../row-buffer.js';
 import { degreesIn } from './angles.js';
 import type { Dialect } from './dialect.js';
 import {
@@ -32,12 +33,14 @@ export class RowReader {
     examples: [],
   };
   readonly #dialect: Dialect;
-  readonly #sink: Pick<PointSink, 'add' | 'addRows'>;
+  readonly #sink: Pick<PointSink, 'add'>;
   readonly #form: RowForm;
+  readonly #slowRows: RowBuffer;
 
-  constructor(dialect: Dialect, sink: Pick<PointSink, 'add' | 'addRows'>) {
+  constructor(dialect: Dialect, sink: Pick<PointSink, 'add'>) {
     this.#dialect = dialect;
     this.#sink = sink;
+    this.#slowRows = new RowBuffer(sink);
     const { width, fewestFields, delimiter, groupings } = dialect;
     const axes = new Int8Array(Math.max(width, fewestFields)).fill(-1);
     const marks = new Int16Array(8);
@@ -63,6 +66,12 @@ export class RowReader {
         at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
       }
     }
+    this.flush();
+  }
+
+  /** Passes on the rows that `readLine` has found. */
+  flush(): void {
+    this.#slowRows.flush();
   }
 
   /** The plain way to read a line. The fast way must agree with it wherever it accepts one. */
@@ -103,14 +112,13 @@ export class RowReader {
       if (typeof value === 'string') return value;
       values.push(value);
     }
-    this.#sink.add(values[0], values[1], values[2] ?? 0, values[3] ?? 1);
+    this.#slowRows.push(values[0], values[1], values[2] ?? 0, values[3] ?? 1);
     return undefined;
   }
 
   #addRows({ values, count }: RowParser['rows']): void {
-    const sink = this.#sink;
-    if (sink.addRows) sink.addRows(values, count);
-    else addEach(sink, values, count);
+    this.flush();
+    this.#sink.add(pointsOf(values.subarray(0, ROW.length * count), ROW));
     this.tally.lines += count;
     this.tally.trailing = 0;
   }

@@ -2,10 +2,10 @@
 // the hulls of the points in the outermost squares, so that it follows the points and not the squares.
 import type { Bounds } from '../../core/bounds.js';
 import { cellSize, type Grid } from '../../core/grid.js';
-import { boundsOf, type Points } from '../../core/points.js';
+import { boundsOf, pointsOf, XY, type Place, type Points } from '../../core/points.js';
 import { bucketIndex } from '../box-index.js';
 import { convexHull, GrowingHull } from '../hull.js';
-import { edgesOfRing, type Place } from '../region.js';
+import { edgesOfRing } from '../region.js';
 import { erode } from './erosion.js';
 import { Occupancy } from './occupancy.js';
 
@@ -37,7 +37,7 @@ export function footprintEdges(
   const isClose = (a: number, b: number): boolean =>
     [0, 1].every((axis) => Math.abs(centres[2 * a + axis] - centres[2 * b + axis]) < 2 * side);
   const edgeBoxes = boundary.map((ends) => ({
-    bounds: boundsOf({ values: Float64Array.from(ends.flatMap(centreOf)), stride: 2 }),
+    bounds: boundsOf(pointsOf(Float64Array.from(ends.flatMap(centreOf)), XY)),
   }));
   const edgeIndex = edgeBoxes.length > 0 ? bucketIndex(edgeBoxes) : undefined;
   const isCrossed = (i: number): boolean => !edgeIndex || edgeIndex.search(...occupancy.boundsOf(keys[i])).length > 0;

@@ -1,8 +1,9 @@
 // The concave outline of scattered places: their Delaunay triangles, eaten away from outside wherever an edge is a gap.
 // Holes that the places enclose are never reached, and so stay filled.
 import Delaunator from 'delaunator';
+import type { Place } from '../../core/points.js';
 import { median, quantile } from '../../core/statistics.js';
-import { turn, type Place } from '../region.js';
+import { turn } from '../region.js';
 
 /** An edge is a gap if it is this many times as long as is usual around it. */
 const GAP = 4;

@@ -1,9 +1,10 @@
 // q, Q and ρ: sections 1 and 3 of Floater and Iske, "Multistep Scattered Data Interpolation using Compactly Supported
 // Radial Basis Functions".
+import type { Place } from '../../core/points.js';
 import type { Cloud } from '../cloud.js';
 import { convexHull } from '../hull.js';
 import type { KdTree } from '../kd-tree.js';
-import { turn, type Place } from '../region.js';
+import { turn } from '../region.js';
 import { triangulate } from './mesh.js';
 
 export interface Spread {

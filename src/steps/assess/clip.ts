@@ -1,14 +1,13 @@
 import { intersects } from '../../core/bounds.js';
 import { TilefitError } from '../../core/errors.js';
-import { boundsOf } from '../../core/points.js';
+import { boundsOf, pointsOf, XY, type Place } from '../../core/points.js';
 import { toPlane, wrapLongitude } from '../../crs/frame.js';
 import { edgesOfClip, type Clip } from '../../readers/clip.js';
-import type { Place } from '../../spatial/region.js';
 import type { Survey } from '../../store/job.js';
 
 /** The edges of a clip in the survey's plane. It may be in the survey's CRS, or as GeoJSON should be, in WGS 84. */
 export async function clipEdges({ name, polygons }: Clip, { bounds, crs, frame }: Survey): Promise<Float64Array> {
-  const meets = (edges: Float64Array): boolean => intersects(boundsOf({ values: edges, stride: 2 }), bounds);
+  const meets = (edges: Float64Array): boolean => intersects(boundsOf(pointsOf(edges, XY)), bounds);
   const moved = (move: (place: Place) => Place) =>
     edgesOfClip(polygons.map((rings) => rings.map((ring) => ring.map(move))));
   let edges = moved(([x, y]) => [frame ? wrapLongitude(frame.west, x) : x, y]);
@@ -22,6 +21,6 @@ export async function clipEdges({ name, polygons }: Clip, { bounds, crs, frame }
       `${name}: it misses the points, which cover ${bounds.join()}. Give it in their CRS${crs ? ' or in WGS 84' : ''}.`,
     );
   }
-  toPlane(frame, { values: edges, stride: 2 });
+  toPlane(frame, pointsOf(edges, XY));
   return edges;
 }

@@ -7,6 +7,7 @@ import type { DisplayStats, StoredSurface } from '../../store/job.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRegion } from '../../store/regions.js';
 import { SurfaceReader } from '../../surface/stored.js';
+import { withWorkspace, type Workspace } from '../../wasm/workspace.js';
 import { levelForPixel } from '../../writers/raster/plan.js';
 import { spillOf } from '../task-files.js';
 import { searchRange, type Extremum } from './extremes.js';
@@ -29,11 +30,13 @@ export async function footprint({
   finestLevel,
   radius,
 }: FootprintTask): Promise<object> {
-  const scanOf = (level: number | undefined): Scan => {
-    const spill = spillOf(folders, level);
+  const scanOf = (workspace: Workspace, level?: number): Scan => {
+    const spill = spillOf(workspace, folders, level);
     return (visit, wanted) => spill.runs.forEach((run) => spill.readRun(run, run.bounds, visit, wanted));
   };
-  const edges = footprintEdges(grid, bounds, finestLevel, scanOf(source), scanOf(undefined));
+  const edges = withWorkspace((workspace) =>
+    footprintEdges(grid, bounds, finestLevel, scanOf(workspace, source), scanOf(workspace)),
+  );
   await writeRegion(folders, 'footprint', { edges, radius });
   return {};
 }

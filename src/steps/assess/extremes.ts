@@ -1,5 +1,5 @@
 import type { Bounds } from '../../core/bounds.js';
-import type { Points } from '../../core/points.js';
+import { pointsOf, XY, type Points } from '../../core/points.js';
 
 const WHOLE_SIDE = 160;
 const LOCAL_SIDE = 12;
@@ -35,7 +35,7 @@ function gridOver(bounds: Bounds, side: number, heightsAt: Heights): Extremum[] 
   const [width, height] = [(bounds[2] - bounds[0]) / side, (bounds[3] - bounds[1]) / side];
   const values = centresOf(bounds, side, width, height);
   const heights = new Float64Array(side * side);
-  heightsAt({ values, stride: 2 }, heights);
+  heightsAt(pointsOf(values, XY), heights);
   // NaN sorts last.
   const sorted = heights.toSorted();
   const count = sorted.findLastIndex((z) => !Number.isNaN(z)) + 1;

@@ -1,12 +1,12 @@
 // What follows the fit: where the surface has values, and how well it agrees with the points.
 import { mkdirSync } from 'node:fs';
 import { intersection, pad, union } from '../../core/bounds.js';
-import { boundsOf, slice } from '../../core/points.js';
+import { boundsOf, pointsOf, slice, XY } from '../../core/points.js';
 import { ceilLog2 } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { significant } from '../../core/statistics.js';
 import { tidyFromPlane, type Frame } from '../../crs/frame.js';
-import type { PointStats } from '../../methods/method.js';
+import type { PointStats } from '../../methods/model.js';
 import { findNodeGrid } from '../../spatial/node-grid.js';
 import { rootOver } from '../../spatial/quadtree.js';
 import type { Coverage, Quality } from '../../store/job.js';
@@ -50,7 +50,7 @@ export async function assess(
   const wanted = pad(stats.bounds, typeof maxGap === 'number' ? maxGap : margin);
   // Rounding must not put a point outside.
   const reach = union(intersection(wanted, plan.extent.reach ?? wanted), stats.bounds);
-  const bounds = clip ? intersection(reach, boundsOf({ values: clip, stride: 2 })) : reach;
+  const bounds = clip ? intersection(reach, boundsOf(pointsOf(clip, XY))) : reach;
   const nodeGrid = findNodeGrid(stats.sample, spacing, frame);
   const coverage: Coverage = { bounds, maxGap, isClipped: clip !== undefined, spacing, nodeGrid };
   if (clip) await writeRegion(folders, 'clip', { edges: clip, radius: 0 });

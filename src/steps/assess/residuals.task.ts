@@ -1,14 +1,21 @@
 import type { Bounds } from '../../core/bounds.js';
-import type { Points } from '../../core/points.js';
-import type { Model } from '../../methods/method.js';
+import { pointsOf, XYZ, type Points } from '../../core/points.js';
+import type { Model } from '../../methods/model.js';
 import { boundsOfQuadrant, DEEPEST_QUADRANT, searchBounds } from '../../spatial/quadtree.js';
 import type { LargestResidual } from '../../store/job.js';
 import { TreeBuilder } from '../../store/point-tree/builder.js';
 import { writeSubtree } from '../../store/point-tree/tree.js';
 import { gatherQuadrant, leafHeights, takeResiduals } from '../../wasm/leaves.js';
+import { withWorkspace, type Workspace } from '../../wasm/workspace.js';
 import { CROWDED, MOST_POINTS, type QuadrantTask } from '../quadrants/load.js';
-import { fittedOf, pointBuffer, spillOf } from '../task-files.js';
+import { fittedOf, spillOf } from '../task-files.js';
 import { mostExtreme, type Extremum } from './extremes.js';
+
+interface ResidualsTask extends QuadrantTask {
+  model: Model;
+  /** To which the point tree keeps places. */
+  precision: number;
+}
 
 export interface Residuals {
   count: number;
@@ -19,28 +26,33 @@ export interface Residuals {
   extrema: Extremum[];
 }
 
-/** The square's points, in the kernels' room, and how many more there are than it takes. */
-function loadPoints({ folders, root, quadrant }: QuadrantTask): { values: Float64Array; overflowing: number } {
+/** The square's points, in the workspace, and how many more there are than it takes. */
+function loadPoints(
+  workspace: Workspace,
+  { folders, root, quadrant }: QuadrantTask,
+): { values: Float64Array; overflowing: number } {
   let [filled, overflowing] = [0, 0];
   const add = (batch: Points): void => {
-    const reached = gatherQuadrant(batch, root, quadrant, filled);
+    const reached = gatherQuadrant(workspace, batch, root, quadrant, filled);
     filled = Math.min(reached, 3 * MOST_POINTS);
     overflowing += (reached - filled) / 3;
   };
-  spillOf(folders, undefined).points(
+  spillOf(workspace, folders).points(
     searchBounds(root, quadrant, 0),
     add,
     () => overflowing > 0 && quadrant[0] < DEEPEST_QUADRANT,
   );
-  return { values: pointBuffer(filled), overflowing };
+  return { values: workspace.doubles('points', filled), overflowing };
 }
 
 /** Compares a square's points with the finished surface, and writes its part of the point tree. */
-export async function residuals(
-  task: QuadrantTask & { model: Model; precision: number },
-): Promise<Residuals | typeof CROWDED> {
+export function residuals(task: ResidualsTask): Promise<Residuals | typeof CROWDED> {
+  return withWorkspace((workspace) => measure(workspace, task));
+}
+
+async function measure(workspace: Workspace, task: ResidualsTask): Promise<Residuals | typeof CROWDED> {
   const { folders, root, quadrant, model } = task;
-  const { values, overflowing } = loadPoints(task);
+  const { values, overflowing } = loadPoints(workspace, task);
   if (overflowing > 0 && quadrant[0] < DEEPEST_QUADRANT) return CROWDED;
   const result: Residuals = {
     count: values.length / 3,
@@ -51,12 +63,12 @@ export async function residuals(
   };
   if (result.count === 0) return result;
 
-  const { field } = fittedOf(folders, model);
+  const field = fittedOf(folders, model).field();
   const extrema: Extremum[] = [];
-  const heights = leafHeights();
-  const builder = new TreeBuilder(task.precision, (leaf, { west, south, side }) => {
-    field.evaluate({ values: leaf, stride: 3 }, 0, heights);
-    const figures = takeResiduals(leaf);
+  const heights = leafHeights(workspace);
+  const builder = new TreeBuilder(workspace, task.precision, (leaf, { west, south, side }) => {
+    field.evaluate(pointsOf(leaf, XYZ), 0, heights);
+    const figures = takeResiduals(workspace, leaf);
     const [low, high, sum, largest] = [figures[0], figures[1], figures[2], figures[4]];
     result.sum += sum;
     result.sumOfSquares += figures[3];

@@ -1,14 +1,14 @@
-import type { Place } from '../../spatial/region.js';
+import type { Place } from '../../core/points.js';
 import type { FinishedJob } from '../../store/job.js';
 import type { Surface } from '../../surface/layers.js';
 import { probe } from '../../surface/probe.js';
 import { SurfaceReader } from '../../surface/stored.js';
 import { traceStrands } from '../../writers/contours/geojson.js';
+import { encodeTile } from '../../writers/geotiff/tile.js';
 import { meshOfPatch } from '../../writers/mesh/glb.js';
 import { encodeBand } from '../../writers/png.js';
 import { renderPatch, type Patch } from '../../writers/raster/image.js';
 import { asciiGridRows, xyzRows } from '../../writers/text-grid.js';
-import { encodeTile } from '../../writers/tiff/tile.js';
 import { packs } from '../task-files.js';
 
 /** Work on one part of a finished surface. */

@@ -1,26 +1,23 @@
-// Davydov and Zeilfelder's procedure for raw soundings (section 6.6): fit coarsely, and reject what lies far off.
+// The step between reading and tuning, for a job with a filter.
 import { mkdirSync } from 'node:fs';
-import { roughModel } from '../../methods/pyramid/model.js';
-import type { Run } from '../../store/formats/packs.js';
+import { filterNamed, type FilterName } from '../../filters/index.js';
 import type { Survey } from '../../store/job.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../../store/layout.js';
+import { pointsIn } from '../../store/run.js';
 import { writeCatalogue } from '../../store/spill.js';
-import { binLevels, fitLevels } from '../fit/bin.js';
+import { binLevels } from '../fit/bin.js';
+import { fitSurface } from '../fit/index.js';
 import { makePlan, type Tiling } from '../fit/plan.js';
 import { extentOfSurvey } from '../ingest/reframe.js';
 import { pointStatsOf } from '../ingest/stats.js';
 import type { Job } from '../job.js';
 import { forEachQuadrant } from '../quadrants/index.js';
-import type { Cleaned } from './filter.task.js';
+import type { Filtered } from './filter.task.js';
 
-/** On exact data, a deviation under this share of the range of heights is no blunder, however it stands out. */
-const LEAST_DEVIATION = 1e-4;
-
-const pointsIn = (runs: Run[]): number => runs.reduce((sum, run) => sum + run.count, 0);
-
-/** Spills the points again without their blunders, which the store keeps apart. Returns the job that reads them. */
-export async function removeBlunders(
+/** Spills the points again without those that the filter rejects, which the store keeps apart. Returns the job that reads them. */
+export async function filterPoints(
   whole: Job,
+  filter: FilterName,
   survey: Survey,
   tiling: Tiling,
 ): Promise<{ job: Job; survey: Survey }> {
@@ -29,24 +26,20 @@ export async function removeBlunders(
     (progress) => progress.phase === 'fit' && whole.report({ ...progress, phase: 'rough' }),
   );
   const stats = await pointStatsOf(whole);
-  const model = roughModel(stats);
+  const model = filterNamed(filter).reference(stats);
   const plan = makePlan(stats, model, tiling);
   await binLevels(rough, plan);
-  await fitLevels(rough, plan);
+  await fitSurface(rough, plan);
 
   const job = whole.variant('filtered');
   const { folders } = job;
   for (const folder of [spillFolder(folders), rejectedFolder(folders)]) mkdirSync(folder, { recursive: true });
-  const settings = {
-    model,
-    stride: stats.sample.stride,
-    leastDeviation: LEAST_DEVIATION * (stats.zRange[1] - stats.zRange[0]),
-  };
-  const results = await forEachQuadrant<Cleaned>(
+  const settings = { filter, model, columns: stats.sample.columns, zRange: stats.zRange };
+  const results = await forEachQuadrant<Filtered>(
     whole.variant('reference'),
     'clean',
     stats,
-    (task) => job.executor.run('clean', { ...task, ...settings }),
+    (task) => job.executor.run('filter', { ...task, ...settings }),
     ({ kept, rejected }) => pointsIn(kept) + pointsIn(rejected),
   );
   const kept = results.flatMap(([, result]) => result.kept);
@@ -54,7 +47,10 @@ export async function removeBlunders(
   await writeCatalogue(spillFolder(folders), draftFolder(folders.store), kept);
   await writeCatalogue(rejectedFolder(folders), draftFolder(folders.store), rejected);
 
-  const skipped = { ...survey.points.skipped, ...(rejected.length > 0 && { blunder: pointsIn(rejected) }) };
+  const skipped = {
+    ...survey.points.skipped,
+    ...(rejected.length > 0 && { [filterNamed(filter).reason]: pointsIn(rejected) }),
+  };
   return {
     job,
     survey: {

@@ -1,10 +1,11 @@
-import type { Grid, Tile } from '../../core/grid.js';
+import { tileName, type Grid, type Tile } from '../../core/grid.js';
+import { pointsOf } from '../../core/points.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRun } from '../../store/run.js';
-import { tileName } from '../../store/tiles.js';
-import { sharedWindow, type BinScales } from '../../wasm/window/window.js';
-import { pointBuffer, spillOf, spillTarget } from '../task-files.js';
+import { columnsOfMeans, TileWindow, type BinScales } from '../../wasm/window/window.js';
+import { withWorkspace } from '../../wasm/workspace.js';
+import { runTarget, spillOf } from '../task-files.js';
 
 export interface BinTask {
   folders: JobFolders;
@@ -15,14 +16,17 @@ export interface BinTask {
 }
 
 /** Spills the means of a tile's bins, which stand in for its points at this level and above. */
-export async function bin({ folders, source, grid, scales, tile }: BinTask): Promise<{ runs: Run[] }> {
-  const stride = scales.mostWeight > 0 ? 5 : 4;
-  let filled = 0;
-  sharedWindow().bin(grid, tile, scales, spillOf(folders, source).points, (row) => {
-    pointBuffer(filled + row.values.length).set(row.values, filled);
-    filled += row.values.length;
+export function bin({ folders, source, grid, scales, tile }: BinTask): Promise<{ runs: Run[] }> {
+  return withWorkspace(async (workspace) => {
+    let filled = 0;
+    new TileWindow(workspace, grid, tile, 0, scales).bin(spillOf(workspace, folders, source).points, ({ values }) => {
+      workspace.doubles('points', filled + values.length).set(values, filled);
+      filled += values.length;
+    });
+    if (filled === 0) return { runs: [] };
+    const means = pointsOf(workspace.doubles('points', filled), columnsOfMeans(scales));
+    return {
+      runs: [await writeRun(workspace, runTarget(folders, tileName(tile.column, tile.row), tile.level), means)],
+    };
   });
-  if (filled === 0) return { runs: [] };
-  const means = { values: pointBuffer(filled), stride };
-  return { runs: [await writeRun(...spillTarget(folders, tile.level), tileName(tile.column, tile.row), means)] };
 }

@@ -1,53 +1,69 @@
-// Runs the passes of a layered method. Each batch waits for the one before, whose files it reads.
+// Drives the method's schedule on disk. Each set of passes waits for the one before, whose files it reads.
 import { mkdirSync, rmSync } from 'node:fs';
-import { forEachAtOnce } from '../../engine/concurrency.js';
-import type { LayeredMethod, Model, TileOutcome } from '../../methods/method.js';
+import { tileName } from '../../core/grid.js';
+import { sumOver } from '../../core/statistics.js';
+import { drive } from '../../methods/driver.js';
+import { methodNamed } from '../../methods/index.js';
+import type { Model } from '../../methods/model.js';
+import type { Layout, PassSet, TileOutcome } from '../../methods/passes.js';
+import type { FinishedJob } from '../../store/job.js';
 import { levelFolder } from '../../store/layout.js';
-import { tileName, writeLevelIndex } from '../../store/tiles.js';
+import { writeLevelIndex } from '../../store/tiles.js';
 import type { Job } from '../job.js';
 import type { Plan } from './plan.js';
 
-/** Returns the model with its layers, and the most blocks that any layer has on each level, from the finest. */
-export async function runPasses(
+export async function fitSurface(
   job: Job,
-  method: LayeredMethod,
-  plan: Plan,
-  tileCells: number,
-): Promise<{ model: Model; blocks: number[] }> {
+  { model, layout, count }: Plan,
+): Promise<Pick<FinishedJob, 'model' | 'blocks' | 'tally'>> {
+  const advance = job.progressOver('fit', count);
+  const mostBlocks = new Array<number>(model.topLevel + 1).fill(0);
+  let small: TileOutcome[][][] | undefined;
+  const finished = await drive(methodNamed(model.method).schedule(model, layout), async (set) => {
+    if (set.isSmall) small ??= await fitSmallLevels(job, model, layout);
+    const outcomes = set.isSmall ? small!.shift()! : await runPasses(job, set, advance);
+    if (set.isSmall) advance(sumOver(outcomes.flat(), (outcome) => set.shareOf(outcome)));
+    set.passes.forEach(({ level }, k) => {
+      const down = model.topLevel - level;
+      mostBlocks[down] = Math.max(
+        mostBlocks[down] ?? 0,
+        sumOver(outcomes[k], ({ blocks }) => blocks),
+      );
+    });
+    return outcomes;
+  });
+  advance(1);
+  return { ...finished, blocks: mostBlocks.reverse() };
+}
+
+async function fitSmallLevels(job: Job, model: Model, layout: Layout): Promise<TileOutcome[][][]> {
   const { folders } = job;
-  const total = plan.count;
-  const report = (done: number): void =>
-    job.report({ phase: 'fit', done: Math.min(Math.round(done), total), total, unit: 'points' });
-  const course = method.passes(plan.model, tileCells);
-  const mostBlocks: number[] = [];
-  let outcomes: TileOutcome[][] = [];
-  let swept = 0;
-  report(0);
-  for (;;) {
-    const next = course.next(outcomes);
-    if (next.done) {
-      report(total);
-      return { model: next.value, blocks: Array.from(mostBlocks, (count) => count ?? 0).reverse() };
-    }
-    const { model, passes } = next.value;
-    const results = (outcomes = passes.map((): TileOutcome[] => []));
-    const tasks = passes.flatMap(({ tiles, ...pass }, k) => tiles.map((at, i) => ({ pass, at, k, i })));
-    for (const pass of passes) mkdirSync(levelFolder(folders, pass.level, pass), { recursive: true });
-    await forEachAtOnce(tasks, job.executor.slots, job.signal, async ({ pass, at: [column, row], k, i }) => {
-      const { stack, level, cells } = pass;
-      const run = () => job.executor.run('pass', { folders, model, pass, tile: { level, cells, column, row } });
-      results[k][i] = await job.once<TileOutcome>(`${stack}-${level}`, tileName(column, row), run);
-      report((swept += results[k][i].points) / method.sweeps(model));
-    });
-    await forEachAtOnce(passes.entries(), job.executor.slots, job.signal, async ([k, pass]) => {
-      const { level, cells, replaces } = pass;
-      const tiles = results[k].filter(({ blocks }) => blocks > 0).map(({ tile }) => tileName(...tile));
-      await writeLevelIndex(folders, level, { cells, tiles: tiles.sort() }, pass);
-      const blocks = results[k].reduce((sum, outcome) => sum + outcome.blocks, 0);
-      mostBlocks[model.topLevel - level] = Math.max(mostBlocks[model.topLevel - level] ?? 0, blocks);
-      // Every task that reads it is in the ledger.
-      if (replaces)
-        rmSync(levelFolder(folders, level, { stack: replaces, isScratch: true }), { recursive: true, force: true });
-    });
-  }
+  layout.levels!.forEach(
+    ({ isSmall }, level) => isSmall && mkdirSync(levelFolder(folders, level), { recursive: true }),
+  );
+  return (await job.once('fit', 'small', () => job.executor.run('fitSmall', { folders, model, layout }))).sets;
+}
+
+async function runPasses(job: Job, set: PassSet, advance: (share: number) => void): Promise<TileOutcome[][]> {
+  const { folders } = job;
+  const { model, passes } = set;
+  const outcomes = passes.map((): TileOutcome[] => []);
+  const tasks = passes.flatMap(({ tiles, ...pass }, k) => tiles.map((at, i) => ({ pass, at, k, i })));
+  for (const pass of passes) mkdirSync(levelFolder(folders, pass.level, pass), { recursive: true });
+  await job.forEach(tasks, async ({ pass, at: [column, row], k, i }) => {
+    const { stack = 'level', level, cells } = pass;
+    const run = () => job.executor.run('fit', { folders, model, pass, tile: { level, cells, column, row } });
+    outcomes[k][i] = await job.once<TileOutcome>(`${stack}-${level}`, tileName(column, row), run);
+    advance(set.shareOf(outcomes[k][i]));
+  });
+  await job.forEach(passes.entries(), async ([k, pass]) => {
+    await writeLevelIndex(folders, pass, outcomes[k]);
+    // Every task that reads it is in the ledger.
+    if (pass.replaces)
+      rmSync(levelFolder(folders, pass.level, { stack: pass.replaces, isScratch: true }), {
+        recursive: true,
+        force: true,
+      });
+  });
+  return outcomes;
 }

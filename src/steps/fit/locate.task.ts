@@ -3,6 +3,7 @@ import { cellsPerUnit, squaresTouching, TileSet, type Grid } from '../../core/gr
 import type { Points } from '../../core/points.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
+import { withWorkspace } from '../../wasm/workspace.js';
 import { spillOf } from '../task-files.js';
 
 export interface LocateTask {
@@ -29,7 +30,9 @@ export function locate({ folders, source, runs, grid, level, cells }: LocateTask
       tiles.add(Math.floor(values[at] * scale), Math.floor(values[at + 1] * scale));
     }
   };
-  const spill = spillOf(folders, source);
-  for (const run of runs) spill.readRun(run, run.bounds, addEach, sprawls);
+  withWorkspace((workspace) => {
+    const spill = spillOf(workspace, folders, source);
+    for (const run of runs) spill.readRun(run, run.bounds, addEach, sprawls);
+  });
   return { tiles: tiles.toArray() };
 }

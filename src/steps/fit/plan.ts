@@ -2,24 +2,18 @@ import { longerSide } from '../../core/bounds.js';
 import { TilefitError } from '../../core/errors.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../../core/grid.js';
 import { shareLeftByMerging, typicalSpacing } from '../../core/spacing.js';
-import { significant } from '../../core/statistics.js';
+import { significant, sumOver } from '../../core/statistics.js';
 import { inBytes } from '../../core/words.js';
 import { methodNamed } from '../../methods/index.js';
-import type { Extent, Model, PointStats } from '../../methods/method.js';
+import type { Extent, Model, PointStats } from '../../methods/model.js';
+import type { Layout, Pass } from '../../methods/passes.js';
 import { freeBytes } from '../../system/files.js';
 import { binScales, type BinScales } from '../../wasm/window/window.js';
 
-/** One pass over a level's tiles. */
-export interface LevelPlan {
-  level: number;
-  /** The level whose bin means it reads, which is at most one above its own. Absent: the points themselves. */
-  source?: number;
-  tileCells: number;
-  /** A tile is fitted in squares of this many cells, which is what its memory follows. */
-  windowCells: number;
-  /** Estimates of the level's occupied bins, and of the stage's cost, for progress. */
+export interface LevelPlan extends Pick<Pass, 'level' | 'cells' | 'windowCells' | 'source'> {
+  /** Estimates of the level's occupied bins, and of its share of the work. */
   size: number;
-  work: number;
+  share: number;
 }
 
 /** `cells` is an upper limit on the tile, unless `isExact`. */
@@ -28,15 +22,14 @@ export interface Tiling {
   isExact: boolean;
 }
 
-export interface Plan extends Pick<PointStats, 'count' | 'bounds'> {
+export interface Plan {
+  count: number;
   model: Model;
   extent: Extent;
   scales: BinScales;
   /** From fine to coarse. Which levels are binned depends on the points alone, as it affects rounding. */
   binning: LevelPlan[];
-  /** From coarse to fine. The first `together` are so small that one task fits them all. */
-  fitting: LevelPlan[];
-  together: number;
+  layout: Layout;
 }
 
 /** Bin means are spilled when they are this many times fewer than their source, until they are few. */
@@ -88,7 +81,7 @@ export function makePlan(stats: PointStats, model: Model, tiling: Tiling): Plan 
   const binSide = (level: number): number => cellSize(model, level) / BINS_PER_CELL_SIDE;
   const sizeOf = (level: number | undefined): number =>
     level === undefined ? stats.count : Math.max(1, stats.count * shareLeftByMerging(stats.spacings, binSide(level)));
-  const stage = (level: number, source: number | undefined): LevelPlan => {
+  const planOf = (level: number, source: number | undefined): LevelPlan => {
     const pointsIn = (cells: number, share: number): number => {
       const spacing = Math.max(typicalSpacing(stats.spacings, share), source === undefined ? 0 : binSide(source));
       return ((cells * cellSize(model, level)) / spacing) ** 2;
@@ -104,10 +97,10 @@ export function makePlan(stats: PointStats, model: Model, tiling: Tiling): Plan 
     return {
       level,
       source,
-      tileCells: cells,
+      cells,
       windowCells,
       size: sizeOf(level),
-      work: sizeOf(source) + 4 * sizeOf(level),
+      share: sizeOf(source) + 4 * sizeOf(level),
     };
   };
   const binning: LevelPlan[] = [];
@@ -115,27 +108,34 @@ export function makePlan(stats: PointStats, model: Model, tiling: Tiling): Plan 
   let source: number | undefined;
   for (let level = 0; level <= model.topLevel; level++) {
     if (method.readsBinMeans && sizeOf(source) > FEW_POINTS && sizeOf(level) * WORTHWHILE_SHRINK <= sizeOf(source)) {
-      const whole = stage(level, source);
-      binning.push({ ...whole, tileCells: Math.min(whole.windowCells, LARGEST_FULL_TILE) });
+      const whole = planOf(level, source);
+      binning.push({ ...whole, cells: Math.min(whole.windowCells!, LARGEST_FULL_TILE) });
       // The first means serve the level below too, which spares a pass over the points. Finer levels correct it, but seen
       // alone, at a low zoom, it aliases more.
-      if (source === undefined && level > 1 && stats.count >= MANY_POINTS) fitting[0] = stage(level - 1, level);
+      if (source === undefined && level > 1 && stats.count >= MANY_POINTS)
+        fitting[level - 1] = planOf(level - 1, level);
       source = level;
     }
-    fitting.unshift(stage(level, source));
+    fitting.push(planOf(level, source));
   }
   const { count, bounds, zRange, mostWeight } = stats;
   const isSmall = ({ level, source, windowCells }: LevelPlan): boolean =>
     sizeOf(source) <= SMALL_LEVEL_POINTS &&
-    longerSide(bounds) <= Math.min(windowCells, SMALL_LEVEL_CELLS) * cellSize(model, level);
-  return {
-    count,
-    bounds,
-    model,
-    extent: method.extent(model, bounds),
-    scales: binScales(zRange, count, mostWeight),
-    binning,
-    fitting,
-    together: method.readsBinMeans ? fitting.findLastIndex(isSmall) + 1 : 0,
-  };
+    longerSide(bounds) <= Math.min(windowCells!, SMALL_LEVEL_CELLS) * cellSize(model, level);
+  const finestSmall = method.readsBinMeans ? fitting.find(isSmall)?.level : undefined;
+  const levels = inShares(fitting).map(({ level, cells, windowCells, source, share }) => ({
+    cells,
+    windowCells,
+    source,
+    share,
+    isSmall: level >= (finestSmall ?? Infinity),
+  }));
+  const extent = method.extent(model, bounds);
+  const layout = { points: count, tileCells: tiling.cells, levels, topCells: extent.cells };
+  return { count, model, extent, scales: binScales(zRange, count, mostWeight), binning: inShares(binning), layout };
+}
+
+function inShares(levels: LevelPlan[]): LevelPlan[] {
+  const all = sumOver(levels, ({ share }) => share);
+  return levels.map((level) => ({ ...level, share: level.share / all }));
 }

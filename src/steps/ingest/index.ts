@@ -1,104 +1,67 @@
-import { mkdirSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+// The first step: reads the inputs into runs on disk, and accounts for every row.
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
-import { forEachAtOnce } from '../../engine/concurrency.js';
-import type { CutPiece, Input } from '../../readers/input.js';
-import type { InputOptions } from '../../readers/open.js';
+import type { Crs } from '../../crs/crs.js';
+import { accountFor, columnsUsedBy } from '../../readers/account.js';
+import type { ClassChoice } from '../../readers/las/classes.js';
+import type { Input } from '../../readers/reader.js';
+import { sentinelWarnings } from '../../readers/screen.js';
+import type { Run } from '../../store/formats/packs.js';
+import type { Request, Survey } from '../../store/job.js';
 import { draftFolder, spillFolder } from '../../store/layout.js';
-import { changed } from '../../store/writer.js';
-import { removeIfPossible } from '../../system/files.js';
+import { extentOf } from '../../store/run.js';
+import { writeCatalogue } from '../../store/spill.js';
 import type { Job } from '../job.js';
-import type { ReadResult } from './read.task.js';
+import { requireUnchanged, type OpenedRequest } from '../request.js';
+import { READ_STAGE, readPieces, requireSameStreams, type Ingested } from './pieces.js';
+import { reframeRuns } from './reframe.js';
 
-export const READ_STAGE = 'read';
-
-/** A stream has no size or date to know it by, so its pieces are known by their checksums. */
-type RecordedRead = ReadResult & { checksum?: number };
-
-export interface Ingested {
-  /** For each input, the results of its pieces in order. */
-  results: ReadResult[][];
-  streamed: number;
-}
-
-/** A run's name starts with the number of its input. */
-export function inputOfRun({ name }: { name: string }): number {
-  return parseInt(name);
-}
-
-/** Reads the pieces that the ledger does not have yet. */
-export async function ingest(job: Job, inputs: Input[], { columns, nodata, zScale }: InputOptions): Promise<Ingested> {
+export async function ingest(
+  job: Job,
+  request: Request,
+  { inputs, crs, warnings, options }: OpenedRequest,
+): Promise<Survey> {
   const { folders, ledger } = job;
-  mkdirSync(spillFolder(folders), { recursive: true });
-  const results = inputs.map((): ReadResult[] => []);
-  const total = inputs.every(({ file }) => file) ? inputs.reduce((sum, { file }) => sum + file!.size, 0) : undefined;
-  let done = 0;
-  let streamed = 0;
-
-  async function* numbered() {
-    for (const [inputNumber, input] of inputs.entries()) {
-      let number = 0;
-      for await (const cut of input.pieces()) {
-        const name = `${inputNumber}-${number}`;
-        const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
-        const recorded = await ledger.result<RecordedRead>(READ_STAGE, name);
-        if (recorded && recorded.checksum !== checksum) throw notTheSame(folders.store, [input]);
-        // A task left over from an earlier run may have read other content, and must not write to the same files.
-        const fileName = checksum === undefined ? name : `${name}-${checksum.toString(16)}`;
-        // Spooling a stream's piece makes its task the same plain data as any other.
-        const spool = cut.content && !recorded ? join(draftFolder(folders.store), `piece-${fileName}`) : undefined;
-        if (spool) {
-          await job.executor.whenFree?.();
-          await writeFile(spool, cut.content!);
-        }
-        const piece = spool ? { ...cut.piece, path: spool } : cut.piece;
-        yield { inputNumber, number: number++, name, fileName, piece, bytes: cut.bytes, checksum, spool };
-      }
-      if (await ledger.result(READ_STAGE, `${inputNumber}-${number}`)) throw notTheSame(folders.store, [input]);
-    }
+  const known = await ledger.result<Survey>('plan', 'survey');
+  if (known) {
+    await requireSameStreams(folders.store, inputs, known.streamed, job.signal);
+    const reframed = await ledger.countDone('reframe');
+    // Runs are sampled before they are reframed.
+    job.tasks.reused += (await ledger.countDone(READ_STAGE)) + reframed + (reframed > 0 ? 1 : 0);
+    return known;
   }
-
-  job.report({ phase: 'read', done, total, unit: 'bytes' });
-  await forEachAtOnce(numbered(), job.executor.slots, job.signal, async (each) => {
-    const { name, fileName, piece, checksum, spool } = each;
-    const isWeighted = piece.format === 'binary' ? piece.stride > 3 : columns?.length === 4;
-    results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
-      ...(await job.executor.run('read', { folders, name: fileName, piece, isWeighted, values: { nodata, zScale } })),
-      checksum,
-    }));
-    if (spool) removeIfPossible(spool);
-    job.report({ phase: 'read', done: (done += each.bytes), total, unit: 'bytes' });
-  });
-  job.report({ phase: 'read', done: total ?? done, total: total ?? done, unit: 'bytes' });
-  return { results, streamed };
-}
-
-/** Reads the streams among the inputs, and refuses them unless they give the `streamed` that `ingest` gave before. */
-export async function requireSameStreams(
-  store: string,
-  inputs: Input[],
-  before: number,
-  signal?: AbortSignal,
-): Promise<void> {
-  const streams = inputs.filter(({ file }) => !file);
-  let streamed = 0;
-  for (const input of streams) {
-    await forEachAtOnce(input.pieces(), 1, signal, (cut) => {
-      streamed = extendChecksum(streamed, cut);
-      return Promise.resolve();
-    });
-  }
-  if (streamed !== before) throw notTheSame(store, streams);
-}
-
-function notTheSame(store: string, inputs: Input[]): Error {
-  return changed(
-    store,
-    inputs.map(({ name }) => `${name} is not the same as before`),
+  const ingested = await readPieces(job, inputs, options).finally(() =>
+    requireUnchanged(folders.store, inputs, request),
   );
+  const read = takeSurvey(inputs, ingested, { classes: options.classes, crs, warnings });
+  const { survey, runs } = await reframeRuns(job, inputs, read.survey, read.runs, options.keepStrays ?? false);
+  survey.warnings.push(...sentinelWarnings(survey.zRange, options));
+  await writeCatalogue(spillFolder(folders), draftFolder(folders.store), runs);
+  await ledger.commit('plan', 'survey', survey);
+  const kept = new Set(runs);
+  for (const run of read.runs) if (!kept.has(run)) rmSync(join(spillFolder(folders), run.name));
+  return survey;
 }
 
-function extendChecksum(checksum: number, { content }: CutPiece): number {
-  return crc32(content!, checksum);
+function takeSurvey(
+  inputs: Input[],
+  { results, streamed }: Ingested,
+  known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
+): { survey: Survey; runs: Run[] } {
+  const { pieces, points, classes, classesLeftOut, warnings } = accountFor(inputs, results, known.classes);
+  const runs = pieces.flatMap((piece) => piece.runs);
+  const { bounds, zRange } = extentOf(runs);
+  const survey = {
+    points,
+    classes,
+    classesLeftOut,
+    columns: columnsUsedBy(inputs),
+    bounds,
+    zRange,
+    crs: known.crs,
+    frame: null,
+    streamed,
+    warnings: [...known.warnings, ...warnings],
+  };
+  return { survey, runs };
 }

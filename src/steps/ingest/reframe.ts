@@ -1,21 +1,18 @@
-import { contains, intersection, type Bounds } from '../../core/bounds.js';
+import { contains, EVERYWHERE, intersection } from '../../core/bounds.js';
 import { boundsOf, filter } from '../../core/points.js';
 import { counted, listed } from '../../core/words.js';
 import { boundsFromPlane, frameFor, type Frame } from '../../crs/frame.js';
-import { forEachAtOnce } from '../../engine/concurrency.js';
-import { checkPlace } from '../../readers/check-crs.js';
-import type { Input } from '../../readers/input.js';
+import { checkCrs } from '../../readers/check-crs.js';
+import type { Input } from '../../readers/reader.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { Survey } from '../../store/job.js';
 import { spillFolder } from '../../store/layout.js';
 import { extentOf } from '../../store/run.js';
 import { withSpill } from '../../store/spill.js';
 import type { Job } from '../job.js';
-import { inputOfRun } from './index.js';
+import { inputOfRun } from './pieces.js';
 import { sampleOf } from './stats.js';
 import { findStrays } from './strays.js';
-
-const EVERYWHERE: Bounds = [-Infinity, -Infinity, Infinity, Infinity];
 
 /** The bounds and heights of the runs' points, in the coordinates that they came in. */
 export function extentOfSurvey(runs: Run[], frame: Frame | null): Pick<Survey, 'bounds' | 'zRange'> {
@@ -32,11 +29,11 @@ export async function reframeRuns(job: Job, inputs: Input[], read: Survey, runs:
   const { values, stride } = sample;
   const kept = strays ? filter(sample, (i) => contains(fence, values[i * stride], values[i * stride + 1])) : sample;
   const extent = strays ? boundsOf(kept) : read.bounds;
-  const crsWarnings = await checkPlace(listed(inputs.map(({ name }) => name)), { ...read, bounds: extent });
+  const crsWarnings = await checkCrs(listed(inputs.map(({ name }) => name)), { ...read, bounds: extent });
   const frame = read.crs?.geographic ? frameFor(extent, kept) : null;
   const framed = runs.map((run) => [run]);
   const isFenced = ({ bounds }: Run): boolean => intersection(bounds, fence).every((edge, i) => edge === bounds[i]);
-  await forEachAtOnce(runs.entries(), job.executor.slots, job.signal, async ([i, run]) => {
+  await job.forEach(runs.entries(), async ([i, run]) => {
     if (frame || !isFenced(run))
       framed[i] = (
         await job.once('reframe', run.name, () => job.executor.run('reframe', { folders, run, fence, frame }))

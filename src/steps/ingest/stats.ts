@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { pad } from '../../core/bounds.js';
 import { sortedSpacings, typicalSpacing } from '../../core/spacing.js';
-import type { PointStats } from '../../methods/method.js';
+import type { PointStats } from '../../methods/model.js';
 import type { Run } from '../../store/formats/packs.js';
 import { spillFolder } from '../../store/layout.js';
 import { extentOf } from '../../store/run.js';

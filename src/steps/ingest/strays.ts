@@ -18,8 +18,8 @@ export interface Strays {
   examples: { run: Run; point: number[] }[];
 }
 
-export function findStrays(spill: SpillReader, runs: Run[], { values, stride }: Points): Strays | undefined {
-  const places = distinctPlaces({ values, stride });
+export function findStrays(spill: SpillReader, runs: Run[], sample: Points): Strays | undefined {
+  const places = distinctPlaces(sample);
   if (countOf(places) < FEWEST_PLACES) return undefined;
   const most = Math.min(Math.ceil(countOf(places) / PLACES_A_STRAY), MOST_PLACES);
   const [xs, ys] = [0, 1].map((axis) => places.values.filter((_, at) => at % 2 === axis).sort());
@@ -32,7 +32,7 @@ export function findStrays(spill: SpillReader, runs: Run[], { values, stride }: 
     found.size <= most && !(contains(fence, box[0], box[1]) && contains(fence, box[2], box[3]));
   for (const run of runs.filter(({ bounds }) => crosses(bounds))) {
     const note = (batch: Points): void => {
-      for (let at = 0; at < batch.values.length && found.size <= most; at += stride) {
+      for (let at = 0; at < batch.values.length && found.size <= most; at += batch.stride) {
         const point = [...batch.values.subarray(at, at + 3)];
         if (contains(fence, point[0], point[1])) continue;
         found.set(`${point[0]} ${point[1]}`, { run, point });

@@ -1,6 +1,5 @@
 import { countOf } from '../../core/points.js';
-import { forEachAtOnce } from '../../engine/concurrency.js';
-import type { PointStats } from '../../methods/method.js';
+import type { PointStats } from '../../methods/model.js';
 import { childrenOf, quadrantsSharing, rootOver, type Quadrant } from '../../spatial/quadtree.js';
 import type { Job } from '../job.js';
 import type { CROWDED, QuadrantTask } from './load.js';
@@ -23,7 +22,7 @@ export async function forEachQuadrant<Result extends object>(
   job.report({ phase, done, total, unit: 'points' });
   while (quadrants.length > 0) {
     const crowded: Quadrant[] = [];
-    await forEachAtOnce(quadrants, job.executor.slots, job.signal, async (quadrant) => {
+    await job.forEach(quadrants, async (quadrant) => {
       const result = await job.once(phase, quadrant.join('_'), () => run({ folders: job.folders, root, quadrant }));
       if ('isCrowded' in result) crowded.push(quadrant);
       else {

@@ -1,8 +1,9 @@
 import { contains } from '../../core/bounds.js';
-import type { Points } from '../../core/points.js';
+import { pointsOf, type Columns, type Points } from '../../core/points.js';
 import { DEEPEST_QUADRANT, membership, searchBounds, type Quadrant, type Root } from '../../spatial/quadtree.js';
 import type { JobFolders } from '../../store/layout.js';
-import { pointBuffer, spillOf } from '../task-files.js';
+import type { Workspace } from '../../wasm/workspace.js';
+import { spillOf } from '../task-files.js';
 
 /** Work on all the points of one square at once. */
 export interface QuadrantTask {
@@ -18,24 +19,25 @@ export const MOST_POINTS = 330_000;
 const MOST_IN_MARGIN = 30_000;
 
 /**
- * The square's points and some within `margin` of its side, with `stride` numbers each, in the thread's buffer. A square
+ * The square's points and some within `margin` of its side, in the workspace. A square
  * that cannot be split hands what does not fit to `overflow`, a point at a time.
  */
 export function loadQuadrant(
+  workspace: Workspace,
   { folders, root, quadrant }: QuadrantTask,
-  stride: number,
+  columns: Columns,
   margin: number,
   overflow: (values: Float64Array, at: number) => void,
 ): Points | undefined {
-  const held = pointBuffer(stride * (MOST_POINTS + MOST_IN_MARGIN));
+  const held = workspace.doubles('points', columns.length * (MOST_POINTS + MOST_IN_MARGIN));
   const holds = membership(root, quadrant);
   const bounds = searchBounds(root, quadrant, margin);
   const canSplit = quadrant[0] < DEEPEST_QUADRANT;
   const counts = { filled: 0, inside: 0, inMargin: 0 };
-  spillOf(folders, undefined).points(bounds, ({ values, stride: step }) => {
+  spillOf(workspace, folders).points(bounds, ({ values, stride }) => {
     // Locals, which the loop can keep in registers.
     let { filled, inside, inMargin } = counts;
-    for (let at = 0; at < values.length; at += step) {
+    for (let at = 0; at < values.length; at += stride) {
       if (holds(values[at], values[at + 1])) {
         if (++inside > MOST_POINTS) {
           if (canSplit) break;
@@ -50,5 +52,5 @@ export function loadQuadrant(
     }
     Object.assign(counts, { filled, inside, inMargin });
   });
-  return counts.inside > MOST_POINTS && canSplit ? undefined : { values: held.subarray(0, counts.filled), stride };
+  return counts.inside > MOST_POINTS && canSplit ? undefined : pointsOf(held.subarray(0, counts.filled), columns);
 }

@@ -1,22 +1,23 @@
 // The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's and a region's.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Bounds } from '../../core/bounds.js';
-import { listOf, whole, type Codec } from '../../core/codec.js';
+import { fullRecord, listOf, type Codec } from '../../core/codec.js';
+import { REJECTED, type Columns } from '../../core/points.js';
 import type { Quadrant, Root } from '../../spatial/quadtree.js';
 import type { RegionShape } from '../../spatial/region.js';
-import type { Codec as PointCodec } from '../../wasm/runs/runs.js';
+import type { PointCodec } from '../../wasm/runs/runs.js';
 
 export interface LevelIndex {
   cells: number;
   tiles: string[];
 }
 
-export const LEVEL_INDEX = whole<LevelIndex>({ cells: 'cells', tiles: 'tiles' });
+export const LEVEL_INDEX = fullRecord<LevelIndex>({ cells: 'cells', tiles: 'tiles' });
 
 /** A bit for each block, row by row from the south, that has a part. Format 1 has no such record, and a part for all. */
 export type TileMeta = { present: Uint8Array } | null;
 
-const present = whole<NonNullable<TileMeta>>({ present: 'present' });
+const present = fullRecord<NonNullable<TileMeta>>({ present: 'present' });
 
 export const TILE: Codec<TileMeta> = {
   write: (meta) => meta && present.write(meta),
@@ -32,15 +33,15 @@ const deflated: Codec<Float64Array> = {
       : new Float64Array(new Uint8Array(inflateRawSync(stored as Uint8Array)).buffer),
 };
 
-export const REGION = whole<RegionShape>({ edges: ['edges', deflated], radius: 'radius' });
+export const REGION = fullRecord<RegionShape>({ edges: ['edges', deflated], radius: 'radius' });
 
 export interface TreeTop {
   root: Root;
   subtrees: Quadrant[];
 }
 
-export const TREE_TOP = whole<TreeTop>({
-  root: ['root', whole<Root>({ west: 'west', south: 'south', side: 'side' })],
+export const TREE_TOP = fullRecord<TreeTop>({
+  root: ['root', fullRecord<Root>({ west: 'west', south: 'south', side: 'side' })],
   subtrees: 'subtrees',
 });
 
@@ -54,11 +55,11 @@ export interface Run {
 }
 
 export const CATALOGUE_OF_RUNS = listOf(
-  whole<Run>({ name: 'name', count: 'count', bounds: 'bounds', zRange: 'zRange', mostWeight: 'mostWeight' }),
+  fullRecord<Run>({ name: 'name', count: 'count', bounds: 'bounds', zRange: 'zRange', mostWeight: 'mostWeight' }),
 );
 
 export interface RunMeta {
-  stride: number;
+  columns: Columns;
   codec: PointCodec | null;
   /** Around each bucket, from the run's south-west corner. A job keeps them all at hand, so they are single precision. */
   boxes: Float32Array;
@@ -66,4 +67,17 @@ export interface RunMeta {
   sampledTo: number;
 }
 
-export const RUN = whole<RunMeta>({ stride: 'stride', codec: 'codec', boxes: 'boxes', sampledTo: 'sampledTo' });
+const run = fullRecord<Omit<RunMeta, 'columns'> & { stride: number; columns?: Columns }>({
+  stride: 'stride',
+  columns: 'columns',
+  codec: 'codec',
+  boxes: 'boxes',
+  sampledTo: 'sampledTo',
+});
+
+/** The only runs that a finished store keeps are of rejected points, and those do not name their columns. */
+export const RUN: Codec<RunMeta> = {
+  write: ({ columns, ...rest }) =>
+    run.write({ ...rest, stride: columns.length, columns: columns === REJECTED ? undefined : columns }),
+  read: (stored) => ({ columns: REJECTED, ...run.read(stored) }),
+};

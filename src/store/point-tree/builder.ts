@@ -1,5 +1,6 @@
 import { DEEPEST_QUADRANT } from '../../spatial/quadtree.js';
-import { encodeLeaf, LEAF_POINTS, leavesRoom, mergerSums, sortMorton } from '../../wasm/leaves.js';
+import { encodeLeaf, LEAF_POINTS, leafRecords, mergerSums, sortMorton } from '../../wasm/leaves.js';
+import type { Workspace } from '../../wasm/workspace.js';
 import {
   encodeMerged,
   HEADER_BYTES,
@@ -27,7 +28,7 @@ type Parent = [merger: Merger, quarter: number];
 export class TreeBuilder {
   readonly records: Uint8Array[] = [];
   readonly #mergers: Merger[] = [];
-  readonly #buffer = leavesRoom();
+  readonly #buffer: Uint8Array;
   #filled = 0;
 
   /**
@@ -35,11 +36,14 @@ export class TreeBuilder {
    * kernel of that name take theirs, and returns their sum and the size of the largest.
    */
   constructor(
+    private readonly workspace: Workspace,
     private readonly precision: number,
     private readonly takeResiduals: (points: Float64Array, box: Box) => { sum: number; largest: number },
-  ) {}
+  ) {
+    this.#buffer = leafRecords(workspace);
+  }
 
-  /** `points` are x, y and z in the kernels' room, and are sorted in place. Each stands for `multiple` points. */
+  /** `points` are x, y and z in the workspace, and are sorted in place. Each stands for `multiple` points. */
   build(points: Float64Array, box: Box, multiple: number): void {
     const parent: Parent = [this.#mergerAt(box.depth - 1), 0];
     if (multiple === 1) this.#subtree(points, box, parent);
@@ -47,7 +51,7 @@ export class TreeBuilder {
   }
 
   #mergerAt(depth: number): Merger {
-    return (this.#mergers[depth + 1] ??= new Merger(mergerSums(depth + 1, MERGER_SUMS)));
+    return (this.#mergers[depth + 1] ??= new Merger(mergerSums(this.workspace, depth + 1, MERGER_SUMS)));
   }
 
   /** Returns the number of the subtree's root. */
@@ -56,7 +60,7 @@ export class TreeBuilder {
     if (count <= LEAF_POINTS) return count > 0 ? this.#leaf(points, box, parent) : NO_CHILD;
     if (box.depth > DEEPEST_QUADRANT) return this.#heap(points, box, parent, 1);
     const levels = Math.min(Math.ceil(Math.log2((1.25 * count) / LEAF_POINTS) / 2), MOST_SORTED_LEVELS);
-    const starts = sortMorton(points, box, 2 ** levels);
+    const starts = sortMorton(this.workspace, points, box, 2 ** levels);
     const node = (first: number, squares: number, own: Box, above: Parent): number => {
       const part = points.subarray(3 * starts[first], 3 * starts[first + squares]);
       if (squares === 1 || part.length <= 3 * LEAF_POINTS) return this.#subtree(part, own, above);
@@ -80,7 +84,7 @@ export class TreeBuilder {
     const coding = leafCoding(points.length / 3, box.side / this.precision, this.takeResiduals(points, box).largest);
     const record = startLeaf(this.#buffer.subarray(this.#filled), points.length / 3, coding);
     this.#filled += record.length;
-    encodeLeaf(points, box, coding, record.subarray(HEADER_BYTES), merger.sums, quarter);
+    encodeLeaf(this.workspace, points, box, coding, record.subarray(HEADER_BYTES), merger.sums, quarter);
     return this.records.push(record) - 1;
   }
 

@@ -1,6 +1,6 @@
 // Reads the pyramid's blocks, whose numbers are in the order of spline/nodes.ts.
 import { BLOCK_LENGTH, NODE_NUMBERS } from '../../numerics/bernstein/nodes.js';
-import { AT, bytesIn, doublesIn, roomKernels } from '../workspace.js';
+import { arenaRoutines, AT, bytesIn, doublesIn } from '../arena.js';
 
 interface Routines {
   addHalves(block: number, unit: number, page: number): void;
@@ -15,7 +15,7 @@ export interface BlockCoding {
 
 /** Adds a block's numbers to the page of doubles at an address. */
 export function addBlock(record: Uint8Array, { code, unit }: BlockCoding, page: number): void {
-  const routines = roomKernels<Routines>();
+  const routines = arenaRoutines<Routines>();
   bytesIn('record').set(record);
   if (code === 'binary16') routines.addHalves(AT.record, unit, page);
   else routines.addCodedBlock(AT.record, unit, page, NODE_NUMBERS);

@@ -2,7 +2,7 @@ import { BLOCK_CELLS } from '../../core/grid.js';
 import { countOf, type Points } from '../../core/points.js';
 import { BLOCK_LENGTH } from '../../numerics/bernstein/nodes.js';
 import type { Plane } from '../../numerics/linear/plane.js';
-import { addressOf, AT, doublesIn, roomKernels } from '../workspace.js';
+import { addressOf, arenaRoutines, AT, doublesIn } from '../arena.js';
 import { addBlock, type BlockCoding } from './blocks.js';
 
 interface Routines {
@@ -39,7 +39,7 @@ export const EMPTY_PAGE: Page = { address: AT.pages, cellsPerUnit: 0 };
 class PagePool {
   /** Pages made in an earlier epoch are gone. */
   epoch = 0;
-  readonly #routines = roomKernels<Routines>();
+  readonly #routines = arenaRoutines<Routines>();
   #used = 0;
   #open: PagedSurface | undefined;
 

@@ -1,6 +1,7 @@
 import type { Bounds } from '../../core/bounds.js';
 import { slice, type Points, type PointSource } from '../../core/points.js';
-import { addressOf, AT, doublesIn, roomKernels } from '../workspace.js';
+import { AT } from '../arena.js';
+import type { Workspace } from '../workspace.js';
 
 interface Routines {
   sortRun(...numbers: [start: number, end: number, stride: number, size: number, ...rooms: number[]]): number;
@@ -16,11 +17,16 @@ export interface Bucket {
 /** In a table, a bucket is its bounds, and then the number of the point after its last. */
 export const BUCKET_NUMBERS = 5;
 
-/** Sorts the points that are at `start` in the room into its spare area, uses them up, and returns the table. */
-export function sortToSpare(start: number, { values, stride }: Points, size: number): Float64Array {
+/** Sorts the points that are at `start` in the workspace into its spare area, uses them up, and returns the table. */
+export function sortToSpare(
+  workspace: Workspace,
+  start: number,
+  { values, stride }: Points,
+  size: number,
+): Float64Array {
   const rooms = [AT.spare, AT.keys, AT.counts, AT.buckets];
-  const end = roomKernels<Routines>().sortRun(start, start + values.byteLength, stride, size, ...rooms);
-  return doublesIn('buckets', (end - AT.buckets) / 8).slice();
+  const end = workspace.routines<Routines>().sortRun(start, start + values.byteLength, stride, size, ...rooms);
+  return workspace.doubles('buckets', (end - AT.buckets) / 8).slice();
 }
 
 /** The numbers of the boxes that meet `bounds`. Each box starts one of the rows of `width` numbers. */
@@ -42,23 +48,23 @@ function bucketAt(table: Float64Array, i: number): Bucket {
   };
 }
 
-function sortInPlace(points: Points, size: number): Float64Array {
-  const table = sortToSpare(addressOf(points.values, 'copy'), points, size);
-  points.values.set(doublesIn('spare', points.values.length));
+function sortInPlace(workspace: Workspace, points: Points, size: number): Float64Array {
+  const table = sortToSpare(workspace, workspace.addressOf(points.values, 'copy'), points, size);
+  points.values.set(workspace.doubles('spare', points.values.length));
   return table;
 }
 
 const bucketsOf = (table: Float64Array): Bucket[] =>
   Array.from({ length: table.length / BUCKET_NUMBERS }, (_, i) => bucketAt(table, i));
 
-/** Sorts points in place into compact buckets of about `size`, row by row. They must fit in the room. */
-export function sortIntoBuckets(points: Points, size: number): Bucket[] {
-  return bucketsOf(sortInPlace(points, size));
+/** Sorts points in place into compact buckets of about `size`, row by row. They must fit in the workspace. */
+export function sortIntoBuckets(workspace: Workspace, points: Points, size: number): Bucket[] {
+  return bucketsOf(sortInPlace(workspace, points, size));
 }
 
 /** Sorts points in place, and serves them as a source. */
-export function sourceOver(points: Points): { source: PointSource; buckets: Bucket[] } {
-  const table = sortInPlace(points, 256);
+export function sourceOver(workspace: Workspace, points: Points): { source: PointSource; buckets: Bucket[] } {
+  const table = sortInPlace(workspace, points, 256);
   const buckets = bucketsOf(table);
   const source: PointSource = (bounds, visit) => {
     const found = boxesMeeting(table, BUCKET_NUMBERS, bounds);

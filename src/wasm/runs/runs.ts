@@ -1,6 +1,7 @@
 import type { Bounds } from '../../core/bounds.js';
-import { countOf, type Points } from '../../core/points.js';
-import { addressOf, AT, bytesIn, doublesIn, roomKernels } from '../workspace.js';
+import { countOf, pointsOf, XYZ, type Points } from '../../core/points.js';
+import { AT } from '../arena.js';
+import type { Workspace } from '../workspace.js';
 import { sortToSpare } from './buckets.js';
 
 interface Routines {
@@ -11,7 +12,7 @@ interface Routines {
 }
 
 /** For x, y and z: the coordinate is (k * step + offset) / divisor for a 32-bit whole number k. */
-export type Codec = [step: number, offset: number, divisor: number][];
+export type PointCodec = [step: number, offset: number, divisor: number][];
 
 const PACKED_POINT_BYTES = 12;
 const MOST_DECIMALS = 9;
@@ -19,59 +20,67 @@ const MOST_DECIMALS = 9;
 export interface SortedRun {
   bounds: Bounds;
   zRange: [number, number];
-  /** Of the last number of each point. */
-  greatestLast: number;
+  /** 0 if the points have no weights. */
+  mostWeight: number;
   buckets: Float64Array;
   /** The points in order, packed if there is a codec. */
   bytes: Uint8Array;
-  codec: Codec | null;
+  codec: PointCodec | null;
 }
 
-const bytesAt = (start: number, length: number) => new Uint8Array(roomKernels().memory.buffer, start, length);
-
 /** The points whose hash is at most `limit`, unless they are too many. They last until the next call. */
-export function pickByHash({ values, stride }: Points, limit: number): Float64Array | undefined {
-  const start = addressOf(values, 'copy');
-  const room = doublesIn('sample');
-  const full = AT.sample + room.byteLength - 8 * stride;
-  const end = roomKernels<Routines>().pickByHash(start, start + values.byteLength, stride, limit, AT.sample, full);
-  return end < full ? room.subarray(0, (end - AT.sample) / 8) : undefined;
+export function pickByHash(workspace: Workspace, { values, stride }: Points, limit: number): Float64Array | undefined {
+  const start = workspace.addressOf(values, 'copy');
+  const area = workspace.doubles('sample');
+  const full = AT.sample + area.byteLength - 8 * stride;
+  const end = workspace
+    .routines<Routines>()
+    .pickByHash(start, start + values.byteLength, stride, limit, AT.sample, full);
+  return end < full ? area.subarray(0, (end - AT.sample) / 8) : undefined;
 }
 
 /**
  * Sorts points into buckets of about `size`, and packs them if that loses nothing: by `known`, or as short decimals. It
- * uses up points that are in the room, and its result lasts until the room is next used.
+ * uses up points that are in the workspace, and its result lasts until the workspace is next used.
  */
-export function sortRun(points: Points, size: number, known?: Codec): SortedRun {
-  const routines = roomKernels<Routines>();
+export function sortRun(workspace: Workspace, points: Points, size: number, known?: PointCodec): SortedRun {
+  const routines = workspace.routines<Routines>();
   const { values, stride } = points;
-  const start = addressOf(values, 'copy');
+  const start = workspace.addressOf(values, 'copy');
   const end = start + values.byteLength;
   routines.measurePoints(start, end, stride, AT.small);
-  const [west, south, east, north, low, high, , greatestLast] = doublesIn('small', 8);
-  const buckets = sortToSpare(start, points, size);
+  const [west, south, east, north, low, high, , greatestLast] = workspace.doubles('small', 8);
+  const buckets = sortToSpare(workspace, start, points, size);
   const middles = [(west + east) / 2, (south + north) / 2, (low + high) / 2];
-  const codec = stride === 3 ? packSpare(values.length, middles, known, start) : null;
+  const bytesAt = (at: number, length: number) => new Uint8Array(routines.memory.buffer, at, length);
+  const codec = stride === XYZ.length ? packSpare(workspace, values.length, middles, known, start) : null;
   return {
     bounds: [west, south, east, north],
     zRange: [low, high],
-    greatestLast,
+    mostWeight: points.columns.at(-1) === 'weight' ? greatestLast : 0,
     buckets,
     bytes: codec ? bytesAt(start, PACKED_POINT_BYTES * countOf(points)) : bytesAt(AT.spare, values.byteLength),
     codec,
   };
 }
 
-function packSpare(length: number, middles: number[], known: Codec | undefined, out: number): Codec | null {
-  const spare = new Float64Array(roomKernels().memory.buffer, AT.spare, length + 1);
+function packSpare(
+  workspace: Workspace,
+  length: number,
+  middles: number[],
+  known: PointCodec | undefined,
+  out: number,
+): PointCodec | null {
+  const spare = new Float64Array(workspace.routines().memory.buffer, AT.spare, length + 1);
   // The kernel takes numbers in pairs, and after the last point comes an x.
   spare[length] = spare[0];
   const end = AT.spare + 8 * (length + (length % 2));
-  const stopOf = (codec: Codec): number => roomKernels<Routines>().packPoints(AT.spare, end, load(codec), out);
+  const stopOf = (codec: PointCodec): number =>
+    workspace.routines<Routines>().packPoints(AT.spare, end, load(workspace, codec), out);
   if (known && stopOf(known) === end) return known;
   const divisors = [1, 1, 1];
   for (;;) {
-    const codec: Codec = divisors.map((divisor, axis) => [1, Math.round(middles[axis] * divisor), divisor]);
+    const codec: PointCodec = divisors.map((divisor, axis) => [1, Math.round(middles[axis] * divisor), divisor]);
     const stop = stopOf(codec);
     if (stop === end) return codec;
     const first = (stop - AT.spare) / 8;
@@ -81,8 +90,8 @@ function packSpare(length: number, middles: number[], known: Codec | undefined, 
   }
 }
 
-function load(codec: Codec): number {
-  const numbers = doublesIn('small', 24);
+function load(workspace: Workspace, codec: PointCodec): number {
+  const numbers = workspace.doubles('small', 24);
   for (let i = 0; i < 6; i++) {
     for (let part = 0; part < 3; part++) numbers[6 * part + i] = codec[i % 3][part];
     numbers[18 + i] = 1 / codec[i % 3][0];
@@ -91,12 +100,12 @@ function load(codec: Codec): number {
 }
 
 /** Where to read packed points to, for `unpack`. */
-export function packedRoom(): Uint8Array {
-  return bytesIn('packed');
+export function packedArea(workspace: Workspace): Uint8Array {
+  return workspace.bytes('packed');
 }
 
-/** The points in the first `bytes` of `packedRoom`. They last until the next call. */
-export function unpack(bytes: number, codec: Codec): Points {
-  roomKernels<Routines>().unpackPoints(AT.packed, AT.packed + bytes, load(codec), AT.batch);
-  return { values: doublesIn('batch', (3 * bytes) / PACKED_POINT_BYTES), stride: 3 };
+/** The points in the first `bytes` of `packedArea`. They last until the next call. */
+export function unpack(workspace: Workspace, bytes: number, codec: PointCodec): Points {
+  workspace.routines<Routines>().unpackPoints(AT.packed, AT.packed + bytes, load(workspace, codec), AT.batch);
+  return pointsOf(workspace.doubles('batch', (3 * bytes) / PACKED_POINT_BYTES), XYZ);
 }

@@ -67,9 +67,10 @@ export function keepOnly(flags: usize, rowBytes: usize): void {
   wantedRow = rowBytes;
 }
 
-export function addPoints(points: usize, count: i32, stride: i32): void {
+/** Points are x, y and z, then a count if they have one, and then a weight if the bins were opened for weights. */
+export function addPoints(points: usize, count: i32, stride: i32, hasCounts: bool): void {
   const end = points + 8 * stride * count;
-  while ((points = stride == 3 ? dealLone(points, end) : dealOut(points, end, stride)) < end) {
+  while ((points = hasCounts ? dealOut(points, end, stride) : dealLone(points, end)) < end) {
     // Summing a row of few lone points would lengthen it.
     for (let row = 0; row < side; row++) {
       const chunks = chunksIn(load<usize>(rowEnds + 4 * row)) + chunksIn(load<usize>(loneEnds + 4 * row));
@@ -139,7 +140,7 @@ function dealOut(points: usize, end: usize, stride: i32): usize {
     let within = f64x2.sub(place, corner);
     let height = (load<f64>(points, 16) - zCentre) * stepsPerZ;
     const count = i64(load<f64>(points, 24));
-    if (stride > 4) {
+    if (mostWeight > 0) {
       const steps = max(nearest((load<f64>(points, 32) / mostWeight) * WEIGHT_STEPS), 1);
       within = f64x2.mul(within, f64x2.splat(steps / WEIGHT_STEPS));
       height *= steps / WEIGHT_STEPS;

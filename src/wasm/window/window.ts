@@ -3,13 +3,23 @@ import {
   BLOCK_CELLS,
   cellsPerUnit,
   tileBounds,
+  type Block,
   type Grid,
   type Tile,
-  type TileToFit,
 } from '../../core/grid.js';
-import type { Points, PointSource } from '../../core/points.js';
+import {
+  columnOf,
+  COUNTED,
+  countOf,
+  pointsOf,
+  WEIGHTED,
+  type Columns,
+  type Points,
+  type PointSource,
+} from '../../core/points.js';
 import { ceilLog2 } from '../../core/round.js';
-import { addressOf, AT, bytesIn, END_OF_AREAS, roomKernels } from '../workspace.js';
+import { AT, END_OF_AREAS } from '../arena.js';
+import type { Workspace } from '../workspace.js';
 
 /** Cells around a tile that its spline depends on: two for the quads along its edge, and one for their weights. */
 export const FIT_HALO = 3;
@@ -29,10 +39,12 @@ export function binScales([low, high]: [number, number], count: number, mostWeig
   return { centre: (low + high) / 2, step: 2 ** (ceilLog2(Math.max(high - low, 1e-100)) - bits), mostWeight };
 }
 
+export const columnsOfMeans = ({ mostWeight }: BinScales): Columns => (mostWeight > 0 ? WEIGHTED : COUNTED);
+
 interface Routines {
   placeWindow(west: number, south: number, cells: number, perX: number, perY: number, tablesAt: number): void;
   openBins(centre: number, step: number, mostWeight: number): number;
-  addPoints(points: number, count: number, stride: number): void;
+  addPoints(points: number, count: number, stride: number, hasCounts: boolean): void;
   collectRow(row: number): number;
   openAnisotropy(strength: number, hasLevelAbove: boolean): void;
   addLevelAbove(block: number, column: number, row: number): void;
@@ -45,7 +57,8 @@ interface Routines {
 }
 
 export interface CubicSettings {
-  scales: BinScales;
+  /** The points are the means of the bins of the level above. */
+  hasCoarseBins?: boolean;
   /** Residuals are fitted, and blocks written, as multiples of this. */
   zUnit: number;
   smoothing: number;
@@ -78,57 +91,66 @@ export function windowBytes(cells: number, isWeighted: boolean): number {
   return 2 ** 20 + (isWeighted ? 1390 : 750) * (cells + 2 * FIT_HALO) ** 2;
 }
 
-/** A tile and its halo in the WebAssembly kernels. It reuses its memory from tile to tile. */
-class TileWindow {
-  readonly #routines = roomKernels<Routines>();
-  #means = { at: 0, stride: 4 };
-  /** Whether the last fit had any quad to consider. */
-  #isLive = false;
+/** Places at which to count the points that a fit compares with `minPoints`, up to 65,535. Those outside it are left alone. */
+export interface CountRequest {
+  places: Points;
+  counts: Uint16Array;
+}
 
-  /** Visits the means of the tile's bins, a row of cells at a time. */
-  bin(grid: Grid, tile: Tile, scales: BinScales, source: PointSource, visit: (means: Points) => void): void {
-    this.#open(grid, tile, 0, scales);
-    source(tileBounds(grid, tile, 0), (batch) => this.#add(batch));
-    for (let row = 0; row < tile.cells; row++) visit(this.#collect(row));
+/** A square of cells and its halo, in a workspace. Opening another window there ends this one. */
+export class TileWindow {
+  readonly #routines: Routines & { memory: WebAssembly.Memory };
+  readonly #meansAt: number;
+  readonly #columns: Columns;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly grid: Grid,
+    private readonly tile: Tile,
+    private readonly halo: number,
+    scales: BinScales,
+  ) {
+    const routines = (this.#routines = workspace.routines<Routines>());
+    const scale = cellsPerUnit(grid, tile.level);
+    const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
+    routines.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, END_OF_AREAS);
+    this.#meansAt = routines.openBins(scales.centre, scales.step, scales.mostWeight);
+    this.#columns = columnsOfMeans(scales);
+  }
+
+  /** Visits the means of the bins, a row of cells at a time. */
+  bin(source: PointSource, visit: (means: Points) => void): void {
+    this.#load(source);
+    for (let row = 0; row < this.tile.cells; row++) visit(this.#meansOf(row));
   }
 
   /**
    * Fits each cell's cubic to what the coarser levels leave of the bins' means, and extends them to a spline. Returns the
-   * blocks that any fit reaches, numbered from the coordinate origin.
+   * blocks that any fit reaches. The window needs a halo of `FIT_HALO`.
    */
-  fit(grid: Grid, tile: TileToFit, source: PointSource, settings: CubicSettings, coarser: Coarser) {
+  fit(source: PointSource, settings: CubicSettings, coarser: Coarser, requests: CountRequest[] = []): Block[] {
     const routines = this.#routines;
-    const { zUnit } = settings;
-    this.#open(grid, tile, FIT_HALO, settings.scales);
+    const { zUnit, smoothing, minPoints, usualWeight, hasCoarseBins } = settings;
     routines.openNoise(Math.max(Math.round(Math.log2(settings.largestStep / zUnit)), -64), settings.tolerance / zUnit);
     routines.openAnisotropy(settings.anisotropy, coarser.block !== undefined);
-    if (coarser.block) this.#loadLevelAbove(tile, coarser.block);
-    if (!(this.#isLive = routines.findEligible() > 0)) return [];
-    const heightsAt = routines.openCubics(
-      zUnit,
-      settings.smoothing,
-      settings.minPoints,
-      settings.usualWeight,
-      tile.hasCoarseBins ? 4 : 1,
-    );
-    source(tileBounds(grid, tile, FIT_HALO), (batch) => this.#add(batch));
-    this.#fitRows(tile.cells + 2 * FIT_HALO, heightsAt, coarser);
-    return this.#blocksOf(tile, routines.extendBlocks());
-  }
-
-  #fitRows(rows: number, heightsAt: number, coarser: Coarser): void {
-    const routines = this.#routines;
-    const { at, stride } = this.#means;
-    const { buffer } = routines.memory;
-    const heights = new Float64Array(buffer, heightsAt, BINS_PER_CELL_SIDE ** 2 * rows);
+    if (coarser.block) this.#loadLevelAbove(coarser.block);
+    if (routines.findEligible() === 0) return [];
+    const heightsAt = routines.openCubics(zUnit, smoothing, minPoints, usualWeight, hasCoarseBins ? 4 : 1);
+    this.#load(source);
+    const rows = this.tile.cells + 2 * FIT_HALO;
+    const heights = new Float64Array(routines.memory.buffer, heightsAt, BINS_PER_CELL_SIDE ** 2 * rows);
     for (let row = 0; row < rows; row++) {
-      const count = routines.collectRow(row);
-      if (count > 0) coarser.evaluate({ values: new Float64Array(buffer, at, stride * count), stride }, heights);
-      routines.fitRow(row, count);
+      const means = this.#meansOf(row);
+      if (means.values.length > 0) coarser.evaluate(means, heights);
+      routines.fitRow(row, countOf(means));
     }
+    const blocks = this.#blocksOf(routines.extendBlocks());
+    for (const request of requests) this.#count(request);
+    return blocks;
   }
 
-  #blocksOf(tile: Tile, table: number): { column: number; row: number; record: Uint8Array }[] {
+  #blocksOf(table: number): Block[] {
+    const { tile } = this;
     const side = tile.cells / BLOCK_CELLS;
     const { buffer } = this.#routines.memory;
     const starts = new Uint32Array(buffer, table, side * side + 1);
@@ -142,36 +164,28 @@ class TileWindow {
     return blocks;
   }
 
-  /** Writes what the last fit compared with `minPoints`, up to 65,535, for those of the places that are in its tile. */
-  pointsAround({ values, stride }: Points, counts: Uint16Array): void {
-    for (let first = 0; this.#isLive && first < counts.length; first += POINTS_AT_ONCE) {
-      const part = values.subarray(stride * first, stride * (first + POINTS_AT_ONCE));
-      const held = new Uint16Array(this.#routines.memory.buffer, AT.heights, part.length / stride);
-      const start = addressOf(part, 'inbox');
-      held.set(counts.subarray(first, first + held.length));
-      this.#routines.pointsAround(start, start + part.byteLength, stride, FIT_HALO, AT.heights);
-      counts.set(held, first);
-    }
+  #count({ places: { values, stride }, counts }: CountRequest): void {
+    const held = new Uint16Array(this.#routines.memory.buffer, AT.small, counts.length);
+    const start = this.workspace.addressOf(values, 'batch');
+    held.set(counts);
+    this.#routines.pointsAround(start, start + values.byteLength, stride, FIT_HALO, AT.small);
+    counts.set(held);
   }
 
-  #open(grid: Grid, tile: Tile, halo: number, scales: BinScales): void {
-    const routines = this.#routines;
-    const scale = cellsPerUnit(grid, tile.level);
-    const [west, south] = [tile.column * tile.cells - halo, tile.row * tile.cells - halo];
-    routines.placeWindow(west, south, tile.cells + 2 * halo, scale, scale, END_OF_AREAS);
-    const at = routines.openBins(scales.centre, scales.step, scales.mostWeight);
-    this.#means = { at, stride: scales.mostWeight > 0 ? 5 : 4 };
+  #load(source: PointSource): void {
+    source(tileBounds(this.grid, this.tile, this.halo), (batch) => {
+      const { values, stride } = batch;
+      const hasCounts = columnOf(batch, 'count') >= 0;
+      for (let at = 0; at < values.length; at += stride * POINTS_AT_ONCE) {
+        const part = values.subarray(at, at + stride * POINTS_AT_ONCE);
+        this.#routines.addPoints(this.workspace.addressOf(part, 'batch'), part.length / stride, stride, hasCounts);
+      }
+    });
   }
 
-  #add({ values, stride }: Points): void {
-    for (let at = 0; at < values.length; at += stride * POINTS_AT_ONCE) {
-      const part = values.subarray(at, at + stride * POINTS_AT_ONCE);
-      this.#routines.addPoints(addressOf(part, 'inbox'), part.length / stride, stride);
-    }
-  }
-
-  #loadLevelAbove({ cells, column, row }: Tile, blockAbove: NonNullable<Coarser['block']>): void {
-    const inbox = bytesIn('record');
+  #loadLevelAbove(blockAbove: NonNullable<Coarser['block']>): void {
+    const { cells, column, row } = this.tile;
+    const inbox = this.workspace.bytes('small');
     const [west, south] = [column, row].map((tile) => (tile * cells) / 2 - ANISOTROPY_HALO);
     const reach = cells / 2 + 2 * ANISOTROPY_HALO;
     for (let j = Math.floor(south / BLOCK_CELLS); j * BLOCK_CELLS <= south + reach; j++) {
@@ -179,21 +193,13 @@ class TileWindow {
         const block = blockAbove(i, j);
         if (!block) continue;
         inbox.set(block);
-        this.#routines.addLevelAbove(AT.record, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);
+        this.#routines.addLevelAbove(AT.small, i * BLOCK_CELLS - west, j * BLOCK_CELLS - south);
       }
     }
   }
 
-  #collect(row: number): Points {
-    const { at, stride } = this.#means;
-    const count = this.#routines.collectRow(row);
-    return { values: new Float64Array(this.#routines.memory.buffer, at, stride * count), stride };
+  #meansOf(row: number): Points {
+    const length = this.#columns.length * this.#routines.collectRow(row);
+    return pointsOf(new Float64Array(this.#routines.memory.buffer, this.#meansAt, length), this.#columns);
   }
-}
-
-let shared: TileWindow | undefined;
-
-/** This thread's window. Its users never wait between calls, so one is enough. */
-export function sharedWindow(): TileWindow {
-  return (shared ??= new TileWindow());
 }

@@ -1,5 +1,5 @@
 // Puts a contour's vertices on the surface, which need not run straight from one node of the grid to the next.
-import type { Points } from '../../core/points.js';
+import { pointsOf, XY, type Points } from '../../core/points.js';
 import type { Patch } from '../raster/image.js';
 import type { Contour } from './trace.js';
 
@@ -53,7 +53,7 @@ export function verticesOn(contours: Contour[], patch: Patch, heights: Heights):
       values[2 * i] = vertex.x = Number((image.west + (left + vertex.at[0]) * image.pixelWidth).toFixed(decimals));
       values[2 * i + 1] = vertex.y = Number((image.north - (top + vertex.at[1]) * image.pixelHeight).toFixed(decimals));
     });
-    const found = heights.at({ values, stride: 2 });
+    const found = heights.at(pointsOf(values, XY));
     open = open.filter((vertex, i) => {
       const miss = found[i] / heights.interval - vertex.step;
       vertex.isOff = Number.isNaN(miss);

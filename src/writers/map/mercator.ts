@@ -1,9 +1,8 @@
 // Web Mercator map tiles, and where their pixels fall on a surface.
 import type { Bounds } from '../../core/bounds.js';
-import type { Points } from '../../core/points.js';
+import { pointsOf, XY, type Place, type Points } from '../../core/points.js';
 import { wrapLongitude } from '../../crs/frame.js';
 import { lonLatBounds, type Placement } from '../../crs/placement.js';
-import type { Place } from '../../spatial/region.js';
 
 export const MAP_TILE_PIXELS = 256;
 export const DEEPEST_ZOOM = 26;
@@ -94,7 +93,7 @@ export class MapFrame {
         values[at++] = line[left + 1] + shares[column] * (line[left + 3] - line[left + 1]);
       }
     }
-    return { values, stride: 2 };
+    return pointsOf(values, XY);
   }
 }
 

@@ -1,5 +1,5 @@
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
-import type { Points } from '../../core/points.js';
+import { pointsOf, XY, type Points } from '../../core/points.js';
 import { evaluateLayer, type Surface } from '../../surface/layers.js';
 import { contourInterval, RAMPS, reliefOf, type Ramp } from '../../surface/symbology.js';
 import { levelOfContour, traceContours } from '../contours/trace.js';
@@ -42,7 +42,7 @@ const STRIP = Int32Array.from(
   (_, i) => (i % STRIP_ROWS) * MAP_TILE_PIXELS + Math.floor(i / STRIP_ROWS),
 );
 
-const strip = { values: new Float64Array(2 * STRIP.length), stride: 2 };
+const strip = pointsOf(new Float64Array(2 * STRIP.length), XY);
 const stripValues = new Float64Array(STRIP.length);
 const stripShades = new Float64Array(STRIP.length);
 const values = new Float64Array(PIXELS);

@@ -1,6 +1,6 @@
 // Binary glTF 2.0, streamed: a primitive for each patch, after room for the JSON that lists them.
 import { TilefitError } from '../../core/errors.js';
-import { rangeOf } from '../../core/points.js';
+import { pointsOf, rangeOf, XYZ } from '../../core/points.js';
 import { groundScale, type Crs } from '../../crs/crs.js';
 import { evaluateSlopes, type Surface } from '../../surface/layers.js';
 import { bytesOf, type AtomicFile } from '../../system/files.js';
@@ -30,7 +30,7 @@ export function meshOfPatch(surface: Surface, patch: Patch, maxError: number): M
   const { origin, scale } = originOf(patch.image, surface.job.survey.crs);
   const count = vertices.length / 3;
   const slopes = new Float64Array(2 * count);
-  evaluateSlopes(surface, { values: vertices, stride: 3 }, 0, new Float64Array(count), slopes);
+  evaluateSlopes(surface, pointsOf(vertices, XYZ), 0, new Float64Array(count), slopes);
   const [positions, normals] = [new Float32Array(3 * count), new Float32Array(3 * count)];
   for (let i = 0; i < count; i++) {
     const [x, y, z] = vertices.subarray(3 * i, 3 * i + 3);
@@ -69,7 +69,7 @@ export async function writeGlb(
   let count = 0;
   for await (const { positions, normals, triangles } of parts) {
     if (triangles.length === 0) continue;
-    const ranges = [0, 1, 2].map((axis) => rangeOf({ values: Float64Array.from(positions), stride: 3 }, axis));
+    const ranges = [0, 1, 2].map((axis) => rangeOf(pointsOf(Float64Array.from(positions), XYZ), axis));
     const POSITION = add(positions, { min: ranges.map(([low]) => low), max: ranges.map(([, high]) => high) });
     primitives.push({ attributes: { POSITION, NORMAL: add(normals) }, indices: add(triangles), material: 0 });
     count += triangles.length / 3;

@@ -1,6 +1,7 @@
 // Greedy Delaunay refinement of one patch. The vertices on a patch's edge depend on that edge alone, so patches meet.
 import Delaunator from 'delaunator';
 import { TilefitError } from '../../core/errors.js';
+import { pointsOf, XY } from '../../core/points.js';
 import type { Surface } from '../../surface/layers.js';
 import type { Patch } from '../raster/image.js';
 
@@ -110,7 +111,7 @@ class Sampler {
   /** Samples at columns and rows in turn. */
   at(pixels: number[]): Float64Array {
     const count = pixels.length / 2;
-    const places = { values: new Float64Array(pixels.length), stride: 2 };
+    const places = pointsOf(new Float64Array(pixels.length), XY);
     for (let at = 0; at < pixels.length; at += 2) places.values.set(this.place(pixels[at], pixels[at + 1]), at);
     const [heights, masked] = [new Float64Array(count), new Float64Array(count)];
     this.surface.evaluate(places, 0, masked);

@@ -1,5 +1,5 @@
 import type { Bounds } from '../../core/bounds.js';
-import type { Points } from '../../core/points.js';
+import { pointsOf, XY, type Points } from '../../core/points.js';
 import { evaluateLayer, type Layer, type Surface } from '../../surface/layers.js';
 
 const BAND_PIXELS = 2 ** 17;
@@ -66,7 +66,7 @@ export function cornerPlaces({ image, left, top, width, height }: Patch): Points
       values[at++] = image.north - (top + row) * image.pixelHeight;
     }
   }
-  return { values, stride: 2 };
+  return pointsOf(values, XY);
 }
 
 /** Pixels are evaluated in squares of this side, so that each part of the surface is loaded once. */
@@ -99,7 +99,7 @@ function renderSquare(surface: Surface, patch: Patch, left: number, top: number,
       places[filled++] = north - (patch.top + row + 0.5) * pixelHeight;
     }
   }
-  const square = { values: places.subarray(0, filled), stride: 2 };
+  const square = pointsOf(places.subarray(0, filled), XY);
   evaluateLayer(surface, layer, square, { level, pixel: pixelHeight, exaggeration }, results);
   for (let row = top, i = 0; row < bottom; row++) {
     for (let at = row * patch.width + left; at < row * patch.width + right; at++) pixels[at] = results[i++];

@@ -4,7 +4,7 @@ import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
 import { nearestRound } from '../../core/round.js';
 import { grouped } from '../../core/words.js';
 import { boundsFromPlane } from '../../crs/frame.js';
-import type { Model } from '../../methods/method.js';
+import type { Model } from '../../methods/model.js';
 import type { NodeGrid } from '../../spatial/node-grid.js';
 import type { FinishedJob } from '../../store/job.js';
 import type { Layer } from '../../surface/layers.js';

@@ -1,6 +1,6 @@
 // A Cloud Optimized GeoTIFF: all directories first, then the tiles from the smallest overview to the full image.
 import type { Crs } from '../../crs/crs.js';
-import type { Model } from '../../methods/method.js';
+import type { Model } from '../../methods/model.js';
 import type { AtomicFile } from '../../system/files.js';
 import { patchesOf, type Image, type Patch } from '../raster/image.js';
 import { levelForPixel } from '../raster/plan.js';

@@ -1,5 +1,6 @@
 import { constants, deflateSync } from 'node:zlib';
 import { predicted } from '../../wasm/predictor.js';
+import { withWorkspace } from '../../wasm/workspace.js';
 import type { Pixels } from '../raster/image.js';
 
 export const TILE_PIXELS = 256;
@@ -10,7 +11,7 @@ let emptyTile: Uint8Array | undefined;
 export function encodeTile(pixels: Pixels, width: number, height: number): Uint8Array {
   if (pixels instanceof Float64Array) return deflated(predictedDoubles(pixels, width, height));
   if (pixels.length > 0 && pixels.every(Number.isNaN)) return (emptyTile ??= encodeTile(new Float32Array(0), 0, 0));
-  return deflated(predicted(pixels, width, height, TILE_PIXELS));
+  return withWorkspace((workspace) => deflated(predicted(workspace, pixels, width, height, TILE_PIXELS)));
 }
 
 /** Each row is its values' bytes in planes, the most significant first, and then each byte less the one before. */

@@ -1,7 +1,7 @@
+import type { Columns, Points } from '../core/points.js';
 import type { Crs } from '../crs/crs.js';
-import type { LasPiece } from './las/read.js';
-import type { ParquetPiece } from './parquet/read.js';
-import type { TextPiece } from './text/read.js';
+import type { PointCodec } from '../wasm/runs/runs.js';
+import type { ReadOptions } from './options.js';
 
 /** Some points from a program. The arrays have one length. */
 export interface PointBatch {
@@ -20,17 +20,18 @@ export interface Span {
   end: number;
 }
 
-/** Doubles: x, y, z, and with a stride of 4 the weight. */
-export interface BinaryPiece extends Span {
-  format: 'binary';
-  stride: number;
+/** A part of an input that a worker can read alone. Each reader adds what it needs, as plain data. */
+export interface Piece extends Span {
+  /** The name of its reader. */
+  reader: string;
+  /** Whether its points have weights, where `columns` does not say. */
+  isWeighted?: boolean;
+  /** How it holds its coordinates, if as whole numbers. */
+  codec?: PointCodec;
 }
 
-/** A part of an input that a worker can read alone. */
-export type Piece = TextPiece | LasPiece | ParquetPiece | BinaryPiece;
-
-export interface CutPiece {
-  piece: Piece;
+export interface CutPiece<P extends Piece = Piece> {
+  piece: P;
   /** How much of the input's `size` it stands for. */
   bytes: number;
   /** The piece's content, if it came from a stream and has no `path` yet. It lasts until the next piece. */
@@ -61,7 +62,7 @@ export interface Reading {
 
 export interface Input {
   name: string;
-  kind: 'text' | 'lidar' | 'Parquet' | 'batches';
+  reader: string;
   /** Absent for a stream. */
   file?: { path: string; size: number };
   crs?: Crs;
@@ -72,13 +73,40 @@ export interface Input {
   pieces(): AsyncIterable<CutPiece> | Iterable<CutPiece>;
 }
 
-/** Takes each row that a reader finds. A missing value is NaN. */
+/** The columns of what a reader finds. A missing value is NaN, and the weight is 1 if there is none. */
+export const ROW: Columns = ['x', 'y', 'z', 'weight'];
+
+/** Takes a reader's rows, in batches of `ROW`. */
 export interface PointSink {
-  add(x: number, y: number, z: number, weight: number): void;
-  /** The same for `count` rows of those four numbers, which it may change. It spares a call for each. */
-  addRows?(rows: Float64Array, count: number): void;
+  /** It may change the batch, which lasts only for the call. */
+  add(rows: Points): void;
   /** Forgets the rows so far. */
   restart(): void;
+}
+
+/** A file that is about to be opened. `name` is what the user calls it. */
+export interface InputFile {
+  name: string;
+  path: string;
+  size: number;
+}
+
+/** A format of points. */
+export interface Reader<P extends Piece = Piece> {
+  /** Completes "no input is ...". */
+  name: string;
+  /** The options that have an effect only on some formats, and on this one. */
+  takes: (keyof ReadOptions)[];
+  files?: {
+    /** Files with these endings are read from a folder. */
+    extensions: string[];
+    /** By its first bytes, as Latin-1. */
+    recognises(head: string, name: string): boolean;
+    /** Looks at enough of the file to refuse a bad one before any work. */
+    open(file: InputFile, options: ReadOptions): Promise<Input>;
+  };
+  /** Loads what the piece needs. The function that it gives never waits, so it can run within a lease of the workspace. */
+  load(piece: P): Promise<(sink: PointSink) => Tally>;
 }
 
 /** What a reader saw in a piece besides the rows that it passed on. */

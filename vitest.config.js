@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 import { BUNDLED } from './test/support/bundled.js';
 
 /** A part of each folder of src/, in under 30 seconds. */
-const QUICK = ['unit/*', 'input/text', 'meshless/{kernels,library}', 'job/seams'];
+const QUICK = ['unit/*', 'meshless/{kernels,library}', 'job/seams'];
 
 /** Has src/ find its worker and its viewer in the tests' bundle. */
 const bundledFiles = {

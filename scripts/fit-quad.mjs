@@ -1,4 +1,4 @@
-// Generates the unrolled SIMD kernel that fits the cubics of 2 x 2 cells. Its plain twin is test/reference/cubic.js.
+// Generates the unrolled SIMD routine that fits the cubics of 2 x 2 cells. Its plain twin is test/reference/cubic.js.
 
 const RADIUS = 1.5;
 /** The ridge on the terms of each degree, as a multiple of λ. Where points disagree, the higher degrees give way first. */
@@ -80,7 +80,7 @@ function sumMoments() {
 
 /**
  * Names the lower triangle of the normal equations: the moments, plus the ridge times the squared size of each order of
- * derivative in the metric [p q; q s]. With no grain that is the ridge / C(a + b, a) on the diagonal.
+ * derivative in the metric [p q; q s]. With no anisotropy that is the ridge / C(a + b, a) on the diagonal.
  */
 function addRidge() {
   const repeat = (name, times) => new Array(times).fill(name);

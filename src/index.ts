@@ -1,11 +1,12 @@
 export { checkSurface, type CheckOptions, type CheckResult } from './api/check.js';
 export { compareMethods, type CompareOptions, type Comparison } from './api/compare.js';
-export { exportSurface, type ExportOptions, type ExportResult } from './api/export.js';
+export { exportSurface, type ExportOptions } from './api/export.js';
+export type { ExportResult } from './steps/export/index.js';
 export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { readInfo, type StoreInfo, type SurfaceInfo } from './api/info.js';
 export { createTileHandler, serve } from './api/serve.js';
 export type { HandlerOptions, ServeOptions, TileHandler, TileServer } from './api/serve.js';
-export { openSurface, type Samples, type Surface } from './api/surface.js';
+export { openSurface, type Samples, type OpenSurface as Surface } from './api/surface.js';
 export { verifyStore } from './api/verify.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './api/worker.js';
 export { TilefitError, type ErrorCode } from './core/errors.js';

@@ -6,7 +6,7 @@ const DEEPEST_ZOOM = 24;
 /** Terrain tiles are stretched to this range of heights, so that their steps are fine for any relief. */
 const ENCODED_RELIEF = 2000;
 const CONTOUR_COLOUR = '#2b2118';
-export const ACCENT = '#c2410c';
+const ACCENT = '#c2410c';
 
 export function colourTiles(scene: Scene, layer: string, isShaded: boolean): string[] {
   return [

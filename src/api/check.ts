@@ -1,16 +1,17 @@
-import { explain, TilefitError } from '../core/errors.js';
+import { badInput, explain } from '../core/errors.js';
+import { quantile } from '../core/numbers.js';
 import * as option from '../core/options.js';
 import type { Controls, Given } from '../core/options.js';
 import { countOf, type Points } from '../core/points.js';
-import { quantile } from '../core/statistics.js';
+import { DEFAULT_METHOD } from '../methods/index.js';
 import { accountFor } from '../readers/account.js';
-import { openInputs, type FitInput } from '../readers/open.js';
+import type { FitInput } from '../readers/open.js';
 import { columnsOption, READ_OPTIONS } from '../readers/options.js';
 import { readHere } from '../readers/read-here.js';
-import { contrastOf, resolveCrs } from '../readers/resolve-crs.js';
-import { STORE_MARKS } from '../store/layout.js';
+import { contrastOf } from '../readers/resolve-crs.js';
+import { openRequest } from '../steps/request.js';
 import { requireFinished } from '../store/manifest.js';
-import { openSurface, type Surface } from './surface.js';
+import { openSurface, type OpenSurface } from './surface.js';
 
 export type CheckOptions = Given<typeof CHECK_OPTIONS> & Pick<Controls, 'signal'>;
 
@@ -51,9 +52,7 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
   const checked = option.checkOptions(CHECK_OPTIONS, rest);
   const surface = await openSurface(store);
   try {
-    const opened = await openInputs(input, checked, STORE_MARKS);
-    const { inputs } = opened;
-    const crs = await resolveCrs(inputs, checked);
+    const { inputs, crs, warnings } = await openRequest(input, { ...checked, method: DEFAULT_METHOD });
     const account = accountFor(
       inputs,
       await readHere(inputs, checked, signal, (points) => compare(surface, points)),
@@ -65,9 +64,9 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
     const { read, used, skipped } = account.points;
     if (errors.length === 0) {
       const where = `which covers ${surface.info.bounds.join()}. Check their CRS and the order of their columns`;
-      throw new TilefitError('input', `${inputs[0].name}: no point lies on the surface, ${where}.`);
+      throw badInput(`${inputs[0].name}: no point lies on the surface, ${where}.`);
     }
-    const warnings = [...opened.warnings, ...inputs.flatMap((each) => each.warnings), ...account.warnings];
+    warnings.push(...account.warnings);
     const contrast = await contrastOf(crs, requireFinished(store).survey.crs);
     if (contrast)
       warnings.push(`The check points state another CRS than the surface (${contrast}), and were not reprojected.`);
@@ -93,7 +92,7 @@ export async function checkSurface(store: string, input: FitInput, options: Chec
   }
 }
 
-function compare(surface: Surface, points: Points): { errors: Float64Array; worst: CheckedPoint[] } {
+function compare(surface: OpenSurface, points: Points): { errors: Float64Array; worst: CheckedPoint[] } {
   const [x, y, z] = [0, 1, 2].map((axis) =>
     new Float64Array(countOf(points)).map((_, i) => points.values[3 * i + axis]),
   );

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
-import { explain, TilefitError } from '../core/errors.js';
+import { badInput, explain, refuse } from '../core/errors.js';
+import { significant } from '../core/numbers.js';
 import * as option from '../core/options.js';
 import type { Controls, Given } from '../core/options.js';
-import { significant } from '../core/statistics.js';
 import { counted } from '../core/words.js';
 import { METHOD_NAMES, methodNamed, type METHOD_OPTIONS, type MethodName } from '../methods/index.js';
 import type { FitInput } from '../readers/open.js';
@@ -78,9 +78,6 @@ export async function compareMethods(input: FitInput, options: CompareOptions = 
   }
   if (ranking.length > 0) return { points, tests, ranking: ranking.sort((a, b) => a.error - b.error), warnings };
   const refusal = results.find((result) => 'refusal' in result)?.refusal;
-  if (refusal) throw new TilefitError('usage', refusal);
-  throw new TilefitError(
-    'input',
-    `There is too little to hold any out of ${counted(points.used, 'point')}. Give more.`,
-  );
+  if (refusal) refuse(refusal);
+  throw badInput(`There is too little to hold any out of ${counted(points.used, 'point')}. Give more.`);
 }

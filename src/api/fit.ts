@@ -1,4 +1,6 @@
-import { explain, TilefitError } from '../core/errors.js';
+import { format, parse } from 'node:path';
+import * as z from 'zod/mini';
+import { explain, refuse } from '../core/errors.js';
 import * as option from '../core/options.js';
 import type { Controls, Given } from '../core/options.js';
 import { parseAddress } from '../engine/queue/address.js';
@@ -6,10 +8,13 @@ import { filterIn } from '../filters/index.js';
 import { DEFAULT_METHOD } from '../methods/index.js';
 import { readClip } from '../readers/clip.js';
 import type { FitInput } from '../readers/open.js';
+import type { ExportResult } from '../steps/export/index.js';
+import { chooseExports } from '../steps/export/target.js';
 import { JOB_OPTIONS } from '../steps/request.js';
-import { runFit, type RunOptions } from '../steps/run.js';
+import type { RunOptions } from '../steps/run-options.js';
+import { runFit } from '../steps/run.js';
+import { writersFor } from '../writers/index.js';
 import { EXPORT_CHOICES } from '../writers/options.js';
-import { exportOption, planDeliveries, storeBeside, storeNameWarnings, type Delivery } from './deliveries.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
 import { queueOption } from './queue-option.js';
 
@@ -20,7 +25,7 @@ export interface FitResult extends SurfaceInfo {
   tasks: { run: number; reused: number };
   /** With `export`: the folder that the surface is in, and each file that was written. */
   store?: string;
-  exports?: Delivery[];
+  exports?: (ExportResult & { file: string })[];
 }
 
 const USUAL_QUEUE_TIMEOUT = 300;
@@ -37,7 +42,15 @@ export const FIT_OPTIONS = {
     expected: 'a whole number of seconds, from 1',
     schema: option.whole(1, Number.MAX_SAFE_INTEGER),
   },
-  export: exportOption,
+  /** Files to write once the surface is fitted, as `exportSurface` would. Each takes the choices that suit it. */
+  export: {
+    ...option.givenAs<string | readonly string[]>(),
+    value: 'file',
+    help: 'then write the surface to this file, as export does with the flags below; repeat it for more',
+    expected: 'a file name, or a list of them',
+    schema: option.oneOrMore(z.string().check(z.minLength(1)), z.array(z.string().check(z.minLength(1)))),
+    isRepeatable: true,
+  },
   ...EXPORT_CHOICES,
 };
 
@@ -52,27 +65,24 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
   const { workers, memory, overwrite, queue, queueTimeout, export: files = [] } = checked;
   const { method = DEFAULT_METHOD, clip, ...job } = option.pick(checked, JOB_OPTIONS);
   const store = folder ?? (files.length > 0 ? storeBeside(files[0]) : undefined);
-  if (typeof store !== 'string' || store === '') throw new TilefitError('usage', 'Name a folder for the store.');
+  if (typeof store !== 'string' || store === '') refuse('Name a folder for the store.');
   try {
-    const run: RunOptions = { workers, memory, overwrite, signal, onProgress };
-    const exports: Delivery[] = [];
-    const hasRejects = filterIn(job) !== undefined;
-    Object.assign(
-      run,
-      await planDeliveries(store, files, option.pick(checked, EXPORT_CHOICES), {
-        hasRejects,
-        run,
-        deliveries: exports,
-      }),
+    const targets = await chooseExports(
+      store,
+      files,
+      option.pick(checked, EXPORT_CHOICES),
+      filterIn(job) !== undefined,
     );
+    const run: RunOptions = { workers, memory, overwrite, signal, onProgress, targets };
     run.openExecutor = executorOn(queue, queueTimeout, run);
     // A switch that is off is one that is not given.
     const given = Object.fromEntries(Object.entries(job).filter(([, value]) => value !== false)) as typeof job;
     const asked = { method, ...given, clip: clip === undefined ? undefined : readClip(clip) };
-    const { finished, tasks, notices } = await runFit(input, store, asked, run);
+    const { finished, tasks, notices, exported } = await runFit(input, store, asked, run);
     const info = describeFinished(finished);
     info.warnings.unshift(...notices, ...storeNameWarnings(store));
-    return { ...info, tasks, ...(run.deliver && { store, exports }) };
+    const exports = exported.map((each, i) => ({ file: files[i], ...each }));
+    return { ...info, tasks, ...(files.length > 0 && { store, exports }) };
   } catch (error) {
     throw explain(error, store);
   }
@@ -81,12 +91,25 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
 function executorOn(queue: unknown, timeout: number | undefined, run: RunOptions): RunOptions['openExecutor'] {
   if (queue === undefined) {
     if (timeout === undefined) return undefined;
-    throw new TilefitError('usage', '--queue-timeout has no effect without --queue. Leave it out.');
+    refuse('--queue-timeout has no effect without --queue. Leave it out.');
   }
   const local = (['workers', 'memory'] as const).find((name) => run[name] !== undefined);
   // Exports run on this machine.
-  if (local && !run.deliver)
-    throw new TilefitError('usage', `--${local} has no effect with --queue. Give it to each tilefit worker.`);
+  if (local && !run.targets?.length) refuse(`--${local} has no effect with --queue. Give it to each tilefit worker.`);
   const settings = { address: parseAddress(queue), timeout: timeout ?? USUAL_QUEUE_TIMEOUT, signal: run.signal };
   return async (notify) => (await import('../engine/queue/executor.js')).QueueExecutor.open({ ...settings, notify });
+}
+
+/** `out/dem.tif` keeps its surface in `out/dem.tilefit`. */
+function storeBeside(file: string): string {
+  const { dir, name } = parse(file);
+  return format({ dir, name, ext: '.tilefit' });
+}
+
+/** For a store that is named as if it were the export itself. */
+function storeNameWarnings(store: string): string[] {
+  if (writersFor(store).length === 0) return [];
+  return [
+    `${store} is a folder that holds the surface, and not a file that a GIS can open. To write such a file, give its name to --export in place of -o.`,
+  ];
 }

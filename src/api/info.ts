@@ -1,38 +1,17 @@
-import type { Bounds } from '../core/bounds.js';
 import { explain } from '../core/errors.js';
-import { significant } from '../core/statistics.js';
+import { significant } from '../core/numbers.js';
 import { describeHeights } from '../crs/crs.js';
 import { DEFAULT_METHOD, methodNamed, type Findings, type MethodSettings } from '../methods/index.js';
-import type { ColumnsUsed } from '../readers/reader.js';
-import type { FinishedJob, PendingJob } from '../store/job.js';
+import type { FinishedJob, PendingJob, Quality, Survey } from '../store/job.js';
 import { FORMAT_VERSION, requireManifest } from '../store/manifest.js';
 
-export interface SurfaceQuality {
-  /**
-   * The RMS error at `points` sample points that trial fits did not see: `rms` for those held out singly, and `patchRms`
-   * for those held out in patches as wide as the gaps in the data. Null if there are too few points.
-   */
-  crossValidation: { rms: number; patchRms: number | null; points: number } | null;
-  /** Each point's z less the surface, over all the points used. */
-  residuals: { mean: number; rms: number; largest: { x: number; y: number; residual: number } };
-  /** The lowest and highest that a search found the surface to go, and how far that is beyond `zRange`. */
-  surfaceRange: [number, number];
+export interface SurfaceQuality extends Quality {
+  /** How far `surfaceRange` is beyond `zRange`. */
   overshoot: { below: number; above: number };
 }
 
-export interface SurfaceInfo extends Findings {
+export interface SurfaceInfo extends Findings, Required<Omit<Survey, 'crs' | 'frame' | 'streamed'>> {
   complete: true;
-  /** `read` is `used` plus all of `skipped`, which counts rows by reason. */
-  points: { read: number; used: number; skipped: Record<string, number> };
-  /** Which lidar classes were used, in words. Null with no lidar input. */
-  classes: string | null;
-  /** How many points each of the other classes had. */
-  classesLeftOut: Record<number, number>;
-  /** Which columns of text or Parquet became x, y and z: one entry, unless the inputs differ. */
-  columns: ColumnsUsed[];
-  /** Of the points used. */
-  bounds: Bounds;
-  zRange: [number, number];
   /** `EPSG:n`, `EPSG:n+m`, WKT or a PROJ string. */
   crs: string | null;
   /** What the CRS says of z, such as `NAVD88 heights in US survey feet`. */
@@ -49,7 +28,6 @@ export interface SurfaceInfo extends Findings {
   spacing: number;
   maxGap: number | 'auto' | 'none';
   quality: SurfaceQuality;
-  warnings: string[];
   formatVersion: number;
 }
 

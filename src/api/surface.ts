@@ -1,9 +1,8 @@
 import { resolve } from 'node:path';
-import { explain, TilefitError } from '../core/errors.js';
+import { explain, refuse } from '../core/errors.js';
 import { INDEXED, pointsOf, XY } from '../core/points.js';
-import type { FinishedJob } from '../store/job.js';
 import { requireFinished } from '../store/manifest.js';
-import { SurfaceReader } from '../surface/stored.js';
+import { StoreReader } from '../surface/store-reader.js';
 import { sortIntoBuckets } from '../wasm/runs/buckets.js';
 import { withWorkspace } from '../wasm/workspace.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
@@ -16,7 +15,7 @@ export interface Samples {
 }
 
 /** A finished surface. Values are NaN off it. It reads from disk as needed and keeps a bounded cache. */
-export interface Surface {
+export interface OpenSurface {
   readonly info: SurfaceInfo;
   sample(x: number, y: number): number;
   /** In units of z for each unit of x and of y. */
@@ -32,20 +31,20 @@ export interface Surface {
 const SORTED_AT_ONCE = 2 ** 19;
 const NEIGHBOURS = 64;
 
-export function openSurface(store: string): Promise<Surface> {
+export function openSurface(store: string): Promise<OpenSurface> {
   return Promise.resolve(store)
     .then(requireFinished)
-    .then((job) => surfaceOn(new SurfaceReader(resolve(store), job)))
+    .then((job) => surfaceOn(new StoreReader(resolve(store), job), describeFinished(job)))
     .catch((error: unknown) => Promise.reject(explain(error, store)));
 }
 
-function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
+function surfaceOn(reader: StoreReader, info: SurfaceInfo): OpenSurface {
   const place = pointsOf(new Float64Array(2), XY);
   const height = new Float64Array(1);
   const slopes = new Float64Array(2);
   let isClosed = false;
   const requireOpen = (): void => {
-    if (isClosed) throw new TilefitError('usage', 'The surface is closed. Open it again with openSurface.');
+    if (isClosed) refuse('The surface is closed. Open it again with openSurface.');
   };
   const sample = (x: number, y: number): number => {
     requireOpen();
@@ -55,7 +54,7 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
     return height[0];
   };
   return {
-    info: describeFinished(reader.job),
+    info,
     sample,
     gradient(x, y) {
       sample(x, y);
@@ -69,8 +68,7 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
     },
     sampleMany(x, y) {
       requireOpen();
-      if (x.length !== y.length)
-        throw new TilefitError('usage', `There are ${x.length} x and ${y.length} y. Give as many of each.`);
+      if (x.length !== y.length) refuse(`There are ${x.length} x and ${y.length} y. Give as many of each.`);
       const [z, dzdx, dzdy] = [0, 1, 2].map(() => new Float64Array(x.length).fill(NaN));
       for (let start = 0; start < x.length; start += SORTED_AT_ONCE) {
         sampleSorted(reader, x, y, start, Math.min(start + SORTED_AT_ONCE, x.length), { z, dzdx, dzdy });
@@ -86,7 +84,7 @@ function surfaceOn(reader: SurfaceReader<FinishedJob>): Surface {
 
 /** Visits the places neighbour by neighbour, each carrying its index in the list. */
 function sampleSorted(
-  reader: SurfaceReader,
+  reader: StoreReader,
   x: ArrayLike<number>,
   y: ArrayLike<number>,
   start: number,

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import * as z from 'zod/mini';
-import { explain, TilefitError } from '../core/errors.js';
+import { explain, refuse } from '../core/errors.js';
 import * as option from '../core/options.js';
 import type { Given } from '../core/options.js';
 import { counted, listed } from '../core/words.js';
@@ -48,11 +48,12 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const address = parseAddress(queue);
   const roots = [root ?? currentFolder()].flat().map(realFolder);
   const threads = chooseResources({ holdsPoints: true, workers, memory, ...LARGEST_TASK }).workers;
-  const [{ Link }, { QueueWorker }] = await Promise.all([
+  const [{ Link }, { QueueWorker }, { checkTask }] = await Promise.all([
     import('../engine/queue/link.js'),
     import('../engine/queue/worker.js'),
+    import('../steps/check-task.js'),
   ]);
-  const worker = await QueueWorker.start(await Link.open(address), { roots, threads, notify });
+  const worker = await QueueWorker.start(await Link.open(address), { roots, threads, notify, check: checkTask });
   notify(
     `tilefit ${VERSION} is taking tasks from ${address.shown} on ${counted(threads, 'thread')}, under ${listed(roots)}.`,
   );
@@ -63,7 +64,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
 function currentFolder(): string {
   const here = process.cwd();
   if (dirname(here) !== here) return here;
-  throw new TilefitError('usage', 'Give --root, the folder that holds the inputs and the stores.');
+  refuse('Give --root, the folder that holds the inputs and the stores.');
 }
 
 function realFolder(root: string): string {
@@ -72,5 +73,5 @@ function realFolder(root: string): string {
   } catch (error) {
     throw explain(error);
   }
-  throw new TilefitError('usage', `--root ${root} is not a folder. Check the path, and that it is mounted.`);
+  refuse(`--root ${root} is not a folder. Check the path, and that it is mounted.`);
 }

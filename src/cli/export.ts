@@ -1,5 +1,6 @@
 import { EXPORT_OPTIONS, exportSurface, type ExportOptions } from '../api/export.js';
 import { inBytes } from '../core/words.js';
+import { WRITERS } from '../writers/index.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { Meter } from './meter.js';
 
@@ -11,7 +12,9 @@ export const exportCommand = commandWith(
   .argument('<store>')
   .argument(
     '<file>',
-    '.tif, .asc or .xyz (grids), .png (hillshade), .geojson (contours), .glb (mesh), .pmtiles (map tiles)',
+    Object.values(WRITERS)
+      .map(({ extensions, holds }) => `${extensions[0]} (${holds})`)
+      .join(', '),
   )
   .action(async (store: string, file: string, options: ExportOptions) => {
     const meter = new Meter();

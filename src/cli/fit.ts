@@ -1,5 +1,5 @@
 import { fit, FIT_OPTIONS, type FitOptions, type FitResult } from '../api/fit.js';
-import { TilefitError } from '../core/errors.js';
+import { refuse, TilefitError } from '../core/errors.js';
 import { counted, inBytes } from '../core/words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { describeStore } from './describe.js';
@@ -12,10 +12,7 @@ export const fitCommand = commandWith('fit', 'fit a surface to points; run it ag
   .option('-o, --output <store>', 'the folder to keep the surface in (default: beside the first --export)')
   .action(async (inputs: string[], { output, ...options }: FitOptions & { output?: string }) => {
     if (output === undefined && options.export === undefined)
-      throw new TilefitError(
-        'usage',
-        "required option '-o, --output <store>' not specified. Give it, or --export <file>.",
-      );
+      refuse("required option '-o, --output <store>' not specified. Give it, or --export <file>.");
     const meter = new Meter();
     const result = await interruptible((signal) => fit(inputs, output, { ...options, signal, onProgress: meter.show }))
       .catch((error: TilefitError) => {

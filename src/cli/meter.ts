@@ -21,7 +21,7 @@ interface Output {
   write(text: string): unknown;
 }
 
-export function inSeconds(seconds: number): string {
+function inSeconds(seconds: number): string {
   if (seconds < 59.5) return `${seconds.toFixed(seconds < 9.95 ? 1 : 0)} s`;
   const minutes = Math.round(seconds / 60);
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;

@@ -3,7 +3,7 @@ import module from 'node:module';
 
 const FIRST_TASKS = new Map([
   ['fit', 'read'],
-  ['export', 'tiffTile'],
+  ['export', 'renderPart'],
 ] as const);
 
 const MOST_EARLY_WORKERS = 64;
@@ -39,10 +39,8 @@ export async function warmUp([command, ...args]: string[]): Promise<(() => Promi
     import('../steps/budget.js'),
     import('../engine/executor.js'),
   ]);
-  const started = startWorkersEarly(asked ?? chooseResources({}).workers, {
-    kind,
-    expectsLaz: args.some((arg) => /\.laz$/i.test(arg)),
-  });
+  const expectsLaz = kind === 'read' && args.some((arg) => /\.laz$/i.test(arg));
+  const started = startWorkersEarly(asked ?? chooseResources({}).workers, expectsLaz ? 'readLaz' : kind);
   // Node's own cached code is only valid under the flags that it started with, and a worker loads much of it.
   if (command === 'fit' && !args.some((arg) => /^--(method|space)/.test(arg))) void started.then(inlineLess);
   return stopEarlyWorkers;

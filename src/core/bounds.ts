@@ -28,3 +28,16 @@ export function contains([west, south, east, north]: Bounds, x: number, y: numbe
 export function longerSide([west, south, east, north]: Bounds): number {
   return Math.max(east - west, north - south);
 }
+
+/** The box is the four numbers from `at`. */
+export function squaredDistanceToBox(x: number, y: number, boxes: ArrayLike<number>, at = 0): number {
+  const east = x < boxes[at] ? boxes[at] - x : x > boxes[at + 2] ? x - boxes[at + 2] : 0;
+  const north = y < boxes[at + 1] ? boxes[at + 1] - y : y > boxes[at + 3] ? y - boxes[at + 3] : 0;
+  return east * east + north * north;
+}
+
+export function quarterOf(bounds: Bounds, east: number, north: number): Bounds {
+  const xs = [bounds[0], (bounds[0] + bounds[2]) / 2, bounds[2]];
+  const ys = [bounds[1], (bounds[1] + bounds[3]) / 2, bounds[3]];
+  return [xs[east], ys[north], xs[east + 1], ys[north + 1]];
+}

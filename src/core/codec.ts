@@ -11,8 +11,8 @@ type Plain = string | number | boolean | null | undefined | ArrayBufferView | re
 
 type Field<Value> = [stored: string, codec: Codec<NonNullable<Value>>] | ([Value] extends [Plain] ? string : never);
 
-/** An older version may lack the fields that are optional. */
-export type Fields<Value> = { [Name in keyof Value]: Field<Value[Name]> };
+/** Even an optional field needs its line. */
+export type Fields<Value> = { [Name in keyof Required<Value>]: Field<Value[Name]> };
 
 type Loose = Record<string, unknown>;
 
@@ -36,11 +36,6 @@ export function record<Value>(fields: Fields<Value>): Codec<Value> {
     return converted;
   };
   return { write: (value) => convert(value, 'write'), read: (stored) => convert(stored, 'read') as Value };
-}
-
-/** For the version that is written, which must name even the optional fields. */
-export function fullRecord<Value>(fields: { [Name in keyof Required<Value>]: Field<Value[Name]> }): Codec<Value> {
-  return record(fields as Fields<Value>);
 }
 
 export function listOf<Item>(item: Codec<Item>): Codec<Item[]> {

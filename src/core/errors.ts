@@ -27,6 +27,10 @@ export function refuse(message: string): never {
   throw new TilefitError('usage', message);
 }
 
+export function badInput(message: string): TilefitError {
+  return new TilefitError('input', message);
+}
+
 /** A queue's URL may be quoted by any message, if it was typed in the wrong place. */
 export function withoutPasswords(text: string): string {
   return text.replace(/\b(rediss?:\/+)\S*@/gi, '$1***@');
@@ -102,4 +106,11 @@ export function throwIfInterrupted(signal: AbortSignal | undefined): void {
 
 function interrupted(): TilefitError {
   return new TilefitError('interrupted', 'Interrupted.');
+}
+
+export function damaged(path: string, fault: string): TilefitError {
+  return new TilefitError(
+    'damaged',
+    `${path}: the store is damaged (${fault}). Run the same tilefit fit command again to repair it.`,
+  );
 }

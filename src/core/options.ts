@@ -1,6 +1,6 @@
 // The machinery by which one declaration of an option serves the library and the command line.
 import * as z from 'zod/mini';
-import { TilefitError } from './errors.js';
+import { refuse } from './errors.js';
 import type { Progress } from './progress.js';
 import { excerpt, flagOf } from './words.js';
 
@@ -48,19 +48,10 @@ export function checkOptions<D extends Declarations>(declared: D, given: object)
   const checked: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(declared, name)) {
-      throw new TilefitError(
-        'usage',
-        `There is no option "${name}". The options are ${Object.keys(declared).join(', ')}.`,
-      );
-    }
+    if (!Object.hasOwn(declared, name))
+      refuse(`There is no option "${name}". The options are ${Object.keys(declared).join(', ')}.`);
     const result = declared[name].schema.safeParse(value);
-    if (!result.success) {
-      throw new TilefitError(
-        'usage',
-        `${flagOf(name)} must be ${declared[name].expected}, not "${excerpt(String(value))}".`,
-      );
-    }
+    if (!result.success) refuse(`${flagOf(name)} must be ${declared[name].expected}, not "${excerpt(String(value))}".`);
     checked[name] = result.data;
   }
   return checked as Checked<D>;

@@ -1,4 +1,5 @@
 import type { Bounds } from './bounds.js';
+import { withCapacity } from './vectors.js';
 
 /** A location, with no height. */
 export type Place = [x: number, y: number];
@@ -22,6 +23,14 @@ export interface Points {
   columns: Columns;
   /** The number of columns. */
   stride: number;
+}
+
+export interface PointExtent {
+  count: number;
+  bounds: Bounds;
+  zRange: [number, number];
+  /** 0 if the points have no weights. */
+  mostWeight: number;
 }
 
 export function pointsOf(values: Float64Array, columns: Columns): Points {
@@ -92,4 +101,35 @@ export function rangeOf({ values, stride }: Points, column: number): [number, nu
     if (values[at] > high) high = values[at];
   }
   return [low, high];
+}
+
+/** Points gathered one at a time. */
+export class PointList {
+  #values = new Float64Array(1024);
+  #filled = 0;
+
+  readonly stride: number;
+
+  constructor(readonly columns: Columns) {
+    this.stride = columns.length;
+  }
+
+  get count(): number {
+    return this.#filled / this.stride;
+  }
+
+  /** A view that lasts until the next change. */
+  get points(): Points {
+    return pointsOf(this.#values.subarray(0, this.#filled), this.columns);
+  }
+
+  /** Copies the point that starts at `at`. */
+  add(values: ArrayLike<number>, at = 0): void {
+    this.#values = withCapacity(this.#values, this.#filled + this.stride);
+    for (let k = 0; k < this.stride; k++) this.#values[this.#filled++] = values[at + k];
+  }
+
+  clear(): void {
+    this.#filled = 0;
+  }
 }

@@ -1,11 +1,11 @@
 import { mix } from './hash.js';
-import { PointList } from './point-list.js';
-import { pointsOf, XYZ, type Points } from './points.js';
+import { PointList, pointsOf, XYZ, type Points } from './points.js';
 
 export const SAMPLE_SIZE = 8192;
 
 /**
- * The points whose coordinates hash lowest. Unlike a random draw, it does not depend on the order of the points or on
+ * A bottom-k sample: the points whose coordinates hash lowest.
+ * Unlike a random draw, it does not depend on the order of the points or on
  * how they were split into batches, and the sample of several samples is the sample of all their points.
  */
 export class PointSample {
@@ -73,7 +73,7 @@ export class PointSample {
   }
 }
 
-/** The kernels' `pickByHash` takes the same hash. */
+/** The routines' `pickByHash` takes the same hash. */
 function hashesOf({ values, stride }: Points): Uint32Array {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
   const hashes = new Uint32Array(values.length / stride);

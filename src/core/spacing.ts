@@ -8,8 +8,8 @@ export interface LocalSpacing {
   spacing: number;
 }
 
-export function sortedSpacings(probes: LocalSpacing[]): number[] {
-  return probes.map(({ spacing }) => spacing).sort((a, b) => a - b);
+export function sortedSpacings(locals: LocalSpacing[]): number[] {
+  return locals.map(({ spacing }) => spacing).sort((a, b) => a - b);
 }
 
 /** The spacing that `share` of the points are denser than. The median ignores voids and strays. 0 if there is none. */

@@ -3,7 +3,7 @@ import type { Bounds } from '../core/bounds.js';
 import type { Place } from '../core/points.js';
 import type { Crs } from './crs.js';
 import { areaOfUse } from './epsg.js';
-import { projectionOf, type Projection } from './projection.js';
+import { projectionOf, tryProjection, type Projection } from './projection.js';
 
 /** `near` is as far as people stretch a zone. */
 export type Lie = 'inside' | 'near' | 'far';
@@ -25,12 +25,8 @@ const around = (degrees: number): number => ((degrees % 360) + 360) % 360;
 
 /** Undefined if its area or its projection is unknown. */
 export function areaOf(crs: Crs): Area | undefined {
-  let projection: Projection | undefined;
-  try {
-    projection = crs.geographic ? undefined : projectionOf(crs.definition);
-  } catch {
-    return undefined;
-  }
+  const projection = crs.geographic ? undefined : tryProjection(crs.definition);
+  if (!crs.geographic && !projection) return undefined;
   const zone = projection?.isTransverse ? projection.origin[0] : undefined;
   const bounds =
     (crs.code === undefined ? undefined : areaOfUse(crs.code)) ??

@@ -2,20 +2,12 @@
 import type { Place } from '../core/points.js';
 import { sameUnit, type Crs } from './crs.js';
 import { systemsOnDatum } from './epsg.js';
-import { projectionOf, type Projection } from './projection.js';
+import { tryProjection, type Projection } from './projection.js';
 import * as wkt from './wkt.js';
 
 /** A centimetre, in degrees. */
 const SAME_PLACE = 1e-7;
 const PROJ_DATUMS: Record<string, number | undefined> = { WGS84: 4326, NAD83: 4269, NAD27: 4267 };
-
-function tryProjection(definition: string): Projection | undefined {
-  try {
-    return projectionOf(definition);
-  } catch {
-    return undefined;
-  }
-}
 
 /** Places around the origin tell every parameter. */
 function projectAlike(a: Projection | undefined, b: Projection | undefined): boolean {

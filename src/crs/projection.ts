@@ -64,6 +64,14 @@ const DEGREES = 180 / Math.PI;
 const parse = (text: string): Parsed => new proj4.Proj(text) as unknown as Parsed;
 
 /** Throws if the projection is not one that proj4 has. */
+export function tryProjection(definition: string): Projection | undefined {
+  try {
+    return projectionOf(definition);
+  } catch {
+    return undefined;
+  }
+}
+
 export function projectionOf(definition: string): Projection {
   const { text, code } = textOf(definition);
   if (text.includes('=labrd')) throw new RangeError('no such projection');

@@ -1,28 +1,17 @@
 import { errorOf, TilefitError } from '../core/errors.js';
-import type { ResultOf, TaskKind, TaskOf } from '../steps/tasks.js';
-import type { Message } from '../steps/worker.js';
+import type { Executor, TaskTable } from './tasks.js';
 import { TASKS_A_WORKER, Threads } from './threads.js';
-
-/** Somewhere to run tasks. */
-export interface Executor {
-  /** How many tasks to keep in flight. */
-  readonly slots: number;
-  run<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>): Promise<ResultOf<Kind>>;
-  /** Resolves when no task is held back. It is for an executor whose room changes, and is often less than `slots`. */
-  whenFree?(): Promise<void>;
-  close(): Promise<void>;
-}
 
 let early: Threads | undefined;
 
 /**
- * Starts workers, and loads a task's code in them, while the caller is still getting ready. The next executor of as many
+ * Starts workers, and loads a kind of task in them, while the caller is still getting ready. The next executor of as many
  * takes them over. Call `stopEarlyWorkers` in case none does. Resolves once they are ready.
  */
-export function startWorkersEarly(workers: number, preload: Omit<Message, 'task'>): Promise<unknown> {
+export function startWorkersEarly(workers: number, kind: string): Promise<unknown> {
   const threads = (early = new Threads(workers));
   // A fault here shows again in the first real task.
-  return Promise.allSettled(Array.from({ length: workers }, () => threads.run(preload)));
+  return Promise.allSettled(Array.from({ length: workers }, () => threads.run({ kind })));
 }
 
 export async function stopEarlyWorkers(): Promise<void> {
@@ -32,7 +21,7 @@ export async function stopEarlyWorkers(): Promise<void> {
 }
 
 /** With `roots`, the threads work for a queue, and touch nothing outside those folders. */
-export function threadExecutor(workers: number, roots?: readonly string[]): Executor {
+export function threadExecutor<Tasks extends TaskTable>(workers: number, roots?: readonly string[]): Executor<Tasks> {
   if (early?.count !== workers) void stopEarlyWorkers();
   const threads = early ?? new Threads(workers);
   early = undefined;
@@ -44,7 +33,7 @@ export function threadExecutor(workers: number, roots?: readonly string[]): Exec
         throw new TilefitError('system', message, { cause });
       });
       if ('error' in outcome) throw errorOf(outcome.error);
-      return outcome.result as ResultOf<typeof kind>;
+      return outcome.result as never;
     },
     close: () => threads.close(),
   };

@@ -1,10 +1,8 @@
 import { realpathSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { Level } from 'level';
-import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { damaged, explain, systemCode, TilefitError } from '../core/errors.js';
 import { tileName } from '../core/grid.js';
-import { ledgerFolder } from '../store/layout.js';
-import { damaged } from '../store/pack.js';
 import { bytesOf } from '../system/files.js';
 import { decodeRecord, encodeRecord } from '../system/records.js';
 
@@ -27,12 +25,13 @@ export class Ledger {
     private readonly realStore: string,
   ) {}
 
-  static async open(store: string): Promise<Ledger> {
+  /** `store` is what the lock protects. */
+  static async open(folder: string, store: string): Promise<Ledger> {
     const busy = new TilefitError('busy', `${store}: another tilefit is writing this store. Wait for it, or stop it.`);
     const realStore = realpathSync(store);
     if (openHere.has(realStore)) throw busy;
     openHere.add(realStore);
-    const db = new Level<string, Uint8Array>(ledgerFolder(store), { valueEncoding: 'view', cacheSize: 2 ** 20 });
+    const db = new Level<string, Uint8Array>(folder, { valueEncoding: 'view', cacheSize: 2 ** 20 });
     try {
       await db.open().catch(async (error: Error) => {
         if (systemCode(error.cause) !== 'LEVEL_CORRUPTION') throw error;
@@ -43,7 +42,7 @@ export class Ledger {
     } catch (error) {
       openHere.delete(realStore);
       const cause = (error as Error).cause ?? error;
-      throw systemCode(cause) === 'LEVEL_LOCKED' ? busy : explain(cause, ledgerFolder(store));
+      throw systemCode(cause) === 'LEVEL_LOCKED' ? busy : explain(cause, folder);
     }
     return new Ledger(db, realStore);
   }

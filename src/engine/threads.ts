@@ -1,14 +1,10 @@
 import { Tinypool } from 'tinypool';
-import type { TaskKind } from '../steps/tasks.js';
-import type { Message, Outcome } from '../steps/worker.js';
 import { WORKER_FILE } from '../system/installation.js';
 import { shareOpenFiles } from '../system/limits.js';
+import type { Message, Outcome } from './tasks.js';
 
 /** A worker computes one task while another waits for the disk. */
 export const TASKS_A_WORKER = 2;
-
-/** These compute for as long as many others. A task that waited behind one would hold up its whole stage. */
-const LONG_TASKS: TaskKind[] = ['crossValidate', 'footprint'];
 
 interface Thread {
   pool: Tinypool;
@@ -26,7 +22,7 @@ export class Threads {
   }
 
   run(message: Message): Promise<Outcome> {
-    const size = LONG_TASKS.includes(message.kind) ? TASKS_A_WORKER : 1;
+    const size = message.task?.isLong ? TASKS_A_WORKER : 1;
     return new Promise((resolve, reject) => {
       this.#waiting.push((thread) => {
         thread.freeSlots -= size;

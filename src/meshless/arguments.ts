@@ -28,9 +28,8 @@ export const LIST: Rule = ['an array', isList];
 export function checkOptions<Options extends object>(given: Options, rules: Record<keyof Options, Rule>): Options {
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(rules, name)) {
+    if (!Object.hasOwn(rules, name))
       refuse(`There is no option "${name}". The options are ${Object.keys(rules).join(', ')}.`);
-    }
     const [expected, accepts] = rules[name as keyof Options];
     if (!accepts(value)) refuse(`The option ${name} must be ${expected}, not "${excerpt(String(value))}".`);
   }
@@ -52,9 +51,8 @@ export const widthOf = (item: unknown): number => (isList(item) ? Math.max(item.
 /** An array for each component. */
 export function columnsOf(items: ArrayLike<unknown>, name: string, count?: number): Float64Array[] {
   if (!isList(items) || items.length === 0) refuse(`${name} must be an array that is not empty.`);
-  if (count !== undefined && items.length !== count) {
+  if (count !== undefined && items.length !== count)
     refuse(`${name} has ${items.length} items for ${count} points. Give one for each.`);
-  }
   const columns = Array.from({ length: widthOf(items[0]) }, () => new Float64Array(items.length));
   for (let i = 0; i < items.length; i++) {
     const numbers = numbersIn(items[i], columns.length, () => `${name}[${i}]`);

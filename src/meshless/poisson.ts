@@ -28,9 +28,8 @@ export function poisson(interior: Conditions, boundary: Conditions, options: Sup
   checkOptions(options, SUPPORT_RULES);
   const [inner, outer] = [interior, boundary].map((given) => dataOf(given?.points, given?.values));
   const { dimension } = inner;
-  if (outer.dimension !== dimension || inner.values.length + outer.values.length > 2) {
+  if (outer.dimension !== dimension || inner.values.length + outer.values.length > 2)
     refuse('The interior and the boundary must have points of the same dimension, and one number at each.');
-  }
   const at = Float64Array.from([...inner.at, ...outer.at]);
   const tree = new KdTree({ dimension, count: at.length / 3, at });
   const { kernel, scale } = supportOf(tree, { ...options, kernel: options.kernel ?? 'wendland:3,2' }, 12);

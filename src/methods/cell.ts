@@ -1,5 +1,5 @@
-import { TilefitError } from '../core/errors.js';
-import { nearestRound } from '../core/round.js';
+import { refuse } from '../core/errors.js';
+import { nearestRound } from '../core/numbers.js';
 import type { PointStats } from './model.js';
 
 /** A chosen cell is one of these times a power of ten. */
@@ -14,5 +14,5 @@ export function smallestCell({ bounds }: PointStats): number {
 export function requireCellAbove(stats: PointStats, cell: number): void {
   const least = smallestCell(stats);
   if (cell >= least) return;
-  throw new TilefitError('usage', `--cell ${cell} is too small for these coordinates. Use ${least} or more.`);
+  refuse(`--cell ${cell} is too small for these coordinates. Use ${least} or more.`);
 }

@@ -30,7 +30,7 @@ export type MethodSettings = Checked<OwnOptions>;
 export type Findings = AllOf<ReturnType<NonNullable<AnyMethod['findings']>>>;
 
 export function methodNamed(name: string): Method {
-  if (Object.hasOwn(METHODS, name)) return METHODS[name as MethodName] as Method;
+  if (Object.hasOwn(METHODS, name)) return METHODS[name as MethodName];
   throw new TilefitError('store', `This version has no method "${name}". Upgrade tilefit.`);
 }
 

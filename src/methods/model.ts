@@ -1,21 +1,16 @@
 // What methods work from, and what they make.
 import type { Bounds } from '../core/bounds.js';
-import { fullRecord, mapOf, type Fields } from '../core/codec.js';
+import { mapOf, record, type Fields } from '../core/codec.js';
 import type { Grid } from '../core/grid.js';
-import type { Points } from '../core/points.js';
+import type { PointExtent, Points } from '../core/points.js';
 import type { LocalSpacing } from '../core/spacing.js';
 import type { Plane } from '../numerics/linear/plane.js';
 
 /** What is known of the points as a whole. None of it depends on their order. */
-export interface PointStats {
-  count: number;
-  bounds: Bounds;
-  zRange: [number, number];
-  /** 0 if the points have no weights. */
-  mostWeight: number;
+export interface PointStats extends PointExtent {
   sample: Points;
   localSpacings: LocalSpacing[];
-  /** The probes' spacings in ascending order. */
+  /** Those spacings in ascending order. */
   spacings: number[];
   /** How far the surface is to have values. */
   reach: Bounds;
@@ -97,7 +92,7 @@ export const STORED_MODEL = {
   topLevel: 'topLevel',
   smoothing: 'smoothing',
   space: 'space',
-  stacks: ['layers', mapOf(fullRecord<StoredStack>({ levels: 'levels', isScratch: 'isScratch' }))],
+  stacks: ['layers', mapOf(record<StoredStack>({ levels: 'levels', isScratch: 'isScratch' }))],
 } satisfies Fields<Model>;
 
-export const STORED_PLANE = fullRecord<Plane>({ x: 'x', y: 'y', z: 'z', slopeX: 'slopeX', slopeY: 'slopeY' });
+export const STORED_PLANE = record<Plane>({ x: 'x', y: 'y', z: 'z', slopeX: 'slopeX', slopeY: 'slopeY' });

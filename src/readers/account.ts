@@ -1,6 +1,6 @@
 // Accounts for every row that was read.
-import { TilefitError } from '../core/errors.js';
-import { sumOver } from '../core/statistics.js';
+import { badInput, type TilefitError } from '../core/errors.js';
+import { sumOver } from '../core/numbers.js';
 import { counted, grouped, listed } from '../core/words.js';
 import { GROUND, NOISE, type ClassChoice } from './las/classes.js';
 import { lasReader } from './las/index.js';
@@ -128,10 +128,7 @@ function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
     return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];
   }
   const rows = `${grouped(malformed)} of ${counted(good + malformed, 'row')}`;
-  throw new TilefitError(
-    'input',
-    `${name}: ${rows} are malformed. Mend them, or choose the columns with --columns:${first}`,
-  );
+  throw badInput(`${name}: ${rows} are malformed. Mend them, or choose the columns with --columns:${first}`);
 }
 
 function noPoints(inputs: Input[], skipped: Record<string, number>, byClass: Map<number, number>): TilefitError {
@@ -139,8 +136,5 @@ function noPoints(inputs: Input[], skipped: Record<string, number>, byClass: Map
   const cause = reasons.length > 0 ? `every row was skipped (${reasons.join(', ')})` : 'the input is empty';
   const present = [...byClass.keys()].sort((a, b) => a - b).join(',');
   const remedy = present ? `Its classes are ${present}: choose among them with --classes` : 'Give rows of x, y and z';
-  return new TilefitError(
-    'input',
-    `${listed(inputs.map(({ name }) => name))}: there are no points, as ${cause}. ${remedy}.`,
-  );
+  return badInput(`${listed(inputs.map(({ name }) => name))}: there are no points, as ${cause}. ${remedy}.`);
 }

@@ -1,7 +1,8 @@
-import { TilefitError } from '../core/errors.js';
+import { badInput } from '../core/errors.js';
 import { pointsOf } from '../core/points.js';
 import { bytesOf, withFile } from '../system/files.js';
 import {
+  readExactly,
   ROW,
   type CutPiece,
   type Input,
@@ -11,7 +12,6 @@ import {
   type Reader,
   type Tally,
 } from './reader.js';
-import { readExactly } from './span.js';
 
 const NAME = 'the point batches';
 const PIECE_NUMBERS = 1_600_000;
@@ -33,12 +33,8 @@ async function* cutBatches(batches: AsyncIterable<PointBatch> | Iterable<PointBa
   let number = 0;
   for await (const batch of batches) {
     const { x, y, z, weight } = checked(batch, ++number);
-    if ((isWeighted ??= !!weight) !== !!weight) {
-      throw new TilefitError(
-        'input',
-        `Point batch ${number} differs from the first: give weights in every batch or in none.`,
-      );
-    }
+    if ((isWeighted ??= !!weight) !== !!weight)
+      throw badInput(`Point batch ${number} differs from the first: give weights in every batch or in none.`);
     for (let i = 0; i < x.length; i++) {
       // A plain array can hold null, which must not turn into 0.
       values[filled++] = typeof x[i] === 'number' ? x[i] : NaN;
@@ -58,7 +54,7 @@ function checked(batch: Partial<PointBatch> | null, number: number): PointBatch 
     [batch?.y, batch?.z, batch?.weight ?? batch?.z].every((array) => array?.length === length)
   )
     return batch as PointBatch;
-  throw new TilefitError('input', `Point batch ${number} must have arrays x, y and z of one length.`);
+  throw badInput(`Point batch ${number} must have arrays x, y and z of one length.`);
 }
 
 /** A piece is its rows, as doubles. */

@@ -1,7 +1,7 @@
 // Catches points that are not in the coordinates that their CRS, or the lack of one, would have them in.
 import { longerSide, type Bounds } from '../core/bounds.js';
-import { TilefitError } from '../core/errors.js';
-import { significant } from '../core/statistics.js';
+import { badInput, type TilefitError } from '../core/errors.js';
+import { significant } from '../core/numbers.js';
 import { grouped } from '../core/words.js';
 import type { Crs } from '../crs/crs.js';
 import type { ColumnsUsed } from './reader.js';
@@ -70,8 +70,7 @@ export async function checkCrs(names: string, survey: Located): Promise<string[]
   const { bounds, crs } = survey;
   if (!crs) return [...degreesWarnings(survey), ...spanWarnings(bounds)];
   const area = (await import('../crs/area.js')).areaOf(crs);
-  const refusal = (fault: string): TilefitError =>
-    new TilefitError('input', `${names}: ${extentInWords(bounds)} ${fault}.`);
+  const refusal = (fault: string): TilefitError => badInput(`${names}: ${extentInWords(bounds)} ${fault}.`);
   const swap = 'Swap x and y with --columns, or check --crs';
   const liesSwapped =
     crs.geographic && !area ? fitsDegrees(swapped(bounds)) : area?.lieOf(swapped(bounds)) === 'inside';

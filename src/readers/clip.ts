@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { explainInput, TilefitError } from '../core/errors.js';
+import { badInput, explainInput, type TilefitError } from '../core/errors.js';
 import type { Place } from '../core/points.js';
 import { excerpt } from '../core/words.js';
 import { edgesOfRing, signedArea } from '../spatial/region.js';
@@ -18,8 +18,7 @@ const DEEPEST_NESTING = 16;
 
 export function readClip(source: ClipSource): Clip {
   const name = typeof source === 'string' ? source : 'the clip';
-  const bad = (fault: string) =>
-    new TilefitError('input', `${name}: ${fault}. Give --clip a GeoJSON Polygon or MultiPolygon.`);
+  const bad = (fault: string) => badInput(`${name}: ${fault}. Give --clip a GeoJSON Polygon or MultiPolygon.`);
   const listOf = (value: unknown): unknown[] => {
     if (!Array.isArray(value)) throw bad('its coordinates are not nested as GeoJSON has them');
     return value;

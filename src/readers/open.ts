@@ -1,6 +1,6 @@
 import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { explainInput, TilefitError } from '../core/errors.js';
+import { badInput, explainInput, refuse } from '../core/errors.js';
 import { counted, flagOf, listed } from '../core/words.js';
 import { isClutter, readRange, withFile } from '../system/files.js';
 import { batchInput } from './batches.js';
@@ -28,11 +28,10 @@ export async function openInputs(
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string')) {
     const isIterable =
       typeof names === 'object' && names !== null && (Symbol.asyncIterator in names || Symbol.iterator in names);
-    if (!isIterable)
-      throw new TilefitError('usage', 'The input must be a path, a list of paths, or batches of points.');
+    if (!isIterable) refuse('The input must be a path, a list of paths, or batches of points.');
     return { inputs: requireEffect([batchInput(names as Iterable<PointBatch>)], options), warnings: [] };
   }
-  if (names.length === 0) throw new TilefitError('usage', 'No input was given. Name a file or a folder.');
+  if (names.length === 0) refuse('No input was given. Name a file or a folder.');
   const inputs: Input[] = [];
   const warnings: string[] = [];
   for (const name of names.flatMap(expanded)) {
@@ -52,17 +51,14 @@ function requireEffect(inputs: Input[], options: ReadOptions): Input[] {
   for (const option of READERS.flatMap(({ takes }) => takes)) {
     const takers = READERS.filter(({ takes }) => takes.includes(option)).map(({ name }) => name);
     if (options[option] === undefined || inputs.some(({ reader }) => takers.includes(reader))) continue;
-    throw new TilefitError(
-      'usage',
-      `${flagOf(option)} has no effect, as no input is ${takers.join(' or ')}. Leave it out.`,
-    );
+    refuse(`${flagOf(option)} has no effect, as no input is ${takers.join(' or ')}. Leave it out.`);
   }
   return inputs;
 }
 
 function expanded(name: string): string[] {
   const paths = expandWildcards(name);
-  if (paths.length === 0) throw new TilefitError('input', `${name}: no file or folder matches. Check the path.`);
+  if (paths.length === 0) throw badInput(`${name}: no file or folder matches. Check the path.`);
   return paths;
 }
 
@@ -92,10 +88,7 @@ async function openFolder(folder: string, options: ReadOptions, storeMarks: stri
     const kinds = EXTENSIONS.filter((extension) => !extension.endsWith('.gz'))
       .join(', ')
       .replace(/, (?=\S+$)/, ' or ');
-    throw new TilefitError(
-      'input',
-      `${folder}: the folder has no ${kinds} file with points. Name the files themselves.`,
-    );
+    throw badInput(`${folder}: the folder has no ${kinds} file with points. Name the files themselves.`);
   }
   if (passedOver.length > 0) {
     warnings.push(
@@ -128,7 +121,7 @@ function* filesUnder(folder: string, storeMarks: string[]): Iterable<string> {
 function refuseRepeats(inputs: Input[]): void {
   const seen = new Set<string>();
   for (const { name, file } of inputs) {
-    if (seen.has(file?.path ?? name)) throw new TilefitError('usage', `${name} is given twice. Name each input once.`);
+    if (seen.has(file?.path ?? name)) refuse(`${name} is given twice. Name each input once.`);
     seen.add(file?.path ?? name);
   }
 }

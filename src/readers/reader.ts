@@ -1,5 +1,7 @@
+import { TilefitError } from '../core/errors.js';
 import type { Columns, Points } from '../core/points.js';
 import type { Crs } from '../crs/crs.js';
+import { readAt } from '../system/files.js';
 import type { PointCodec } from '../wasm/runs/runs.js';
 import type { ReadOptions } from './options.js';
 
@@ -124,4 +126,15 @@ export interface Tally {
   outsideHeader?: number;
   /** The piece has no ground, and passed on other classes in case no piece has. */
   groundless?: boolean;
+}
+
+/** Fills `into` from the open file of a span. */
+export function readExactly(file: number, span: Span, into: Uint8Array, position: number): void {
+  const filled = readAt(file, into, position);
+  if (filled < into.length) {
+    throw new TilefitError(
+      'system',
+      `${span.name}: the file got shorter while it was being read. Restore it and run the same command again.`,
+    );
+  }
 }

@@ -1,5 +1,5 @@
 // Settles on one CRS for all the inputs.
-import { TilefitError } from '../core/errors.js';
+import { badInput, refuse } from '../core/errors.js';
 import { excerpt, listed } from '../core/words.js';
 import { describeHeights, ELLIPSOIDAL, withScaledZ, type Crs } from '../crs/crs.js';
 import type { Input } from './reader.js';
@@ -10,7 +10,7 @@ type Stated = Input & { crs: Crs };
 const unitsDiffer = (a: Crs, b: Crs): boolean => Math.abs(a.metresPerZ / b.metresPerZ - 1) > 1e-5;
 
 /**
- * `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. A doubt about an input is
+ * `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. A warning about an input is
  * added to its `warnings`.
  */
 export async function resolveCrs(
@@ -24,7 +24,7 @@ export async function resolveCrs(
     const crs = crsFromText(definition);
     if (!crs) {
       const remedy = 'Give the EPSG code of a projected or geographic CRS (EPSG:25832), WKT, or a PROJ string';
-      throw new TilefitError('usage', `--crs "${excerpt(definition)}" is not a CRS that tilefit knows. ${remedy}.`);
+      refuse(`--crs "${excerpt(definition)}" is not a CRS that tilefit knows. ${remedy}.`);
     }
     if (crs.vertical) return crs;
     const heights = agreedHeights(stated, true);
@@ -53,8 +53,7 @@ async function agreedHorizontal(stated: Stated[]): Promise<Crs> {
     coded.find(({ crs }) => crs.vertical) ?? coded.at(0) ?? stated.find(({ crs }) => crs.vertical) ?? stated[0];
   const other = stated.find(({ crs }) => !isSameHorizontal(best.crs, crs));
   if (!other) return best.crs;
-  throw new TilefitError(
-    'input',
+  throw badInput(
     `${best.name} is in ${best.crs.name}, but ${other.name} is in ${other.crs.name}. ` +
       'Reproject one of them, or if they are truly the same, name the CRS with --crs.',
   );
@@ -76,8 +75,7 @@ function agreedHeights(stated: Stated[], isOverruled: boolean): Stated | undefin
   );
   const other = otherUnit ?? (isOverruled ? undefined : otherDatum);
   if (other) {
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${contrast(other)}. Convert one of them, or if they are truly the same, give --crs with its vertical part, as in EPSG:26915+5703.`,
     );
   }

@@ -18,7 +18,7 @@ export function placeOn({ frame }: Served, lonLat: Place): Place {
 
 /** Evenly spaced places along a path, with their distances: in metres, or with no CRS in the units of x and y. */
 export function stationsAlong(served: Served, path: Place[]): { distance: number; place: Place }[] {
-  const { crs } = served.job.survey;
+  const { crs } = served.facts;
   const corners = path.map((lonLat) => placeOn(served, lonLat));
   const reached = [0];
   corners.slice(1).forEach(([x, y], i) => {

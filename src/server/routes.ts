@@ -56,8 +56,8 @@ export function routesFor(source: TileSource, site: Site): Hono {
     if (!file.endsWith(`.${extension}`)) refuse(404, `The ${layer} tiles are /${layer}/{z}/{x}/{y}.${extension}.`);
     const request = { layer, ...tileAt([z, x, file.slice(0, -4)]), ...tileSettings(layer, c.req.query()) };
     const served = source.current();
-    if (request.interval) requireInterval(served.job, request.interval, MOST_TILE_CONTOURS, 'interval');
-    const key = [VERSION, served.job.id, ...Object.entries(request).flat()].join('/');
+    if (request.interval) requireInterval(served.facts, request.interval, MOST_TILE_CONTOURS, 'interval');
+    const key = [VERSION, served.facts.id, ...Object.entries(request).flat()].join('/');
     return tagged(c, key, TILE_TYPES[extension], () => source.tile(served, key, request, c.req.raw.signal));
   });
 
@@ -80,17 +80,17 @@ export function routesFor(source: TileSource, site: Site): Hono {
     return c.json(probed.map(({ x, y, z }, i) => ({ distance: stations[i].distance, x, y, z })));
   });
 
-  app.get('/info', (c) => c.json(site.describe(source.current().job)));
+  app.get('/info', (c) => c.json(site.describe(source.current().source.job)));
   app.get('/viewer/scene.json', (c) => c.json(sceneOf(site.name, source.current())));
 
   app.use('/:file{[^/]+\\.json}', shared).get((c) => {
     const layer = layerNamed(c.req.path.slice(1, -'.json'.length));
-    const { job, frame } = source.current();
+    const { facts, frame } = source.current();
     const query = String(new URLSearchParams(tileSettings(layer, c.req.query()) as Record<string, string>));
     const origin = originOf(c.req.url, c.req.header('X-Forwarded-Proto'));
     const tiles = [`${origin}${basePath}/${layer}/{z}/{x}/{y}.${extensionOf(layer)}${query && `?${query}`}`];
-    const maxzoom = Math.min(frame.zoomFor(job.model.cell) + ZOOMS_PAST_A_CELL, DEEPEST_ZOOM);
-    return c.json({ tilejson: '3.0.0', scheme: 'xyz', tiles, ...describeLayer(job, frame, layer, maxzoom) });
+    const maxzoom = Math.min(frame.zoomFor(facts.cell) + ZOOMS_PAST_A_CELL, DEEPEST_ZOOM);
+    return c.json({ tilejson: '3.0.0', scheme: 'xyz', tiles, ...describeLayer(facts, frame, layer, maxzoom) });
   });
 
   const viewerFile = (c: Context, name: string): Promise<Response> => {

@@ -1,12 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import type { Place } from '../core/points.js';
-import { threadExecutor, type Executor } from '../engine/executor.js';
-import type { FinishedJob } from '../store/job.js';
+import { threadExecutor } from '../engine/executor.js';
+import type { StepExecutor } from '../steps/tasks.js';
 import { requireFinished } from '../store/manifest.js';
 import type { Probed } from '../surface/probe.js';
+import { factsOf, type SurfaceSource } from '../surface/source.js';
+import type { SurfaceFacts } from '../surface/surface.js';
 import { mapFrameOf } from '../writers/map/frame.js';
 import type { MapFrame } from '../writers/map/mercator.js';
-import type { TileRequest } from '../writers/map/render.js';
+import type { RenderedTile, TileRequest } from '../writers/map/render.js';
 import { RenderQueue } from './render-queue.js';
 
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -14,13 +16,14 @@ const MOST_WAITING = 512;
 const RECHECK_MILLISECONDS = 1000;
 
 export interface Served {
-  job: FinishedJob;
+  source: SurfaceSource;
+  facts: SurfaceFacts;
   frame: MapFrame;
 }
 
 /** A store's tiles and samples, made on worker threads. */
 export class TileSource {
-  readonly #executor: Executor;
+  readonly #executor: StepExecutor;
   readonly #queue: RenderQueue;
   readonly #cache = new LRUCache<string, Uint8Array>({
     maxSize: CACHE_BYTES,
@@ -43,14 +46,18 @@ export class TileSource {
   current(): Served {
     if (performance.now() - this.#checked > RECHECK_MILLISECONDS) {
       const job = requireFinished(this.store);
-      if (job.id !== this.#served?.job.id) this.#served = { job, frame: mapFrameOf(job) };
+      const source = { store: this.store, job };
+      if (job.id !== this.#served?.facts.id) {
+        const facts = factsOf(source);
+        this.#served = { source, facts, frame: mapFrameOf(facts) };
+      }
       this.#checked = performance.now();
     }
     return this.#served!;
   }
 
   /** `key` must tell the surface and the request from all others. */
-  async tile({ job }: Served, key: string, part: TileRequest, signal: AbortSignal): Promise<Uint8Array> {
+  async tile({ source }: Served, key: string, part: TileRequest, signal: AbortSignal): Promise<Uint8Array> {
     const cached = this.#cache.get(key);
     if (cached) return cached;
     const shared = this.#underWay.get(key);
@@ -59,17 +66,18 @@ export class TileSource {
       return shared.bytes;
     }
     const askers = [signal];
-    const render = async () => (await this.#executor.run('mapTile', { store: this.store, job, part })).bytes;
+    const render = async () =>
+      ((await this.#executor.run('renderPart', { source, writer: 'archive', part })) as RenderedTile).bytes;
     const bytes = this.#queue.run(() => askers.some(({ aborted }) => !aborted), render);
     this.#underWay.set(key, { bytes, askers });
     this.#cache.set(key, await bytes.finally(() => this.#underWay.delete(key)));
     return bytes;
   }
 
-  probe({ job }: Served, part: Place[], signal: AbortSignal): Promise<Probed[]> {
+  probe({ source }: Served, part: Place[], signal: AbortSignal): Promise<Probed[]> {
     return this.#queue.run(
       () => !signal.aborted,
-      () => this.#executor.run('probes', { store: this.store, job, part }),
+      () => this.#executor.run('probes', { source, part }),
     );
   }
 

@@ -3,7 +3,6 @@ import { extname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { longerSide } from '../core/bounds.js';
 import { groundScale } from '../crs/crs.js';
-import { degreesWarnings } from '../readers/check-crs.js';
 import { flatteringExaggeration, reliefOf } from '../surface/symbology.js';
 import { VIEWER_FOLDER } from '../system/installation.js';
 import type { Served } from './source.js';
@@ -34,32 +33,33 @@ export function loadViewer(): Map<string, ViewerFile> {
   );
 }
 
-export function warningsOf({ job, frame }: Served): string[] {
-  return [...frame.placement.warnings, ...degreesWarnings(job.survey)];
+export function warningsOf({ facts, frame }: Served): string[] {
+  return [...frame.placement.warnings, ...facts.slopeWarnings];
 }
 
 /** What the viewer needs to set itself up. See `Scene` in tiles/scene.ts. */
-export function sceneOf(name: string, { job, frame }: Served) {
-  const { crs, zRange, bounds, points } = job.survey;
+export function sceneOf(name: string, served: Served) {
+  const { facts, frame } = served;
+  const { crs, zRange, extent: bounds, points } = facts;
   const { isLocal, metresPerUnit } = frame.placement;
   const unitOf = (metres: number): string => (metres === 1 ? 'm' : Math.abs(metres - 0.3048) < 1e-5 ? 'ft' : '');
   const run = Math.abs(groundScale(crs, 0)[1]);
   // In 3D the relief should be a modest share of the width, unless that makes the usual slopes into cliffs.
-  const lift = Math.min(4 * flatteringExaggeration(job), (0.12 * longerSide(bounds) * run) / reliefOf(job) || 1);
+  const lift = Math.min(4 * flatteringExaggeration(facts), (0.12 * longerSide(bounds) * run) / reliefOf(facts) || 1);
   return {
     name,
-    points: points.used,
+    points,
     crs: crs?.name ?? null,
     isLocal,
     bounds: frame.bounds,
     zRange,
     zUnit: crs ? unitOf(Math.abs(crs.metresPerZ)) : '',
     xyUnit: crs ? (crs.geographic ? '°' : unitOf(crs.metresPerUnit)) : '',
-    spacing: job.coverage.spacing,
-    detailZoom: frame.zoomFor(job.model.cell),
+    spacing: facts.spacing,
+    detailZoom: frame.zoomFor(facts.cell),
     mapMetresPerZ: metresPerUnit / run,
-    shading: flatteringExaggeration(job),
+    shading: flatteringExaggeration(facts),
     lift,
-    warnings: warningsOf({ job, frame }),
+    warnings: warningsOf(served),
   };
 }

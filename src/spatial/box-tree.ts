@@ -1,4 +1,6 @@
+import { squaredDistanceToBox } from '../core/bounds.js';
 import { countOf, type Points } from '../core/points.js';
+import { withCapacity } from '../core/vectors.js';
 
 /** A search around a place. It may lower `limit` as it goes. */
 export interface Query {
@@ -11,12 +13,6 @@ export interface Query {
 }
 
 const LEAF_POINTS = 24;
-
-export function squaredDistanceToBox(x: number, y: number, boxes: ArrayLike<number>, at: number): number {
-  const east = x < boxes[at] ? boxes[at] - x : x > boxes[at + 2] ? x - boxes[at + 2] : 0;
-  const north = y < boxes[at + 1] ? boxes[at + 1] - y : y > boxes[at + 3] ? y - boxes[at + 3] : 0;
-  return east * east + north * north;
-}
 
 /** A k-d tree that sorts its points in place. A node is only split, at the middle of its box, when a search enters it. */
 export class BoxTree {
@@ -76,11 +72,8 @@ export class BoxTree {
 
   #addNode(start: number, end: number): number {
     const node = this.#nodes++;
-    if (3 * node === this.#links.length) {
-      const [boxes, links] = [this.#boxes, this.#links];
-      (this.#boxes = new Float64Array(2 * boxes.length)).set(boxes);
-      (this.#links = new Int32Array(2 * links.length)).set(links);
-    }
+    this.#boxes = withCapacity(this.#boxes, 4 * this.#nodes);
+    this.#links = withCapacity(this.#links, 3 * this.#nodes);
     const { values, stride } = this.points;
     let west = Infinity;
     let south = Infinity;

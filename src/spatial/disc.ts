@@ -1,5 +1,6 @@
 // The points around a place, in an order that depends on the points alone: by distance, then x, y, z and weight.
-import { columnOf, XYZ, type Points } from '../core/points.js';
+import { columnOf, XY, XYZ, type Points } from '../core/points.js';
+import { BoxTree } from './box-tree.js';
 import type { Neighbours, Search } from './neighbours.js';
 
 /** A found point is its squared distance, x, y, z and weight. */
@@ -45,7 +46,7 @@ export class Disc implements Search {
 
   /** It can also be asked for the `mostNearest` nearest points. */
   constructor(
-    private readonly neighbours: Neighbours,
+    private readonly neighbours: Pick<Neighbours, 'search'>,
     private readonly most: number,
     mostNearest = most,
   ) {
@@ -91,7 +92,7 @@ export class Disc implements Search {
       to[place] = distance;
       to[place + 1] = values[at];
       to[place + 2] = values[at + 1];
-      to[place + 3] = values[at + 2];
+      to[place + 3] = stride > XY.length ? values[at + 2] : 0;
       to[place + 4] = weightColumn < 0 ? 1 : values[at + weightColumn];
       if (isPlain) continue;
       if (this.#wanted > 0) this.#keepIfNear();
@@ -175,4 +176,13 @@ export class Disc implements Search {
       this.#insert(this.#point, 0, i);
     }
   }
+}
+
+/** What gives the distance from a place to the `nth` nearest of the points, from 1 up to `most`. */
+export function distancesAmong(points: Points, most: number): (x: number, y: number, nth: number) => number {
+  const disc = new Disc(new BoxTree({ ...points, values: points.values.slice() }), 1, most);
+  return (x, y, nth) => {
+    disc.nearest(x, y, nth);
+    return Math.sqrt(disc.found[FOUND * (disc.count - 1)]);
+  };
 }

@@ -1,9 +1,9 @@
 // Searches around places among any number of points, in bounded memory. The points near the work in hand are held as a
 // window. A search that reaches past it goes through a quadtree over the whole survey, whose pages are read on demand.
 import { LRUCache } from 'lru-cache';
-import { longerSide, type Bounds } from '../core/bounds.js';
+import { longerSide, quarterOf, squaredDistanceToBox, type Bounds } from '../core/bounds.js';
 import { pointsOf, XYZ, type Points, type PointSource } from '../core/points.js';
-import { BoxTree, squaredDistanceToBox, type Query } from './box-tree.js';
+import { BoxTree, type Query } from './box-tree.js';
 
 const WINDOW_NUMBERS = 2_400_000;
 const PAGE_NUMBERS = 60_000;
@@ -67,7 +67,7 @@ export class Neighbours {
   }
 
   #visit(node: PageNode, search: Search): void {
-    const distanceTo = ({ bounds }: PageNode): number => squaredDistanceToBox(search.x, search.y, bounds, 0);
+    const distanceTo = ({ bounds }: PageNode): number => squaredDistanceToBox(search.x, search.y, bounds);
     if (node.isEmpty || distanceTo(node) > search.limit) return;
     const page = node.quarters ? undefined : (this.#pages.get(node) ?? this.#load(node));
     if (page) page.search(search);
@@ -90,14 +90,9 @@ export class Neighbours {
         this.#pages.set(node, page, { size: points.values.length + 200 });
       return page;
     }
-    const [west, south, east, north] = node.bounds;
-    const [x, y] = [(west + east) / 2, (south + north) / 2];
-    const quarters: Bounds[] = [
-      [west, south, x, y],
-      [x, south, east, y],
-      [west, y, x, north],
-      [x, y, east, north],
-    ];
+    const [west, south, east] = node.bounds;
+    const quarters = [0, 1, 2, 3].map((i) => quarterOf(node.bounds, i & 1, i >> 1));
+    const [x, y] = quarters[3];
     const canCut = east - west > 2 ** -40 * longerSide(this.#root.bounds) && x > west && y > south;
     node.quarters = canCut ? quarters.map((bounds) => ({ bounds })) : [];
     return undefined;

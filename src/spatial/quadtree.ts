@@ -1,4 +1,4 @@
-// A quadtree over a survey's own bounds. Its squares depend on the points alone, never on the tile size.
+// A quadtree over a survey's own bounds. Its quadrants depend on the points alone, never on the tile size.
 import { longerSide, pad, type Bounds } from '../core/bounds.js';
 import type { Points } from '../core/points.js';
 
@@ -27,13 +27,13 @@ export function boundsOfQuadrant({ west, south, side }: Root, [depth, column, ro
   return [west + column * size, south + row * size, west + (column + 1) * size, south + (row + 1) * size];
 }
 
-/** A box that surely holds the square's points, and those within `margin` of its side. */
+/** A box that surely holds the quadrant's points, and those within `margin` of its side. */
 export function searchBounds(root: Root, quadrant: Quadrant, margin: number): Bounds {
   const rounding = 2 ** -48 * (Math.abs(root.west) + Math.abs(root.south) + root.side);
   return pad(boundsOfQuadrant(root, quadrant), (margin * root.side) / 2 ** quadrant[0] + rounding);
 }
 
-/** Each place belongs to exactly one square of a depth. */
+/** Each place belongs to exactly one quadrant of a depth. */
 export function membership(
   { west, south, side }: Root,
   [depth, column, row]: Quadrant,

@@ -1,4 +1,5 @@
-import { intersects, longerSide, pad, type Bounds } from '../core/bounds.js';
+// Point-in-polygon by winding number, on a quadtree that is built as it is searched.
+import { intersects, longerSide, pad, quarterOf, type Bounds } from '../core/bounds.js';
 import { boundsOf, pointsOf, XY, type Place, type Points } from '../core/points.js';
 
 /**
@@ -12,27 +13,27 @@ export interface RegionShape {
 }
 
 /** A square of a quadtree, with the edges that come near it, and how often all the edges wind around one place in it. */
-interface Patch {
+interface RegionNode {
   bounds: Bounds;
   near: number[];
   x: number;
   y: number;
   winding: number;
   /** Made when first needed. Absent for a leaf. */
-  quarters?: (Patch | undefined)[];
+  quarters?: (RegionNode | undefined)[];
 }
 
 const LEAF_EDGES = 12;
-/** Larger patches are cut while any edge is near, so that most of a region is known to be in without a search. */
+/** Larger nodes are cut while any edge is near, so that most of a region is known to be in without a search. */
 const LEAST_CUTS = 6;
 const DEEPEST = 24;
-/** Where in a patch its place is, as shares of its side that no survey's edges will run through. */
+/** Where in a node its place is, as shares of its side that no survey's edges will run through. */
 const [ACROSS, UP] = [Math.SQRT2 - 1, Math.E - 2];
 
 export class Region {
   readonly #edges: Float64Array;
   readonly #radius: number;
-  readonly #root: Patch;
+  readonly #root: RegionNode;
   readonly #leastSide: number;
   readonly #coarseSide: number;
 
@@ -46,17 +47,17 @@ export class Region {
     this.#leastSide = Math.max(2 * radius, side * 2 ** -DEEPEST);
     const near = Array.from({ length: edges.length / 4 }, (_, edge) => 4 * edge);
     const outside = { bounds: box, near, x: west - ACROSS * side, y: south - UP * side, winding: 0 };
-    this.#root = this.#patchIn(outside, [west, south, west + side, south + side]);
+    this.#root = this.#nodeIn(outside, [west, south, west + side, south + side]);
   }
 
   /** True only if all of the box is in. It may be false for one that is, near an edge. */
-  surelyHolds(box: Bounds, patch = this.#root): boolean {
-    const { bounds, quarters } = patch;
-    if (patch === this.#root && !(holds(patch, box[0], box[1]) && holds(patch, box[2], box[3]))) return false;
-    if (!quarters) return patch.near.length === 0 && patch.winding > 0;
+  surelyHolds(box: Bounds, node = this.#root): boolean {
+    const { bounds, quarters } = node;
+    if (node === this.#root && !(holds(node, box[0], box[1]) && holds(node, box[2], box[3]))) return false;
+    if (!quarters) return node.near.length === 0 && node.winding > 0;
     for (let i = 0; i < 4; i++) {
       const quarter = quarters[i]?.bounds ?? quarterOf(bounds, i & 1, i >> 1);
-      if (intersects(quarter, box) && !this.surelyHolds(box, (quarters[i] ??= this.#patchIn(patch, quarter))))
+      if (intersects(quarter, box) && !this.surelyHolds(box, (quarters[i] ??= this.#nodeIn(node, quarter))))
         return false;
     }
     return true;
@@ -64,7 +65,7 @@ export class Region {
 
   /** Clears the flag of each place that is out. It is fastest when neighbours in the list are neighbours. */
   clearOutside({ values, stride }: Points, flags: Uint8Array): void {
-    let leaf: Patch | undefined;
+    let leaf: RegionNode | undefined;
     for (let i = 0, at = 0; at < values.length; i++, at += stride) {
       const x = values[at];
       const y = values[at + 1];
@@ -73,19 +74,19 @@ export class Region {
     }
   }
 
-  #leafAt(x: number, y: number): Patch | undefined {
-    let patch = this.#root;
-    if (!holds(patch, x, y)) return undefined;
-    while (patch.quarters) {
-      const { bounds } = patch;
+  #leafAt(x: number, y: number): RegionNode | undefined {
+    let node = this.#root;
+    if (!holds(node, x, y)) return undefined;
+    while (node.quarters) {
+      const { bounds } = node;
       const east = x < (bounds[0] + bounds[2]) / 2 ? 0 : 1;
       const north = y < (bounds[1] + bounds[3]) / 2 ? 0 : 1;
-      patch = patch.quarters[2 * north + east] ??= this.#patchIn(patch, quarterOf(bounds, east, north));
+      node = node.quarters[2 * north + east] ??= this.#nodeIn(node, quarterOf(bounds, east, north));
     }
-    return patch;
+    return node;
   }
 
-  #patchIn(parent: Patch, bounds: Bounds): Patch {
+  #nodeIn(parent: RegionNode, bounds: Bounds): RegionNode {
     const side = bounds[2] - bounds[0];
     const [x, y] = [bounds[0] + ACROSS * side, bounds[1] + UP * side];
     const near = edgesNear(
@@ -102,18 +103,18 @@ export class Region {
     return { bounds, near, x, y, winding: this.#windingAt(parent, x, y), quarters };
   }
 
-  /** From the patch's own place, by the edges that cross the way there. */
-  #windingAt(patch: Patch, x: number, y: number): number {
+  /** From the node's own place, by the edges that cross the way there. */
+  #windingAt(node: RegionNode, x: number, y: number): number {
     const edges = this.#edges;
-    let { winding } = patch;
-    for (let i = 0; i < patch.near.length; i++) {
-      const at = patch.near[i];
-      const startX = edges[at] - patch.x;
-      const startY = edges[at + 1] - patch.y;
-      const endX = edges[at + 2] - patch.x;
-      const endY = edges[at + 3] - patch.y;
-      const toX = x - patch.x;
-      const toY = y - patch.y;
+    let { winding } = node;
+    for (let i = 0; i < node.near.length; i++) {
+      const at = node.near[i];
+      const startX = edges[at] - node.x;
+      const startY = edges[at + 1] - node.y;
+      const endX = edges[at + 2] - node.x;
+      const endY = edges[at + 3] - node.y;
+      const toX = x - node.x;
+      const toY = y - node.y;
       // A corner on the way counts as to its right for both of its edges.
       if (toX * startY > toY * startX === toX * endY > toY * endX) continue;
       const wasLeft = startX * endY > startY * endX;
@@ -123,7 +124,7 @@ export class Region {
     return winding;
   }
 
-  #isNearEdge({ near }: Patch, x: number, y: number): boolean {
+  #isNearEdge({ near }: RegionNode, x: number, y: number): boolean {
     for (let i = 0; i < near.length; i++) {
       if (squaredDistance(this.#edges, near[i], x, y) <= this.#radius * this.#radius) return true;
     }
@@ -138,14 +139,8 @@ function edgesNear(edges: Float64Array, among: number[], x: number, y: number, r
   return near;
 }
 
-function holds({ bounds }: Patch, x: number, y: number): boolean {
+function holds({ bounds }: RegionNode, x: number, y: number): boolean {
   return x >= bounds[0] && x < bounds[2] && y >= bounds[1] && y < bounds[3];
-}
-
-function quarterOf(bounds: Bounds, east: number, north: number): Bounds {
-  const xs = [bounds[0], (bounds[0] + bounds[2]) / 2, bounds[2]];
-  const ys = [bounds[1], (bounds[1] + bounds[3]) / 2, bounds[3]];
-  return [xs[east], ys[north], xs[east + 1], ys[north + 1]];
 }
 
 function squaredDistance(edges: Float64Array, at: number, x: number, y: number): number {

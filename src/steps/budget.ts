@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os';
-import { TilefitError } from '../core/errors.js';
+import { refuse } from '../core/errors.js';
 import { counted } from '../core/words.js';
 import { usableCores } from '../system/limits.js';
 import { windowBytes } from '../wasm/window/window.js';
@@ -36,8 +36,7 @@ export function chooseResources(
   const leanest = choices.at(-1)!;
   const choice = choices.find((each) => need(each) <= memory) ?? (asked.memory === undefined ? leanest : undefined);
   if (choice) return choice;
-  throw new TilefitError(
-    'usage',
+  refuse(
     `--memory is too small for ${counted(leanest.workers, 'worker')} and tiles of ${leanest.tileCells} cells. ` +
       `Give at least ${Math.ceil(need(leanest) / MB)}MB.`,
   );

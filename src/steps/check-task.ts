@@ -8,7 +8,7 @@ import { decode, type Envelope } from '../engine/queue/protocol.js';
 import * as layout from '../store/layout.js';
 import { VERSION } from '../system/installation.js';
 import { requireUnder } from '../system/roots.js';
-import { TASKS, type TaskKind, type TaskOf } from './tasks.js';
+import { TASKS } from './tasks.js';
 
 const DEEPEST = 32;
 
@@ -33,7 +33,7 @@ function malformed(fault: string): TilefitError {
 }
 
 /** The task in an envelope, if this worker may run it. `roots` are real paths. */
-export function checkTask(envelope: Envelope, roots: readonly string[]): { kind: TaskKind; task: TaskOf<TaskKind> } {
+export function checkTask(envelope: Envelope, roots: readonly string[]): { kind: string; task: object } {
   const { version, kind } = envelope;
   if (version !== VERSION) throw malformed(`it is for tilefit ${version}, and this is ${VERSION}`);
   if (!Object.hasOwn(TASKS, kind)) throw malformed(`"${excerpt(kind)}" is no kind of task`);
@@ -52,7 +52,7 @@ export function checkTask(envelope: Envelope, roots: readonly string[]): { kind:
       `${folders.store} holds no such job there. Mount the store's file system at the same path on every machine.`,
     );
   }
-  return { kind: kind as TaskKind, task: task as TaskOf<TaskKind> };
+  return { kind, task: task as object };
 }
 
 function parse<Value>(schema: z.ZodMiniType<Value>, value: unknown, name: string): Value {

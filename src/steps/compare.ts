@@ -7,21 +7,20 @@ import { forEachAtOnce } from '../engine/concurrency.js';
 import { threadExecutor } from '../engine/executor.js';
 import { DEFAULT_METHOD, methodNamed, type MethodName, type MethodSettings } from '../methods/index.js';
 import type { Model, PointStats, ScoredModel } from '../methods/model.js';
-import { openInputs, type FitInput } from '../readers/open.js';
-import { resolveCrs } from '../readers/resolve-crs.js';
+import type { FitInput } from '../readers/open.js';
 import type { Survey } from '../store/job.js';
-import { STORE_MARKS } from '../store/layout.js';
 import { StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
 import { ingest } from './ingest/index.js';
 import { pointStatsOf } from './ingest/stats.js';
 import { Job } from './job.js';
-import { describeRequest, type JobOptions } from './request.js';
-import type { RunOptions } from './run.js';
+import { describeRequest, openRequest, type JobOptions } from './request.js';
+import type { RunOptions } from './run-options.js';
+import type { StepExecutor } from './tasks.js';
 
 export type Contender = MethodSettings & { method: MethodName };
 
-/** The method's verdict and how long that trial took, or why it cannot take these points. */
+/** The method's score and how long that trial took, or why it cannot take these points. */
 export type TrialResult = { scored: ScoredModel; seconds: number } | { refusal: string };
 
 export async function runComparison(
@@ -32,24 +31,21 @@ export async function runComparison(
 ): Promise<{ survey: Survey; results: TrialResult[] }> {
   const { signal, onProgress = () => {} } = run;
   throwIfInterrupted(signal);
-  const options = { ...reading, method: DEFAULT_METHOD };
-  const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
-  const crs = await resolveCrs(inputs, options);
-  warnings.push(...inputs.flatMap((input) => input.warnings));
+  const opened = await openRequest(given, { ...reading, method: DEFAULT_METHOD });
   const { workers, tileCells } = chooseResources({ ...run, isWeighted: true, holdsPoints: true });
 
   const store = mkdtempSync(join(tmpdir(), 'tilefit-'));
-  const executor = threadExecutor(workers);
+  const executor: StepExecutor = threadExecutor(workers);
   let writer: StoreWriter | undefined;
   try {
     writer = await StoreWriter.lock(store);
     const { id, request } = await writer.begin(
-      { request: describeRequest(store, inputs, options), tileCells },
+      { request: describeRequest(store, opened.inputs, opened.options), tileCells },
       true,
       false,
     );
     const job = new Job({ store, id }, writer.ledger, executor, signal, onProgress);
-    const survey = await ingest(job, request, { inputs, crs, warnings, options });
+    const survey = await ingest(job, request, opened);
     const stats = await pointStatsOf(job);
     const results: TrialResult[] = [];
     let done = 0;
@@ -80,7 +76,7 @@ async function tryChoice(
     const trial = last.then(async () => {
       throwIfInterrupted(signal);
       const start = performance.now();
-      const answer = await executor.run('crossValidate', { folders, candidate, isShared: true });
+      const answer = await executor.run('crossValidate', { isLong: true, folders, candidate, isShared: true });
       seconds.set(answer, (performance.now() - start) / 1000);
       return answer;
     });

@@ -1,3 +1,4 @@
+import { allOf } from '../core/promises.js';
 import { filterIn } from '../filters/index.js';
 import type { FinishedJob, PendingJob } from '../store/job.js';
 import { clipEdges } from './assess/clip.js';
@@ -34,20 +35,18 @@ export async function runSteps(
   const chosen = scored.model;
   await note({ ...pending, survey, model: chosen });
   const plan = makePlan(stats, chosen, tiling);
-  // A resumed job already has some of the room that it needs.
+  // A resumed job already has some of the space that it needs.
   if (!pending.model) requireSpace(plan, job.folders.store);
   await binLevels(job, plan);
   const outlining = options.maxGap === undefined ? findFootprint(job, stats, plan) : undefined;
-  const outlined = Promise.allSettled([outlining]);
-  const fitted = await fitSurface(job, plan).catch(async (error: unknown) => {
-    await outlined;
-    throw error;
-  });
+  outlining?.catch(() => {});
+  const fitting = fitSurface(job, plan);
+  // A failure waits for the footprint, so that no task is left running.
+  const fitted = await fitting.catch(async () => (await allOf([fitting, outlining]))[0]);
   // A trial that decides nothing is left until now, when a worker is often idle.
   const judging = scored.isUntried ? validate(chosen) : Promise.resolve(scored);
   const gaps = { maxGap: options.maxGap ?? ('auto' as const), clip, outlining };
   const assessing = assess(job, stats, { ...plan, model: fitted.model }, survey.frame, gaps);
-  await Promise.allSettled([judging, assessing]);
-  const [{ coverage, display, ...agreement }, { crossValidation }] = [await assessing, await judging];
+  const [{ coverage, display, ...agreement }, { crossValidation }] = await allOf([assessing, judging]);
   return { ...pending, survey, ...fitted, coverage, display, quality: { crossValidation, ...agreement } };
 }

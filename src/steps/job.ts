@@ -1,15 +1,15 @@
 import type { OnProgress, Progress } from '../core/progress.js';
 import { forEachAtOnce } from '../engine/concurrency.js';
-import type { Executor } from '../engine/executor.js';
 import type { FoundTiles, Ledger } from '../engine/ledger.js';
 import type { JobFolders } from '../store/layout.js';
+import type { StepExecutor } from './tasks.js';
 
-/** What every stage of a running fit needs. */
+/** What every step of a running fit needs. */
 export class Job {
   constructor(
     readonly folders: JobFolders,
     readonly ledger: Ledger,
-    readonly executor: Executor,
+    readonly executor: StepExecutor,
     readonly signal: AbortSignal | undefined,
     readonly report: OnProgress,
     /** How many tasks ran now, and how many an earlier run had finished. */

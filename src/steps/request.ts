@@ -3,18 +3,21 @@ import { existsSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import * as z from 'zod/mini';
-import { TilefitError } from '../core/errors.js';
+import { badInput } from '../core/errors.js';
 import { BLOCK_CELLS } from '../core/grid.js';
+import { ceilLog2 } from '../core/numbers.js';
 import * as option from '../core/options.js';
 import type { Checked } from '../core/options.js';
-import { ceilLog2 } from '../core/round.js';
 import type { Crs } from '../crs/crs.js';
 import { FILTER_OPTIONS } from '../filters/index.js';
-import { METHOD_OPTIONS, type MethodName } from '../methods/index.js';
+import { checkMethodOptions, METHOD_OPTIONS, type MethodName } from '../methods/index.js';
 import type { Clip } from '../readers/clip.js';
+import { openInputs, type FitInput } from '../readers/open.js';
 import { READ_OPTIONS } from '../readers/options.js';
 import type { Input } from '../readers/reader.js';
+import { resolveCrs } from '../readers/resolve-crs.js';
 import type { InputStamp, Request } from '../store/job.js';
+import { STORE_MARKS } from '../store/layout.js';
 import { readRange, withFile } from '../system/files.js';
 
 const LARGEST_TILE = 1024;
@@ -66,8 +69,7 @@ export function requireUnchanged(store: string, inputs: Input[], request: Reques
     (existsSync(input.file.path) && JSON.stringify(stampOf(store, input)) === JSON.stringify(request.inputs[i]));
   const changed = inputs.find((input, i) => !isSame(input, i));
   if (changed) {
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${changed.name}: it changed while it was being read. Run the same command again once it is complete.`,
     );
   }
@@ -112,4 +114,11 @@ export interface OpenedRequest {
   crs: Crs | null;
   warnings: string[];
   options: JobOptions;
+}
+
+export async function openRequest(given: FitInput, options: JobOptions): Promise<OpenedRequest> {
+  const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
+  checkMethodOptions(options.method, options);
+  const crs = await resolveCrs(inputs, options);
+  return { inputs, crs, options, warnings: [...warnings, ...inputs.flatMap((input) => input.warnings)] };
 }

@@ -2,43 +2,32 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { explain, systemCode, throwIfInterrupted, TilefitError } from '../core/errors.js';
 import type { OnProgress, Progress } from '../core/progress.js';
-import { threadExecutor, type Executor } from '../engine/executor.js';
-import { checkMethodOptions, methodNamed } from '../methods/index.js';
+import { threadExecutor } from '../engine/executor.js';
+import { methodNamed } from '../methods/index.js';
 import { batchReader } from '../readers/batches.js';
-import { openInputs, type FitInput } from '../readers/open.js';
-import { resolveCrs } from '../readers/resolve-crs.js';
-import type { FinishedJob, PendingJob, Request } from '../store/job.js';
-import { STORE_MARKS, workFolder } from '../store/layout.js';
+import type { FitInput } from '../readers/open.js';
+import type { FinishedJob, PendingJob } from '../store/job.js';
+import { workFolder } from '../store/layout.js';
 import { FORMAT_VERSION } from '../store/manifest.js';
 import { changesBetween } from '../store/request.js';
 import { verify } from '../store/verify.js';
 import { changed, inspectStore, StoreWriter } from '../store/writer.js';
 import { chooseResources } from './budget.js';
+import { runExports, type ExportResult } from './export/index.js';
+import { requireExpendable } from './export/target.js';
 import { runSteps } from './index.js';
 import { requireSameStreams } from './ingest/pieces.js';
 import { Job } from './job.js';
-import { describeRequest, inOrderOf, type JobOptions, type OpenedRequest } from './request.js';
-
-/** How to run a job. None of it affects the surface. */
-export interface RunOptions {
-  workers?: number;
-  memory?: number;
-  overwrite?: boolean;
-  signal?: AbortSignal;
-  onProgress?: OnProgress;
-  /** Where to run the tasks, if not on this machine's threads. */
-  openExecutor?: (notify: (notice: string) => void) => Promise<Executor>;
-  /** A last check of what is asked for, before any work. */
-  approve?: (request: Request) => Promise<void>;
-  /** A last step, once the surface is live. `warm` are this machine's threads, if they fitted it. */
-  deliver?: (finished: FinishedJob, warm?: Executor) => Promise<void>;
-}
+import { describeRequest, inOrderOf, openRequest, type JobOptions, type OpenedRequest } from './request.js';
+import type { RunOptions } from './run-options.js';
+import type { StepExecutor } from './tasks.js';
 
 export interface FitOutcome {
   finished: FinishedJob;
   tasks: Job['tasks'];
   /** What the user should know of this run, such as that it repaired the store. */
   notices: string[];
+  exported: ExportResult[];
 }
 
 /** Starts, resumes or recognises a job. Whatever can be refused is refused before the store is touched. */
@@ -48,18 +37,16 @@ export async function runFit(
   options: JobOptions,
   run: RunOptions,
 ): Promise<FitOutcome> {
-  const { overwrite = false, signal } = run;
+  const { overwrite = false, signal, targets = [] } = run;
   throwIfInterrupted(signal);
   const { finished, pending } = inspectStore(store);
-  const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
-  checkMethodOptions(options.method, options);
+  const asked = await openRequest(given, options);
+  const { inputs } = asked;
   const isWeighted = options.columns?.length === 4 || inputs[0].reader === batchReader.name;
   const holdsPoints = !methodNamed(options.method).readsBinMeans;
   const { tileCells } = chooseResources({ ...run, isWeighted, holdsPoints, tileCells: options.tileCells });
   const request = describeRequest(store, inputs, options);
-  await run.approve?.(request);
-  const crs = await resolveCrs(inputs, options);
-  warnings.push(...inputs.flatMap((input) => input.warnings));
+  for (const { path } of targets) await requireExpendable(path, store, [{ request }]);
 
   const isAsked = (job: PendingJob | undefined): boolean => !!job && changesBetween(job.request, request).length === 0;
   let isRepair = false;
@@ -70,8 +57,12 @@ export async function runFit(
       await requireSameStreams(store, inputs, finished.survey.streamed, signal);
       // Leftovers are harmless, so a store that is busy or read-only may keep them.
       if (!pending && existsSync(workFolder(store))) await tidy(store).catch(() => {});
-      await run.deliver?.(finished);
-      return { finished, tasks: { run: 0, reused: 0 }, notices: [] };
+      return {
+        finished,
+        tasks: { run: 0, reused: 0 },
+        notices: [],
+        exported: await runExports(store, finished, targets, run),
+      };
     }
   }
 
@@ -92,8 +83,8 @@ export async function runFit(
       const executor =
         remote ??
         threadExecutor(chooseResources({ ...run, isWeighted, holdsPoints, tileCells: job.tileCells }).workers);
-      const opened = { inputs: inOrderOf(job.request, store, inputs), crs, warnings, options };
-      const deliver = (done: FinishedJob) => run.deliver?.(done, remote ? undefined : executor);
+      const opened = { ...asked, inputs: inOrderOf(job.request, store, inputs) };
+      const deliver = (done: FinishedJob) => runExports(store, done, targets, run, remote ? undefined : executor);
       const notices = [
         ...(isRepair ? [`${store} was damaged, and has been fitted again.`] : []),
         ...(isOutdated ? [`${store} held an unfinished job of an older tilefit, which was started again.`] : []),
@@ -125,8 +116,8 @@ async function complete(
   writer: StoreWriter,
   pending: PendingJob,
   opened: OpenedRequest,
-  executor: Executor,
-  run: { signal?: AbortSignal; onProgress: OnProgress; deliver: (finished: FinishedJob) => Promise<void> | undefined },
+  executor: StepExecutor,
+  run: { signal?: AbortSignal; onProgress: OnProgress; deliver: (finished: FinishedJob) => Promise<ExportResult[]> },
 ) {
   const folders = { store: resolve(writer.store), id: pending.id };
   const job = new Job(folders, writer.ledger, executor, run.signal, run.onProgress);
@@ -144,11 +135,10 @@ async function complete(
   }
   try {
     await writer.finish(finished);
-    await run.deliver(finished);
+    return { finished, tasks: job.tasks, exported: await run.deliver(finished) };
   } finally {
     // The threads hold the scratch files open until they end.
     await executor.close();
     await writer.leave().catch(unlessInUse);
   }
-  return { finished, tasks: job.tasks };
 }

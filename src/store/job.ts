@@ -24,6 +24,7 @@ export interface Request {
 
 /** What reading the inputs showed. */
 export interface Survey {
+  /** `read` is `used` plus all of `skipped`, which counts rows by reason. */
   points: { read: number; used: number; skipped: Record<string, number> };
   /** Which lidar classes were used, in words. Null with no lidar input. */
   classes: string | null;
@@ -72,9 +73,11 @@ export interface LargestResidual {
 }
 
 export interface Quality {
+  /** Null if there are too few points. */
   crossValidation: CrossValidation | null;
   /** Each point's z less the surface. */
   residuals: { mean: number; rms: number; largest: LargestResidual };
+  /** The lowest and highest that a search found the surface to go. */
   surfaceRange: [number, number];
 }
 
@@ -87,7 +90,7 @@ export interface DisplayStats {
 }
 
 /** What it takes to read a surface. */
-export interface StoredSurface {
+export interface ReadableJob {
   id: string;
   formatVersion: number;
   model: Model;

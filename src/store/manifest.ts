@@ -1,17 +1,13 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { damaged, explain, systemCode, TilefitError } from '../core/errors.js';
 import { AtomicFile } from '../system/files.js';
-import * as version1 from './formats/version-1.js';
-import * as version2 from './formats/version-2.js';
+import { JOB } from './formats/job.js';
 import type { FinishedJob, PendingJob } from './job.js';
 import { draftFolder, MANIFEST, manifestPath, workFolder } from './layout.js';
-import { damaged } from './pack.js';
 
 const FORMAT = 'tilefit-store';
 export const FORMAT_VERSION = 2;
-
-const JOB_CODECS = [version1.job, version2.job];
 
 /** A job of format 1 does not state its version. */
 type StoredJobs = Partial<Record<'finished' | 'pending', { version?: number }>>;
@@ -44,9 +40,7 @@ export function readManifest(store: string): Manifest | undefined {
   if (!jobs || file.version !== versionOf(jobs) || file.checksum !== crc32(JSON.stringify(jobs))) {
     throw damaged(path, 'it fails its checksum');
   }
-  const [finished, pending] = [jobs.finished, jobs.pending].map(
-    (stored) => stored && JOB_CODECS[(stored.version ?? 1) - 1].read(stored),
-  );
+  const [finished, pending] = [jobs.finished, jobs.pending].map((stored) => stored && JOB.read(stored));
   return { finished, pending };
 }
 
@@ -70,7 +64,7 @@ export function requireFinished(store: string): FinishedJob {
 }
 
 export function writeManifest(store: string, { finished, pending }: Manifest): Promise<void> {
-  const write = (job?: PendingJob) => job && (JOB_CODECS[job.formatVersion - 1].write(job as FinishedJob) as object);
+  const write = (job?: PendingJob) => job && (JOB.write(job as FinishedJob) as object);
   const jobs = { finished: write(finished), pending: write(pending) };
   const manifest = { format: FORMAT, version: versionOf(jobs), checksum: crc32(JSON.stringify(jobs)), jobs };
   const file = new AtomicFile(manifestPath(store), draftFolder(store));

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { fullRecord, verbatim, type Codec } from '../core/codec.js';
-import { explain, systemCode, TilefitError } from '../core/errors.js';
+import { record, verbatim, type Codec } from '../core/codec.js';
+import { damaged, explain, systemCode } from '../core/errors.js';
 import { AtomicFile, openToRead, readAt, readRange } from '../system/files.js';
 import { openFilesAllowed } from '../system/limits.js';
 import { decodeRecord, encodeRecord } from '../system/records.js';
@@ -25,7 +25,7 @@ export interface Pack<Meta> {
   isChecked?: Uint8Array;
 }
 
-const DIRECTORY = fullRecord<Pick<Pack<object | null>, 'meta' | 'offsets' | 'checksums'>>({
+const DIRECTORY = record<Pick<Pack<object | null>, 'meta' | 'offsets' | 'checksums'>>({
   meta: ['meta', verbatim()],
   offsets: 'offsets',
   checksums: 'checksums',
@@ -61,13 +61,6 @@ function joinNeighbours(parts: Uint8Array[]): Uint8Array[] {
     joined.push(new Uint8Array(buffer, byteOffset, end - byteOffset));
   }
   return joined;
-}
-
-export function damaged(path: string, fault: string): TilefitError {
-  return new TilefitError(
-    'damaged',
-    `${path}: the store is damaged (${fault}). Run the same tilefit fit command again to repair it.`,
-  );
 }
 
 /** Reads packs, keeping a bounded number of them open. Packs never change, so nothing goes stale. */

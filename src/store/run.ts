@@ -2,7 +2,7 @@
 // exactly. Its last part holds those of its points that hash lowest.
 import { join } from 'node:path';
 import { union, type Bounds } from '../core/bounds.js';
-import { countOf, type Points } from '../core/points.js';
+import { countOf, type PointExtent, type Points } from '../core/points.js';
 import { SAMPLE_SIZE } from '../core/sample.js';
 import { bytesOf } from '../system/files.js';
 import { BUCKET_NUMBERS } from '../wasm/runs/buckets.js';
@@ -14,9 +14,7 @@ import { writePack } from './pack.js';
 const BUCKET_POINTS = 512;
 export const ALL_HASHES = 2 ** 32 - 1;
 
-type Extent = Omit<Run, 'name'>;
-
-export function extentOf(runs: Extent[]): Extent {
+export function extentOf(runs: PointExtent[]): PointExtent {
   return runs.reduce((a, b) => ({
     count: a.count + b.count,
     bounds: union(a.bounds, b.bounds),

@@ -55,7 +55,7 @@ export class StoreWriter {
   static async lock(store: string): Promise<StoreWriter> {
     const madeFolder = mkdirSync(store, { recursive: true }) !== undefined;
     mkdirSync(layout.ledgerFolder(store), { recursive: true });
-    return new StoreWriter(store, await Ledger.open(store), madeFolder);
+    return new StoreWriter(store, await Ledger.open(layout.ledgerFolder(store), store), madeFolder);
   }
 
   /** Takes up the pending job if it is the one asked for and `mayResume`, or else starts a new one. */

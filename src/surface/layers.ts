@@ -1,10 +1,7 @@
 import { cellSize } from '../core/grid.js';
 import { countOf, type Points } from '../core/points.js';
 import { groundScale } from '../crs/crs.js';
-import type { FinishedJob } from '../store/job.js';
-import type { SurfaceReader } from './stored.js';
-
-export type Surface = SurfaceReader<FinishedJob>;
+import type { Surface } from './surface.js';
 
 export const LAYERS = [
   'height',
@@ -46,7 +43,7 @@ export function evaluateSlopes(
   heights: Float64Array,
   slopes: Float64Array,
 ): void {
-  const { crs } = surface.job.survey;
+  const { crs } = surface.facts;
   surface.evaluate(places, level, heights, slopes);
   let [runX, runY] = groundScale(crs, 0);
   for (let i = 0, count = countOf(places); i < count; i++) {
@@ -77,18 +74,17 @@ export function evaluateLayer(
   else if (layer === 'height') surface.evaluate(places, view.level, out);
   if (shade) fromSlopes('hillshade', shade);
   if (layer === 'hillshade' || layer === 'slope' || layer === 'aspect') fromSlopes(layer, out);
-  else if (layer === 'curvature') (isC2(surface) ? curvature : changeOfSlope)(surface, places, view.level, out);
+  else if (layer === 'curvature')
+    (surface.facts.hasContinuousCurvature ? curvature : changeOfSlope)(surface, places, view.level, out);
   else if (layer !== 'height') surface.describePoints(layer, places, view.pixel, out);
 }
-
-const isC2 = ({ job }: Surface): boolean => job.model.space?.startsWith('c2') ?? false;
 
 /** Minus the Laplacian, so that ridges are positive. */
 function curvature(surface: Surface, places: Points, level: number, out: Float64Array): void {
   const bends = new Float64Array(3 * countOf(places));
   surface.secondDerivatives(places, level, bends);
   for (let i = 0; i < countOf(places); i++) {
-    const [runX, runY] = groundScale(surface.job.survey.crs, places.values[i * places.stride + 1]);
+    const [runX, runY] = groundScale(surface.facts.crs, places.values[i * places.stride + 1]);
     out[i] = -(bends[3 * i] / runX ** 2 + bends[3 * i + 2] / runY ** 2);
   }
 }
@@ -100,7 +96,7 @@ function curvature(surface: Surface, places: Points, level: number, out: Float64
 function changeOfSlope(surface: Surface, places: Points, level: number, out: Float64Array): void {
   const { values, stride } = places;
   const count = countOf(places);
-  const step = cellSize(surface.job.model, level) / 2;
+  const step = cellSize(surface.facts, level) / 2;
   out.fill(0, 0, count);
   for (const axis of [0, 1]) {
     const [before, after] = [-step, step].map((offset) => {
@@ -112,7 +108,7 @@ function changeOfSlope(surface: Surface, places: Points, level: number, out: Flo
     for (let i = 0, at = axis; i < count; i++, at += 2) {
       const [into, onward] = [slopes[at] - before[at], after[at] - slopes[at]];
       const change = Number.isNaN(into) ? onward : Number.isNaN(onward) ? into : (into + onward) / 2;
-      out[i] -= change / (step * groundScale(surface.job.survey.crs, values[i * stride + 1])[axis]);
+      out[i] -= change / (step * groundScale(surface.facts.crs, values[i * stride + 1])[axis]);
     }
   }
 }

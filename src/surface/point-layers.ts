@@ -1,7 +1,6 @@
 // The layers that describe the points themselves, each for pixels of a given size.
 import { pad } from '../core/bounds.js';
-import { PointList } from '../core/point-list.js';
-import { boundsOf, countOf, slice, type Points } from '../core/points.js';
+import { boundsOf, countOf, PointList, slice, type Points } from '../core/points.js';
 import { MARK } from '../store/point-tree/nodes.js';
 import type { PointTree } from '../store/point-tree/tree.js';
 

@@ -1,6 +1,7 @@
 import { pointsOf, XY, type Place } from '../core/points.js';
 import { groundScale } from '../crs/crs.js';
-import { OF_SLOPES, type Surface } from './layers.js';
+import { OF_SLOPES } from './layers.js';
+import type { Surface } from './surface.js';
 
 /** What there is to say of a place. All but x and y are NaN off the surface. */
 export interface Probed {
@@ -19,7 +20,7 @@ export function probe(surface: Surface, places: Place[]): Probed[] {
   surface.evaluate(pointsOf(Float64Array.from(places.flat()), XY), 0, heights, slopes);
   return places.map(([x, y], i) => {
     const [dzdx, dzdy] = slopes.subarray(2 * i, 2 * i + 2);
-    const [runX, runY] = groundScale(surface.job.survey.crs, y);
+    const [runX, runY] = groundScale(surface.facts.crs, y);
     const [east, north] = [dzdx / runX, dzdy / runY];
     return {
       x,

@@ -1,50 +1,49 @@
-// Choices that make a surface look well, from what the fit noted of it.
-import { TilefitError } from '../core/errors.js';
-import { nearestRound } from '../core/round.js';
-import { significant } from '../core/statistics.js';
+// Colours, shading and contour intervals that suit a surface.
+import { refuse } from '../core/errors.js';
+import { nearestRound, significant } from '../core/numbers.js';
 import { grouped } from '../core/words.js';
 import { groundScale } from '../crs/crs.js';
-import type { FinishedJob } from '../store/job.js';
+import type { SurfaceFacts } from './surface.js';
 
 export const ROUND_STEPS = [1, 2, 5];
 /** Hillshading shows ground best at about this rise over run. */
 const SHADED_SLOPE = 0.35;
 const CONTOUR_PIXELS = 14;
 
-export function reliefOf({ survey, quality }: FinishedJob): number {
-  const [low, high] = [survey.zRange, quality.surfaceRange]
+export function reliefOf({ zRange, quality }: SurfaceFacts): number {
+  const [low, high] = [zRange, quality.surfaceRange]
     .flat()
     .reduce(([least, most], z) => [Math.min(least, z), Math.max(most, z)], [Infinity, -Infinity]);
   return high - low;
 }
 
 /** The rise over run that a tenth of the ground is steeper than. */
-function usualSlope({ survey, display }: FinishedJob): number {
-  return display.steepness / Math.abs(groundScale(survey.crs, 0)[1]);
+function usualSlope({ crs, display }: SurfaceFacts): number {
+  return display.steepness / Math.abs(groundScale(crs, 0)[1]);
 }
 
-export function flatteringExaggeration(job: FinishedJob): number {
-  return usualSlope(job) > 1e-9 ? nearestRound(SHADED_SLOPE / usualSlope(job), [1, 1.5, 2, 3, 5]) : 1;
+export function flatteringExaggeration(facts: SurfaceFacts): number {
+  return usualSlope(facts) > 1e-9 ? nearestRound(SHADED_SLOPE / usualSlope(facts), [1, 1.5, 2, 3, 5]) : 1;
 }
 
 /** 1, unless true shading would be blank or black, as it is when z is no height in the units of x and y. */
-export function neededExaggeration(job: FinishedJob): number {
-  return usualSlope(job) < 0.02 || usualSlope(job) > 5 ? flatteringExaggeration(job) : 1;
+export function neededExaggeration(facts: SurfaceFacts): number {
+  return usualSlope(facts) < 0.02 || usualSlope(facts) > 5 ? flatteringExaggeration(facts) : 1;
 }
 
 /** A round interval for about 20 contours, or for pixels of a size, one that sets them well apart on steep ground. */
-export function contourInterval(job: FinishedJob, pixel?: number): number {
-  const relief = reliefOf(job) || 1;
-  const wanted = pixel === undefined ? relief / 20 : CONTOUR_PIXELS * pixel * job.display.steepness;
+export function contourInterval(facts: SurfaceFacts, pixel?: number): number {
+  const relief = reliefOf(facts) || 1;
+  const wanted = pixel === undefined ? relief / 20 : CONTOUR_PIXELS * pixel * facts.display.steepness;
   return nearestRound(Math.min(Math.max(wanted, relief / 1000), relief / 14), ROUND_STEPS);
 }
 
 export const MOST_TILE_CONTOURS = 2000;
 
-export function requireInterval(job: FinishedJob, interval: number, most: number, name: string): number {
-  if (reliefOf(job) / interval <= most) return interval;
-  const least = significant(reliefOf(job) / most, 2);
-  throw new TilefitError('usage', `${name} ${interval} gives over ${grouped(most)} contours. Use more than ${least}.`);
+export function requireInterval(facts: SurfaceFacts, interval: number, most: number, name: string): number {
+  if (reliefOf(facts) / interval <= most) return interval;
+  const least = significant(reliefOf(facts) / most, 2);
+  refuse(`${name} ${interval} gives over ${grouped(most)} contours. Use more than ${least}.`);
 }
 
 /** Values in ascending order, each with a colour. */
@@ -60,7 +59,7 @@ const spread = (colours: string[], from: number, to: number): Ramp =>
 
 export const RAMPS = {
   /** Halfway between even steps and even shares of the ground, so that neither a peak nor a plain takes all the colours. */
-  relief({ survey: { zRange }, display }: FinishedJob): Ramp {
+  relief({ zRange, display }: SurfaceFacts): Ramp {
     const even = spread(
       zRange[0] < 0 && display.heights.at(-2)! <= 0 ? SEA : LAND,
       zRange[0],
@@ -71,15 +70,15 @@ export const RAMPS = {
       colour,
     ]);
   },
-  slope: (job: FinishedJob): Ramp =>
+  slope: (facts: SurfaceFacts): Ramp =>
     spread(
       RISING,
       0,
-      Math.min(nearestRound((Math.atan(2 * usualSlope(job) || 0.1) * 180) / Math.PI, [1, 1.5, 2, 3, 4.5, 6]), 90),
+      Math.min(nearestRound((Math.atan(2 * usualSlope(facts) || 0.1) * 180) / Math.PI, [1, 1.5, 2, 3, 4.5, 6]), 90),
     ),
-  density: ({ coverage }: FinishedJob): Ramp => spread(RISING, 0, nearestRound(3 / coverage.spacing ** 2, ROUND_STEPS)),
-  distance: ({ coverage }: FinishedJob): Ramp => spread(RISING, 0, nearestRound(8 * coverage.spacing, ROUND_STEPS)),
-  residual({ quality }: FinishedJob): Ramp {
+  density: ({ spacing }: SurfaceFacts): Ramp => spread(RISING, 0, nearestRound(3 / spacing ** 2, ROUND_STEPS)),
+  distance: ({ spacing }: SurfaceFacts): Ramp => spread(RISING, 0, nearestRound(8 * spacing, ROUND_STEPS)),
+  residual({ quality }: SurfaceFacts): Ramp {
     const reach = nearestRound(quality.residuals.rms || 1, ROUND_STEPS);
     return spread(BOTH_WAYS, -reach, reach);
   },

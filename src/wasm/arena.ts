@@ -2,7 +2,7 @@
 // The system backs only the pages that are touched.
 import { FIRST_FREE_BYTE, instantiate } from './instance.js';
 
-export const AREA_NUMBERS = 1_800_000;
+const AREA_NUMBERS = 1_800_000;
 
 /** By their bytes. These belong to whoever has leased the workspace. */
 const LEASED = {

@@ -1,6 +1,6 @@
 import { WASM_BASE64 } from './generated/binary.js';
 
-/** Memory below this is the kernels' own. The build checks that their data fits. */
+/** Memory below this is the routines' own. The build checks that their data fits. */
 export const FIRST_FREE_BYTE = 2 ** 17;
 
 const PAGE_BYTES = 2 ** 16;
@@ -15,7 +15,7 @@ function bytesOfText(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-/** The exports of assembly/index.ts, with a memory of their own that has at least `bytes`. */
+/** The exports of index.as.ts, with a memory of their own that has at least `bytes`. */
 export function instantiate<Exports>(bytes: number): Exports & { memory: WebAssembly.Memory } {
   compiled ??= new WebAssembly.Module(bytesOfText(atob(WASM_BASE64)));
   const memory = new WebAssembly.Memory({ initial: Math.ceil((bytes + SPARE_BYTES) / PAGE_BYTES) });

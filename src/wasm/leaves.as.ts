@@ -1,4 +1,4 @@
-// The loops over all the points that building the point tree takes. See quality/tree-builder.ts.
+// The loops over all the points that building the point tree takes. See store/point-tree/builder.ts.
 import { TO_WHOLE, toWhole } from './constants.as';
 
 const STEPS: f64 = 65536;
@@ -106,7 +106,7 @@ const PLACES = memory.data(4 * 1024);
 const NEXT = memory.data(2 * 1024 + 16);
 
 /**
- * Writes a leaf's squares, residuals and places as quality/point-tree.ts lays them out, and adds its points to a quarter
+ * Writes a leaf's squares, residuals and places as store/point-tree/nodes.ts lays them out, and adds its points to a quarter
  * of the 16 x 16 `sums` of its parent's merger. `out` must be blank.
  */
 export function encodeLeaf(

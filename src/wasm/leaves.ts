@@ -38,7 +38,7 @@ export function sortMorton(
   return new Int32Array(routines.memory.buffer, AT.counts, columns * columns + 1).slice();
 }
 
-/** Room for the surface's heights at a leaf's points, which `takeResiduals` turns into residuals. */
+/** Space for the surface's heights at a leaf's points, which `takeResiduals` turns into residuals. */
 export function leafHeights(workspace: Workspace): Float64Array {
   return new Float64Array(workspace.routines().memory.buffer, HEIGHTS, LEAF_POINTS);
 }
@@ -49,7 +49,7 @@ export function takeResiduals(workspace: Workspace, points: Float64Array): Float
   return workspace.doubles('small', 5);
 }
 
-/** Empty room for the sums of a merger at a depth. */
+/** Empty space for the sums of a merger at a depth. */
 export function mergerSums(workspace: Workspace, depth: number, length: number): Float64Array {
   return workspace
     .doubles('sample')
@@ -61,7 +61,7 @@ export function leafRecords(workspace: Workspace): Uint8Array {
   return workspace.bytes('copy');
 }
 
-/** How finely a leaf keeps its points. See quality/point-tree.ts. */
+/** How finely a leaf keeps its points. See store/point-tree/nodes.ts. */
 export interface LeafCoding {
   squareBits: number;
   placeBits: number;

@@ -1,6 +1,6 @@
 /**
  * TIFF's floating-point predictor, on `side` rows of `side` floats, a multiple of four. It splits each row into planes of
- * its floats' bytes, most significant first, and takes each byte from the one before. `row` is room for one row.
+ * its floats' bytes, most significant first, and takes each byte from the one before. `row` is space for one row.
  */
 export function predictRows(pixels: usize, side: i32, row: usize): void {
   // Processors differ in the NaN that they make.

@@ -1,9 +1,26 @@
 // PNG. A large one is grey with transparency, and streamed: its bands are deflated apart and joined in one zlib stream.
 import { constants, crc32, deflateRawSync, deflateSync } from 'node:zlib';
+import { neededExaggeration } from '../surface/symbology.js';
 import type { AtomicFile } from '../system/files.js';
-import type { Image, Pixels } from './raster/image.js';
+import { bandsOf, renderPatch, type Image, type Patch, type Pixels } from './raster/image.js';
+import { rasterWriter } from './raster/writer.js';
+import { pixelsOf, type Writer } from './writer.js';
 
-export const LARGEST_DEFAULT_PNG = 4096;
+const LARGEST_DEFAULT_PNG = 4096;
+
+export const writer: Writer<Patch, EncodedBand> = {
+  ...rasterWriter<Patch, EncodedBand>({
+    bytesAPixel: 0.5,
+    defaults: (facts) => ({
+      keepsNodeGrid: false,
+      pictureSide: LARGEST_DEFAULT_PNG,
+      exaggeration: neededExaggeration(facts),
+    }),
+    render: (surface, band) => encodeBand(renderPatch(surface, band), band.width),
+    write: (work, image) => writePng(work.file, image, work.render(bandsOf(image, {}), pixelsOf([image]))),
+  }),
+  layers: ['hillshade'],
+};
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
 const COLOUR_TYPES = { 2: 4, 3: 2, 4: 6 };
@@ -44,7 +61,7 @@ function opening(width: number, height: number, channels: 2 | 3 | 4): Uint8Array
 }
 
 /** `pixels` run from 0 to 255, and NaN is transparent. */
-export function encodeBand(pixels: Pixels, width: number): EncodedBand {
+function encodeBand(pixels: Pixels, width: number): EncodedBand {
   const bytes = new Uint8Array(2 * pixels.length + pixels.length / width);
   for (let i = 0, at = 0; i < pixels.length;) {
     bytes[at++] = SUB_FILTER;
@@ -67,7 +84,7 @@ export function encodeBand(pixels: Pixels, width: number): EncodedBand {
   return { deflated, length: bytes.length, sum, sumOfSums };
 }
 
-export async function writePng(file: AtomicFile, image: Image, bands: AsyncIterable<EncodedBand>): Promise<void> {
+async function writePng(file: AtomicFile, image: Image, bands: AsyncIterable<EncodedBand>): Promise<void> {
   file.append(...opening(image.width, image.height, 2), ...chunk('IDAT', ZLIB_HEADER));
   let low = 1;
   let high = 0;

@@ -194,7 +194,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     for (const { release } of workers) release();
     await job.ends();
     if (process.platform !== 'linux') return;
-    // A deleted file that is still open keeps its room on the disk. The ledger's are inherited from this process.
+    // A deleted file that is still open keeps its space on the disk. The ledger's are inherited from this process.
     const open = workers.flatMap(({ child }) =>
       readdirSync(`/proc/${child.pid}/fd`).map((file) => readlinkSync(`/proc/${child.pid}/fd/${file}`)),
     );

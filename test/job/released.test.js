@@ -57,6 +57,22 @@ test('a typed program of the first release still compiles', () => {
     const inputs: FitInput[] = ['a.xyz', ['a.xyz'], [batch]];
     const options: FitOptions = { cell: 1, memory: '1GB', maxGap: 'none', onProgress: ({ done }: Progress) => done };
     const result: FitResult = await tilefit.fit(inputs[0], 'site', options);
+    const every: FitOptions = { method: 'spline', cells: [2, 3] as const, space: 'c2-rs', average: true, degree: 3, kappa: 2,
+      minPoints: 3, maxPoints: 9, smoothing: 1, kernel: 'wendland', radius: 1, neighbours: 9, interpolate: true, thinning: 'grid',
+      scaleRule: 'blend', composite: true, columns: ['x', 2, 3] as const, decimal: 'comma', nodata: [1] as const, zScale: -1,
+      classes: [2] as const, crs: '', maxGap: 1, clip: {}, clean: true, keepStrays: true, workers: 1, memory: 1, tileCells: 16,
+      overwrite: true, queue: '', queueTimeout: 1, signal: AbortSignal.abort() };
+    Object.assign(every, { cells: '2x3', nodata: 1, classes: 'all', clip: '' } satisfies FitOptions);
+    every.cell = every.radius;
+    // @ts-expect-error
+    every.method = 'kriging';
+    const more: [ExportOptions, CompareOptions, WorkerOptions] = [
+      { bounds: [0, 0, 1, 1] as const, layer: 'rejected', resolution: 1, interval: 1, maxError: 1, exaggeration: 1, memory: '' },
+      { methods: ['mls'] as const, crs: '', keepStrays: true },
+      { queue: '', root: [''] as const, onNotice: (notice: string) => notice },
+    ];
+    const found: (number | string | undefined)[] = [result.settings.kappa, result.settings.cells?.[0], result.spline?.dimension,
+      result.solver, result.steps?.[0].radius, result.quality.crossValidation?.rms, result.quality.overshoot.above];
     const info: SurfaceInfo = result;
     const numbers: number[] = [result.tasks.run, info.cell, info.quality.residuals.rms, ...(info.bounds satisfies Bounds)];
     const stored: StoreInfo = await tilefit.readInfo('site');

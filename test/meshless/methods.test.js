@@ -1,5 +1,4 @@
-import { cpSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { compareMethods, fit, openSurface, verifyStore } from '../../src/index.ts';
 import { rbf } from '../../src/meshless/index.ts';

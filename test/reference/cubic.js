@@ -1,4 +1,4 @@
-// The plain twin of the binning and fitting kernels, in double precision, for cells of side 1.
+// The plain twin of the binning and fitting routines, in double precision, for cells of side 1.
 import { solve } from './solve.js';
 
 const POWERS = [0, 1, 2, 3].flatMap((a) => [0, 1, 2, 3].filter((b) => a + b <= 3).map((b) => [a, b]));

@@ -48,7 +48,7 @@ export function fieldInMemory(model, rows, tileCells) {
 /** A method's passes on rows of points, with no store, threads or trials. */
 export async function surfaceInMemory(rows, options) {
   const sample = pointsFrom(rows);
-  const localSpacings = withWorkspace((workspace) => localSpacingsOf(workspace, sample, 1));
+  const localSpacings = localSpacingsOf(sample, 1);
   const extent = {
     bounds: boundsOf(sample),
     zRange: rangeOf(sample, 2),

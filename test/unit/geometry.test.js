@@ -52,11 +52,10 @@ test('the sample ignores the order and the batching of the points', () => {
 test('spacing is that of occupied space, whatever the voids and strays', () => {
   const island = [...surveyPoints({ count: 40_000 })];
   const sample = sampleOf(pointsFrom([...island, ...island.map(([x, y, z]) => [x + 1e6, y, z]), [0, 0, 0]]));
-  expect(
-    typicalSpacing(
-      sortedSpacings(withWorkspace((workspace) => localSpacingsOf(workspace, sample.points, sample.share))),
-    ) / Math.sqrt(1 / 2.5),
-  ).toBeCloseTo(1, 1);
+  expect(typicalSpacing(sortedSpacings(localSpacingsOf(sample.points, sample.share))) / Math.sqrt(1 / 2.5)).toBeCloseTo(
+    1,
+    1,
+  );
 });
 
 describe('the least-squares plane', () => {

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PointSample } from '../../src/core/sample.ts';
-import { distancesAmong } from '../../src/wasm/nearest.ts';
+import { distancesAmong } from '../../src/spatial/disc.ts';
 import { writeRun } from '../../src/store/run.ts';
 import { withSpill, writeCatalogue } from '../../src/store/spill.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
@@ -83,6 +83,6 @@ test.each([
 test('the distance to the nth nearest point is that of a plain sort', () => {
   const rows = Array.from({ length: 500 }, () => [decimal(0, 9, 1), decimal(0, 9, 1), 0]);
   const distances = rows.map(([x, y]) => Math.sqrt((x - 3) ** 2 + (y - 4.1) ** 2)).sort((a, b) => a - b);
-  const distanceTo = (...place) => withWorkspace((workspace) => distancesAmong(workspace, pointsFrom(rows))(...place));
+  const distanceTo = distancesAmong(pointsFrom(rows), 500);
   expect([1, 13, 500].map((nth) => distanceTo(3, 4.1, nth))).toEqual([0, 12, 499].map((i) => distances[i]));
 });

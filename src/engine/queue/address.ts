@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { TilefitError } from '../../core/errors.js';
+import { refuse } from '../../core/errors.js';
 
 export const PASSWORD_VARIABLE = 'TILEFIT_QUEUE_PASSWORD';
 const USUAL_PORT = 6379;
@@ -27,8 +27,7 @@ export function parseAddress(given: unknown): Address {
     };
     return { shown: `${protocol}//${hostname}:${options.port}${options.db ? `/${options.db}` : ''}`, options };
   } catch {
-    throw new TilefitError(
-      'usage',
+    refuse(
       '--queue must be a URL such as redis://host or rediss://host:6380/2. ' +
         `A password goes in ${PASSWORD_VARIABLE}, or percent-encoded in the URL.`,
     );

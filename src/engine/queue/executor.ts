@@ -2,10 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { Queue, Worker } from 'bullmq';
 import { errorOf, explain, TilefitError } from '../../core/errors.js';
-import type { ResultOf, TaskKind, TaskOf } from '../../steps/tasks.js';
-import type { Outcome } from '../../steps/worker.js';
 import { VERSION } from '../../system/installation.js';
-import { threadExecutor, type Executor } from '../executor.js';
+import { threadExecutor } from '../executor.js';
+import type { AnyTask, Executor, Outcome } from '../tasks.js';
 import type { Address } from './address.js';
 import { atMost, Link } from './link.js';
 import { Patience } from './patience.js';
@@ -39,7 +38,7 @@ export interface QueueSettings {
 }
 
 interface Pending {
-  kind: TaskKind;
+  kind: string;
   task: object;
   resolve: (reply: Reply) => void;
   reject: (error: unknown) => void;
@@ -52,7 +51,7 @@ interface Pending {
  * nothing: a task that is neither answered nor there is added again.
  */
 export class QueueExecutor implements Executor {
-  /** More than any fleet takes. Those for which the live workers have no room wait here. */
+  /** More than any fleet takes. Those for which the live workers have no space wait here. */
   readonly slots = 4096;
   readonly #id = randomBytes(8).toString('hex');
   readonly #held: Pending[] = [];
@@ -103,14 +102,14 @@ export class QueueExecutor implements Executor {
     return executor;
   }
 
-  async run<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>): Promise<ResultOf<Kind>> {
+  async run(kind: string, task: AnyTask): Promise<never> {
     if (this.#failure) throw this.#failure;
     const reply = await new Promise<Reply>((resolve, reject) => {
       this.#held.push({ kind, task, resolve, reject, misses: 0 });
       this.#handOut();
     });
     const outcome = decode(reply.outcome) as Outcome;
-    if ('result' in outcome) return outcome.result as ResultOf<Kind>;
+    if ('result' in outcome) return outcome.result as never;
     const { code, message } = outcome.error;
     if (code === 'damaged') this.#fail(await (this.#damage ??= confirmDamage(kind, task, reply.host)));
     // Bad input is bad on any machine.
@@ -248,10 +247,10 @@ export class QueueExecutor implements Executor {
 }
 
 /** Damage drops the whole job, so one machine's view of the disk is not enough: the task is tried here too. */
-async function confirmDamage<Kind extends TaskKind>(kind: Kind, task: TaskOf<Kind>, host: string) {
+async function confirmDamage(kind: string, task: AnyTask, host: string) {
   const here = threadExecutor(1);
   try {
-    await here.run(kind, task);
+    await here.run(kind, task as never);
     return new TilefitError(
       'system',
       `The worker on ${host} cannot read a file of the store that this machine can. ` +

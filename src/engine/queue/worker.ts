@@ -2,10 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Worker } from 'bullmq';
 import { failureOf, TilefitError } from '../../core/errors.js';
-import { checkTask } from '../../steps/check-task.js';
-import type { Outcome } from '../../steps/worker.js';
 import { VERSION } from '../../system/installation.js';
-import { threadExecutor, type Executor } from '../executor.js';
+import { threadExecutor } from '../executor.js';
+import type { Executor, Outcome } from '../tasks.js';
 import { TASKS_A_WORKER } from '../threads.js';
 import { atMost, type Link } from './link.js';
 import {
@@ -30,6 +29,8 @@ export interface WorkerSettings {
   /** Real paths. */
   roots: string[];
   threads: number;
+  /** The task in an envelope, if it may be run. */
+  check: (envelope: Envelope, roots: string[]) => { kind: string; task: object };
   notify: (notice: string) => void;
 }
 
@@ -121,10 +122,10 @@ export class QueueWorker {
   }
 
   async #run(envelope: Envelope): Promise<Outcome> {
-    const { roots, threads } = this.settings;
+    const { roots, threads, check } = this.settings;
     try {
-      const { kind, task } = checkTask(envelope, roots);
-      return { result: await (this.#threads ??= threadExecutor(threads, roots)).run(kind, task) };
+      const { kind, task } = check(envelope, roots);
+      return { result: await (this.#threads ??= threadExecutor(threads, roots)).run(kind, task as never) };
     } catch (error) {
       return failure(error);
     }

@@ -1,7 +1,7 @@
-// Judges points by their residuals from a rough surface. A blunder is far from its neighbours on their own scale, and
-// alone in being so: on a cliff or a wreck, others share its height.
+// Outlier detection by robust z-score: a point's residual from a local plane, fitted by Tukey's biweight, over the median
+// absolute deviation of its neighbours'. It must also be alone in that: on a cliff or a wreck, others share its height.
+import { median, SIGMA_PER_MAD } from '../../core/numbers.js';
 import { countOf, type Points } from '../../core/points.js';
-import { median, SIGMA_PER_MAD } from '../../core/statistics.js';
 import type { Bucket } from '../../wasm/runs/buckets.js';
 import { NearestPoints } from './nearest.js';
 

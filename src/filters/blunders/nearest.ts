@@ -1,4 +1,4 @@
-import { pad } from '../../core/bounds.js';
+import { pad, squaredDistanceToBox } from '../../core/bounds.js';
 import { countOf, type Points } from '../../core/points.js';
 import { bucketIndex } from '../../spatial/box-index.js';
 import type { Bucket } from '../../wasm/runs/buckets.js';
@@ -51,9 +51,7 @@ export class NearestPoints {
     let found = 0;
     for (let k = 0; k < around.length; k++) {
       const { start, end, bounds } = this.buckets[around[k]];
-      const gapX = x < bounds[0] ? bounds[0] - x : x > bounds[2] ? x - bounds[2] : 0;
-      const gapY = y < bounds[1] ? bounds[1] - y : y > bounds[3] ? y - bounds[3] : 0;
-      if (gapX * gapX + gapY * gapY >= limit) continue;
+      if (squaredDistanceToBox(x, y, bounds) >= limit) continue;
       for (let i = start, at = start * stride; i < end; i++, at += stride) {
         const square = (values[at] - x) * (values[at] - x) + (values[at + 1] - y) * (values[at + 1] - y);
         if (square >= limit || i === own) continue;

@@ -1,7 +1,6 @@
-import type { Bounds } from '../../core/bounds.js';
+import { squaredDistanceToBox } from '../../core/bounds.js';
 import { hashOfPlace } from '../../core/hash.js';
-import { PointList } from '../../core/point-list.js';
-import { countOf } from '../../core/points.js';
+import { countOf, PointList } from '../../core/points.js';
 import { bucketIndex } from '../../spatial/box-index.js';
 import { sourceOver } from '../../wasm/runs/buckets.js';
 import type { Workspace } from '../../wasm/workspace.js';
@@ -12,10 +11,6 @@ const BUCKETS_A_DISC = 10;
 /** Near a disc's rim the fit lacks the points beyond. */
 const TESTED_SHARE = 0.8;
 const FEWEST_TESTS = 500;
-
-function distanceToBox([west, south, east, north]: Bounds, x: number, y: number): number {
-  return Math.hypot(Math.max(west - x, x - east, 0), Math.max(south - y, y - north, 0));
-}
 
 /** A large trial's first fold, cut down to a few discs of a few thousand points, for a method that fits all it is given. */
 export function croppedToDiscs(workspace: Workspace, trial: Trial): Trial {
@@ -33,7 +28,7 @@ export function croppedToDiscs(workspace: Workspace, trial: Trial): Trial {
     .map(([x, y]) => ({
       x,
       y,
-      radius: distanceToBox(trainBuckets[index.neighbors(x, y, BUCKETS_A_DISC).at(-1)!].bounds, x, y),
+      radius: Math.sqrt(squaredDistanceToBox(x, y, trainBuckets[index.neighbors(x, y, BUCKETS_A_DISC).at(-1)!].bounds)),
     }));
   const isIn = (x: number, y: number, share: number): boolean =>
     discs.some((disc) => (x - disc.x) ** 2 + (y - disc.y) ** 2 <= (share * disc.radius) ** 2);

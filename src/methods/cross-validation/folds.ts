@@ -1,3 +1,4 @@
+// K-fold cross-validation, by points and by spatial blocks (patches) at once. Hashes of the places choose the folds.
 import { contains, EVERYWHERE, longerSide, pad } from '../../core/bounds.js';
 import { hashOfPlace } from '../../core/hash.js';
 import { countOf, filter, pointsOf, weightAt, type Points, type PointSource } from '../../core/points.js';

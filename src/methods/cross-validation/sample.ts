@@ -1,12 +1,10 @@
 // Picks the points that settings are tried out on: all of a small survey, or square windows of a large one.
 import { contains, intersects, longerSide, pad, type Bounds } from '../../core/bounds.js';
 import { hashOfPlace } from '../../core/hash.js';
-import { PointList } from '../../core/point-list.js';
-import { countOf, type Points, type PointSource } from '../../core/points.js';
+import { quantile } from '../../core/numbers.js';
+import { countOf, PointList, type Points, type PointSource } from '../../core/points.js';
 import { typicalSpacing, type LocalSpacing } from '../../core/spacing.js';
-import { quantile } from '../../core/statistics.js';
-import { distancesAmong } from '../../wasm/nearest.js';
-import type { Workspace } from '../../wasm/workspace.js';
+import { distancesAmong } from '../../spatial/disc.js';
 import type { PointStats } from '../model.js';
 
 export interface TrialWindow {
@@ -30,15 +28,10 @@ const DENSE_WINDOWS = 4;
 /** A window is made at least this many of the user's cells wide, if the sample can afford a few such. */
 const WINDOW_CELLS = 12;
 const PATCH_PER_GAP = 3.5;
-const GAP_PROBES = 200;
+const GAP_SAMPLES = 200;
 const GAP_NEIGHBOURS = 128;
 
-export function drawTrialSample(
-  workspace: Workspace,
-  stats: PointStats,
-  source: PointSource,
-  cell: number | undefined,
-): TrialSample {
+export function drawTrialSample(stats: PointStats, source: PointSource, cell: number | undefined): TrialSample {
   const list = new PointList(stats.sample.columns);
   let windows: TrialWindow[] | undefined;
   if (stats.count <= WHOLE_SURVEY_POINTS) {
@@ -49,7 +42,7 @@ export function drawTrialSample(
   return {
     points,
     windows,
-    patchSide: PATCH_PER_GAP * usualGap(workspace, points, centres ?? stats.localSpacings.slice(0, GAP_PROBES)),
+    patchSide: PATCH_PER_GAP * usualGap(points, centres ?? stats.localSpacings.slice(0, GAP_SAMPLES)),
   };
 }
 
@@ -59,18 +52,18 @@ function drawWindows(stats: PointStats, source: PointSource, cell: number | unde
   const size = Math.min(Math.max(WINDOW_POINTS, forCell), WINDOWED_POINTS / 4);
   const typical = stats.localSpacings.slice(0, Math.floor(WINDOWED_POINTS / size));
   const dense = stats.localSpacings
-    .filter((probe) => probe.spacing < spacing / 3)
+    .filter((local) => local.spacing < spacing / 3)
     .sort((a, b) => a.spacing - b.spacing);
   const windows: TrialWindow[] = [];
-  for (const probe of [...typical, ...(cell === undefined ? dense.slice(0, DENSE_WINDOWS) : [])]) {
-    if (windows.some(({ bounds }) => contains(bounds, probe.x, probe.y))) continue;
-    const { bounds, points } = windowAround(probe, size, stats, source);
+  for (const local of [...typical, ...(cell === undefined ? dense.slice(0, DENSE_WINDOWS) : [])]) {
+    if (windows.some(({ bounds }) => contains(bounds, local.x, local.y))) continue;
+    const { bounds, points } = windowAround(local, size, stats, source);
     addOutside(
       points,
       windows.map((earlier) => earlier.bounds).filter((earlier) => intersects(earlier, bounds)),
       list,
     );
-    windows.push({ bounds, isTypical: typical.includes(probe) });
+    windows.push({ bounds, isTypical: typical.includes(local) });
   }
   return windows;
 }
@@ -98,7 +91,7 @@ function reachesOf({ values, stride }: Points, x: number, y: number): Float64Arr
   return reaches;
 }
 
-/** The square about the probe that holds its nearest `size` points, or a few less. It never holds many more than that. */
+/** The square about a sampled point that holds its nearest `size` points, or a few less. It never holds many more than that. */
 function windowAround({ x, y, spacing }: LocalSpacing, size: number, stats: PointStats, source: PointSource) {
   const list = new PointList(stats.sample.columns);
   let reach = 0.55 * spacing * Math.sqrt(size);
@@ -123,13 +116,13 @@ function windowAround({ x, y, spacing }: LocalSpacing, size: number, stats: Poin
 }
 
 /** Nine in ten places scattered among the points are this near to one. Between tracks it is far above the spacing. */
-function usualGap(workspace: Workspace, points: Points, centres: { x: number; y: number }[]): number {
+function usualGap(points: Points, centres: { x: number; y: number }[]): number {
   if (countOf(points) === 0 || centres.length === 0) return 0;
-  const distanceTo = distancesAmong(workspace, points);
+  const distanceTo = distancesAmong(points, GAP_NEIGHBOURS);
   const neighbours = Math.min(GAP_NEIGHBOURS, Math.ceil(countOf(points) / 8));
   const gaps = centres.flatMap(({ x, y }) => {
     const reach = distanceTo(x, y, neighbours);
-    return Array.from({ length: Math.ceil((2 * GAP_PROBES) / centres.length) }, (_, i) => {
+    return Array.from({ length: Math.ceil((2 * GAP_SAMPLES) / centres.length) }, (_, i) => {
       const [east, north] = [0, 1].map((axis) => reach * (2 * hashOfPlace(x, y, 2 * i + axis) - 1));
       return distanceTo(x + east, y + north, 1);
     });

@@ -1,6 +1,6 @@
 // How well a model predicts the held-out points of a trial.
+import { significant } from '../../core/numbers.js';
 import { countOf } from '../../core/points.js';
-import { significant } from '../../core/statistics.js';
 import type { CrossValidation, Model, ScoredModel } from '../model.js';
 import type { Fold, Trial } from './folds.js';
 

@@ -1,4 +1,4 @@
-import { fullRecord } from '../../core/codec.js';
+import { record } from '../../core/codec.js';
 import { kernelNamed } from '../../numerics/rbf/kernels/catalogue.js';
 import { chooseRadii } from '../mls/radii.js';
 import { siteMethod } from '../sites/index.js';
@@ -14,7 +14,7 @@ export const lagrange = siteMethod({
     kernelNamed(options.kernel ?? 'thin-plate', 2);
     requireFewNeighbours(options);
   },
-  stored: fullRecord<SiteModel>(STORED_SITES),
+  stored: record<SiteModel>(STORED_SITES),
   settle: (base, { kernel = 'thin-plate', neighbours = 25 }): SiteModel => ({
     ...base,
     kernel: kernelNamed(kernel, 2).name,

@@ -1,4 +1,4 @@
-import { fullRecord } from '../../core/codec.js';
+import { record } from '../../core/codec.js';
 import * as option from '../../core/options.js';
 import type { Checked } from '../../core/options.js';
 import { usualNeighbours } from '../../numerics/mls/surface.js';
@@ -49,7 +49,7 @@ export const mls = siteMethod<SiteModel, typeof OPTIONS>({
   options: OPTIONS,
   variants: [{ interpolate: true }],
   checkOptions: checkMoving,
-  stored: fullRecord<SiteModel>(STORED_SITES),
+  stored: record<SiteModel>(STORED_SITES),
   settle: (base, options) => movingModel(base, options, options.interpolate ?? false),
   search: (usual, { neighbours, radius, interpolate }, { count }, validate) =>
     neighbours || radius || interpolate || count < FEWEST_TO_TUNE ? undefined : searchNeighbours(usual, validate),

@@ -12,14 +12,14 @@ import { FIRM_RIDGE, LEAST_RIDGE, Neighbourhood } from './neighbourhood.js';
 
 /** A row is a cell's middle, the logarithm of its radius, and its firmness plus 1, negated if the cell is crowded. */
 const RADIUS_ROW = 4;
-/** In cells: how far a cell's radius has a say, and a little over the mean distance of that say. */
-const SAY_CELLS = 3;
+/** In cells: the support of a cell's weight in the blend, and a little over that weight's mean distance. */
+const BLEND_CELLS = 3;
 const SHARED_REACH = 1.45;
 /** The leverage at a leaf's corners that is good enough, by degree. A radius that has grown settles for more. */
-const SOUND = [Infinity, 4, 8, 16];
+const GOOD_LEVERAGE = [Infinity, 4, 8, 16];
 /** Beyond the first, the cell is firm: its fit gets a ridge. Beyond the second, a wider radius is no use either. */
-const DOUBTFUL = 3000;
-const HOPELESS = 1e7;
+const RIDGED_LEVERAGE = 3000;
+const SINGULAR_LEVERAGE = 1e7;
 /** A radius that had to grow does so by this much more, as the points that it waited for are still at its rim. */
 const MARGIN = 1.5;
 const MOST_DOUBLINGS = 7;
@@ -51,7 +51,7 @@ export function* chooseRadii(work: Work): Iterable<Block> {
   }
 }
 
-/** The moving average of the leaves' radii and firmness. Small leaves count for more, so a lake does not blur its shore. */
+/** A triweight average of the leaves' radii and ridges. Small leaves count for more, so a lake does not blur its shore. */
 export class RadiusField {
   readonly #stack: Stack;
 
@@ -67,8 +67,8 @@ export class RadiusField {
     for (let k = 0; k < 3; k++) radius[k] = ridge[k] = 0;
     for (let k = 0; k < levels.length && levels[k].level >= finest; k++) {
       const { level, side, perUnit } = levels[k];
-      const shrink = (perUnit * perUnit) / (SAY_CELLS * SAY_CELLS);
-      for (let run = 0, runs = stack.findRuns(levels[k], x, y, (SAY_CELLS - 0.5) * side); run < runs; run++) {
+      const shrink = (perUnit * perUnit) / (BLEND_CELLS * BLEND_CELLS);
+      for (let run = 0, runs = stack.findRuns(levels[k], x, y, (BLEND_CELLS - 0.5) * side); run < runs; run++) {
         const numbers = stack.runNumbers[run];
         for (let at = stack.runEnds[2 * run], end = stack.runEnds[2 * run + 1]; at < end; at += RADIUS_ROW) {
           if (numbers[at + 3] < 0 && level !== finest) continue;
@@ -137,7 +137,7 @@ class RadiusChooser {
     const first = Math.max(this.#holding(x, y, finest, wanted), model.radius ?? 0);
     if (monomials.degree === 0) return [first, 0];
     const leverage = this.#leverage(x, y, finest, first);
-    if (leverage <= SOUND[monomials.degree]) return [first, 0];
+    if (leverage <= GOOD_LEVERAGE[monomials.degree]) return [first, 0];
     // Growing is slow, and siblings would come to much the same.
     if (!this.grown.has(family)) this.grown.set(family, this.#grow(x, y, finest, first, leverage));
     const [radius, firmness] = this.grown.get(family)!;
@@ -146,22 +146,22 @@ class RadiusChooser {
 
   #grow(x: number, y: number, finest: number, first: number, atFirst: number): [radius: number, firmness: number] {
     const { model } = this;
-    const sound = SOUND[this.around.fit.monomials.degree];
+    const good = GOOD_LEVERAGE[this.around.fit.monomials.degree];
     let best = { radius: first, leverage: atFirst, cost: atFirst * first };
     const widest = Math.min(first * 2 ** MOST_DOUBLINGS, 4 * cellSize(model, model.topLevel));
     for (let radius = 2 * first; radius <= widest; radius *= 2) {
       const leverage = this.#leverage(x, y, finest, radius);
-      if (leverage <= (sound * radius) / first) {
+      if (leverage <= (good * radius) / first) {
         for (let k = 1; k <= BISECTIONS; k++) {
           const narrower = radius / 2 ** (2 ** -k);
-          if (this.#leverage(x, y, finest, narrower) <= (sound * narrower) / first) radius = narrower;
+          if (this.#leverage(x, y, finest, narrower) <= (good * narrower) / first) radius = narrower;
         }
         return [first + (radius - first) * MARGIN, 0];
       }
       if (leverage * radius < best.cost) best = { radius, leverage, cost: leverage * radius };
     }
-    if (!(best.leverage < HOPELESS)) return [first, 1];
-    return [best.radius, Math.max(1 - DOUBTFUL / best.leverage, 0)];
+    if (!(best.leverage < SINGULAR_LEVERAGE)) return [first, 1];
+    return [best.radius, Math.max(1 - RIDGED_LEVERAGE / best.leverage, 0)];
   }
 
   /** The radius that holds `wanted` sites, and with which every place that the cell has a share in has one. */

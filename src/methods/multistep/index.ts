@@ -1,9 +1,9 @@
-import { fullRecord, listOf } from '../../core/codec.js';
+import { listOf, record } from '../../core/codec.js';
 import { refuse } from '../../core/errors.js';
 import type { Block } from '../../core/grid.js';
+import { significant } from '../../core/numbers.js';
 import * as option from '../../core/options.js';
 import type { Checked } from '../../core/options.js';
-import { significant } from '../../core/statistics.js';
 import { brief, counted, grouped } from '../../core/words.js';
 import { compactKernel } from '../../numerics/rbf/kernels/defaults.js';
 import { solveSteps } from '../../numerics/rbf/multistep.js';
@@ -41,7 +41,7 @@ const OPTIONS = {
   scaleRule: option.oneOf(['fill', 'separation', 'blend'], 'size the kernels by Q, by q, or by both (default: fill)'),
 };
 
-const subset = fullRecord<Subset>({
+const subset = record<Subset>({
   points: 'points',
   radius: 'radius',
   separation: 'separation',
@@ -78,7 +78,7 @@ export const multistep = siteMethod<MultistepModel, typeof OPTIONS, Pick<Multist
     if (options.thinning === 'grid')
       refuseUnused(options, 'scaleRule', 'with grid thinning, whose radii follow its cells');
   },
-  stored: fullRecord<MultistepModel>({
+  stored: record<MultistepModel>({
     ...STORED_SITES,
     thinning: 'thinning',
     scaleRule: 'scaleRule',

@@ -12,7 +12,7 @@ import { DepthJudge, type LevelOutcome } from './depth.js';
 import { evaluateLevelAlone, pyramidField } from './field.js';
 import { fitTile } from './fit-tile.js';
 import { isFineLevel, topCellsOver, type PyramidModel } from './model.js';
-import { largestStepFor, toleranceFor } from './precision.js';
+import { largestStepFor, toleranceFor } from './tolerance.js';
 
 const TILE_CELLS = 256;
 const TESTS_A_STRETCH = 256;

@@ -50,7 +50,7 @@ export class CubicPyramidField implements Field {
 
   /** The finest sum, down to `level`, that covers that level's block. */
   #covering(level: number, column: number, row: number): Sum {
-    this.#pool.makeRoom();
+    this.#pool.reserve();
     if (this.#epoch !== this.#pool.epoch) [this.#roots, this.#epoch] = [[], this.#pool.epoch];
     const halvings = this.#halvings;
     let steps = this.#model.topLevel - level;
@@ -106,7 +106,7 @@ export function evaluateLevelAlone(
   const pageOf = (column: number, row: number): Page => {
     const record = blocks(level, column, row);
     if (!record) return blank;
-    pool.makeRoom();
+    pool.reserve();
     return { address: pool.add(EMPTY_PAGE, 0, 0, record, coding), cellsPerUnit: blank.cellsPerUnit };
   };
   const trend = { x: 0, y: 0, z: 0, slopeX: 0, slopeY: 0 };

@@ -1,3 +1,5 @@
+// One level of a multilevel residual fit: weighted ridge regression of a cubic on each cell, then the averaged extension
+// of Davydov and Zeilfelder (eq. 2.14). The arithmetic is in wasm/window/.
 import type { Block } from '../../core/grid.js';
 import { FIT_HALO, TileWindow, type Coarser, type CountRequest } from '../../wasm/window/window.js';
 import type { TileWork } from '../passes.js';

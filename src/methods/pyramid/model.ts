@@ -1,8 +1,8 @@
 import { longerSide, pad, type Bounds } from '../../core/bounds.js';
-import { fullRecord } from '../../core/codec.js';
+import { record } from '../../core/codec.js';
 import { cellSize, squaresTouching } from '../../core/grid.js';
+import { ceilLog2, nearestRound } from '../../core/numbers.js';
 import { meanWeight } from '../../core/points.js';
-import { ceilLog2, nearestRound } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { fitPlane, type Plane } from '../../numerics/linear/plane.js';
 import type { BlockCoding } from '../../wasm/pages/blocks.js';
@@ -27,13 +27,13 @@ export interface PyramidModel extends Model, Pick<CubicSettings, 'zUnit' | 'anis
 }
 
 /** What guides a trial is gone before a model is stored. */
-export const STORED_PYRAMID = fullRecord<Omit<PyramidModel, 'ampleCell' | 'isAdaptive'>>({
+export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptive'>>({
   ...STORED_MODEL,
   anisotropy: 'grain',
   minPoints: 'minPoints',
   trend: ['plane', STORED_PLANE],
   usualWeight: 'usualWeight',
-  scales: ['scales', fullRecord<BinScales>({ centre: 'centre', step: 'step', mostWeight: 'mostWeight' })],
+  scales: ['scales', record<BinScales>({ centre: 'centre', step: 'step', mostWeight: 'mostWeight' })],
   zUnit: 'zUnit',
   tolerances: 'tolerances',
   largestStep: 'largestStep',

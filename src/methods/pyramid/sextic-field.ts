@@ -6,6 +6,7 @@ import { BlockCache, CellCache } from '../../numerics/bernstein/cells.js';
 import { NODE_NUMBERS } from '../../numerics/bernstein/nodes.js';
 import { NUMBERS_A_CELL, Spline } from '../../numerics/bernstein/spline.js';
 import { stencilOver } from '../../numerics/bernstein/stencil.js';
+import { planeAt } from '../../numerics/linear/plane.js';
 import { decodeBlock } from '../../wasm/pages/blocks.js';
 import type { BlockSource, Field } from '../model.js';
 import { codingOf, type PyramidModel } from './model.js';
@@ -45,7 +46,7 @@ export class SexticPyramidField implements Field {
     const { trend, topLevel, zUnit } = this.model;
     const [x, y] = [values[i * stride], values[i * stride + 1]];
     const sum = this.#jet.fill(0);
-    sum[0] = trend.z + trend.slopeX * (x - trend.x) + trend.slopeY * (y - trend.y);
+    sum[0] = planeAt(trend, x, y);
     sum[1] = trend.slopeX;
     sum[2] = trend.slopeY;
     for (let level = topLevel; level >= finest; level--) {

@@ -1,7 +1,7 @@
+import { significant } from '../../core/numbers.js';
 import type { Checked } from '../../core/options.js';
 import { allOf } from '../../core/promises.js';
 import { typicalSpacing } from '../../core/spacing.js';
-import { significant } from '../../core/statistics.js';
 import { BETTER, remembering, walk } from '../cross-validation/descent.js';
 import type { Validate } from '../method.js';
 import type { PointStats, ScoredModel } from '../model.js';
@@ -38,7 +38,7 @@ export async function tune(
   return options.space === 'c2-rs' ? validate({ ...best.model, space: options.space }) : best;
 }
 
-/** Searches for the smoothing and the grain. Each trial finds the depth that suits them. */
+/** Searches for the smoothing and the anisotropy. Each trial finds the depth that suits them. */
 async function search(
   stats: PointStats,
   options: Options,
@@ -67,7 +67,7 @@ function unlessBeaten(holder: ScoredModel<PyramidModel>, rival: ScoredModel<Pyra
 }
 
 /**
- * Walks downhill through `SMOOTHINGS`, and tries the best without grain. Trials go in pairs, as each takes one worker. The
+ * Walks downhill through `SMOOTHINGS`, and tries the best without anisotropy. Trials go in pairs, as each takes one worker. The
  * smoothing is then moved to the bottom of the parabola through the last three. That needs a trial of its own only if the two on
  * either side went to different depths.
  */

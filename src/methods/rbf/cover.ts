@@ -6,7 +6,7 @@ import type { Stack } from '../sites/stack.js';
 /** Neighbouring leaves differ by at most one level, and four of each level can meet. */
 const MOST = 12;
 
-/** A C² partition of unity over the leaves, for a layer that has one row for each. A leaf reaches half a cell beyond itself. */
+/** A C² partition of unity over the leaves, for a stack that has one row for each. A leaf reaches half a cell beyond itself. */
 export class Cover {
   readonly blocks = new Array<CellBlock>(MOST);
   /** Where each leaf's row starts in its block's numbers. */
@@ -76,5 +76,6 @@ export class Cover {
   }
 }
 
+/** The quintic smoothstep, and its derivative. */
 const rise = (t: number): number => t * t * t * (10 + t * (6 * t - 15));
 const steepness = (t: number): number => 30 * t * t * (1 - t) * (1 - t);

@@ -1,4 +1,4 @@
-import { fullRecord } from '../../core/codec.js';
+import { record } from '../../core/codec.js';
 import { cellSize, type Block } from '../../core/grid.js';
 import * as option from '../../core/options.js';
 import type { Checked } from '../../core/options.js';
@@ -98,7 +98,7 @@ export const rbf = siteMethod<RbfModel, typeof OPTIONS, RbfFindings>({
     if (kernel.isScaleFree && !options.smoothing)
       refuseUnused(options, 'radius', `on the kernel ${kernel.name} without --smoothing`);
   },
-  stored: fullRecord<RbfModel>({ ...STORED_SITES, isRadiusGiven: 'isRadiusGiven' }),
+  stored: record<RbfModel>({ ...STORED_SITES, isRadiusGiven: 'isRadiusGiven' }),
   settle,
   *solve(scheduler) {
     const { model } = scheduler;

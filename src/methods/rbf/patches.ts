@@ -96,7 +96,7 @@ class CentreTable {
 /** Enough for the patches along a few rows of a map tile. */
 const UNPACKED_SLOTS = 1024;
 
-/** A patch in the form that is summed. The next patch to want its slot reuses its room. */
+/** A patch in the form that is summed. The next patch to want its slot reuses its space. */
 interface Unpacked {
   serial: number;
   start: number;

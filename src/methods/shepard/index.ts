@@ -1,4 +1,4 @@
-import { fullRecord } from '../../core/codec.js';
+import { record } from '../../core/codec.js';
 import { checkMoving, MOVING_OPTIONS, movingModel } from '../mls/index.js';
 import { MovingTerm } from '../mls/moving.js';
 import { chooseRadii } from '../mls/radii.js';
@@ -11,7 +11,7 @@ export const shepard = siteMethod({
   name: 'shepard',
   options: MOVING_OPTIONS,
   checkOptions: checkMoving,
-  stored: fullRecord<SiteModel>(STORED_SITES),
+  stored: record<SiteModel>(STORED_SITES),
   settle: (base, options) => movingModel(base, options, true),
   *solve(scheduler) {
     yield* scheduler.overSites('radii');

@@ -2,7 +2,7 @@ import { BLOCK_CELLS } from '../../core/grid.js';
 import { withCapacity } from '../../core/vectors.js';
 
 /*
- * The record of every meshless layer: rows of doubles, sorted by the cell that they belong to.
+ * The record of every meshless stack: rows of doubles, sorted by the cell that they belong to.
  *
  *     256 x 16 bits, for each cell from the south-west: 4 x its rows + its state | the rows | any further doubles
  */

@@ -2,8 +2,8 @@
 // twins. See docs/meshless.md.
 import { refuse } from '../../core/errors.js';
 import type { Block } from '../../core/grid.js';
+import { significant } from '../../core/numbers.js';
 import type { Checked, Declarations } from '../../core/options.js';
-import { significant } from '../../core/statistics.js';
 import { croppedToDiscs } from '../cross-validation/crop.js';
 import { withFewerFolds } from '../cross-validation/folds.js';
 import { errorsOf, scoredBy } from '../cross-validation/score.js';

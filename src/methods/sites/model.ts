@@ -1,9 +1,9 @@
 import { longerSide, type Bounds } from '../../core/bounds.js';
-import { fullRecord, type Fields } from '../../core/codec.js';
+import { record, type Fields } from '../../core/codec.js';
 import { cellSize, squaresTouching } from '../../core/grid.js';
+import { ceilLog2 } from '../../core/numbers.js';
 import type { Checked } from '../../core/options.js';
 import { meanWeight } from '../../core/points.js';
-import { ceilLog2 } from '../../core/round.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { fitPlane, type Plane } from '../../numerics/linear/plane.js';
 import { STORED_MODEL, STORED_PLANE, type Model, type PointStats, type StoredStack } from '../model.js';
@@ -53,7 +53,7 @@ export const STORED_SITES = {
   bottomLevel: 'bottomLevel',
   twinGap: 'twinGap',
   solver: 'solver',
-  spline: ['spline', fullRecord<NonNullable<SiteModel['spline']>>({ zUnit: 'zUnit', depth: 'depth' })],
+  spline: ['spline', record<NonNullable<SiteModel['spline']>>({ zUnit: 'zUnit', depth: 'depth' })],
 } satisfies Fields<SiteModel>;
 
 /** In cells. A global system copes with closer sites than a patch does, and a step's wide kernels with fewer. */
@@ -112,11 +112,7 @@ export function coveredBounds(model: SiteModel): Bounds {
   return topCells(model).map((cell) => (cell + 0.5) * cellSize(model, model.topLevel)) as Bounds;
 }
 
-/** The finest level of a layer that shows at a level of detail. Level 0 shows everything. */
+/** The finest level of a stack that shows at a level of detail. Level 0 shows everything. */
 export function finestShown(level: number): number {
   return level > 0 ? level : -Infinity;
-}
-
-export function planeAt({ x, y, z, slopeX, slopeY }: Plane, east: number, north: number): number {
-  return z + slopeX * (east - x) + slopeY * (north - y);
 }

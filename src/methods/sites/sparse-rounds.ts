@@ -1,7 +1,7 @@
 // The passes that solve the systems of sparse.ts, level by level.
 import { refuse } from '../../core/errors.js';
 import { cellSize, distinctTiles, type TileNumber } from '../../core/grid.js';
-import { significant } from '../../core/statistics.js';
+import { significant } from '../../core/numbers.js';
 import type { TileOutcome } from '../passes.js';
 import type { SiteModel } from './model.js';
 import { storedIn, type Passes, type Scheduler } from './scheduler.js';

@@ -2,15 +2,16 @@
 // a halo and keeps its own centres' coefficients, and that is repeated on the residual. The squares are fixed, so tiles
 // change nothing. A model with a `radius` has one system. Any other has one a level, as in Floater and Iske's method.
 import { BLOCK_CELLS, cellSize, squaresIn, tilesUnder, type Block } from '../../core/grid.js';
-import { PointList } from '../../core/point-list.js';
-import { ceilLog2 } from '../../core/round.js';
+import { ceilLog2 } from '../../core/numbers.js';
+import { PointList } from '../../core/points.js';
 import { largestSize } from '../../core/vectors.js';
+import { planeAt } from '../../numerics/linear/plane.js';
 import { kernelNamed } from '../../numerics/rbf/kernels/catalogue.js';
 import { kernelEntry, SparseSystem } from '../../numerics/rbf/sparse.js';
 import { KdTree } from '../../spatial/kd-tree.js';
 import { BlockBuilder, cellInBlock } from './cell-block.js';
 import { COEFFICIENT, KERNEL_ROW, KernelSum } from './kernel-sum.js';
-import { planeAt, type SiteModel } from './model.js';
+import type { SiteModel } from './model.js';
 import { Stack, windowAt, type CellWindow, type Stacks } from './stack.js';
 import { FULL_GAP, GAP, SITE_COLUMNS, sitesOf, WEIGHT } from './thinning.js';
 import { mapRows, type Term, type Work } from './work.js';
@@ -47,7 +48,7 @@ function sumOver(stacks: Stacks, stack: Stack): KernelSum {
   return new KernelSum(stack, kernelNamed(model.kernel!, 2), supportCells(model), model.radius === undefined);
 }
 
-/** The plane, and the levels that have been solved. */
+/** The trend, and the levels that have been solved. */
 export function sparseTerm(stacks: Stacks): Term {
   const { trend } = stacks.model;
   const kernels = sumOver(stacks, new Stack(stacks, 'kernels', KERNEL_ROW));
@@ -115,7 +116,7 @@ function* finished({ tile, notes }: Work, builder: BlockBuilder, column: number,
   yield { column, row, record };
 }
 
-/** Weak, so that its room goes once the rounds are over. */
+/** Weak, so that its space goes once the rounds are over. */
 let kept: WeakRef<SparseSystem> | undefined;
 
 /** One round. Its figure is the largest residual that it found in the tile. */

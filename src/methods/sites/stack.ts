@@ -5,7 +5,7 @@ import type { BlockSource } from '../model.js';
 import { ABSENT, cellInBlock, CROWDED, decodeBlock, type CellBlock } from './cell-block.js';
 import type { SiteModel } from './model.js';
 
-/** A model and the layers that it has so far. */
+/** A model and the stacks that it has so far. */
 export interface Stacks {
   model: SiteModel;
   blocks: BlockSource;
@@ -28,7 +28,7 @@ class Level {
   ) {}
 }
 
-/** Reads one layer. Searches need rows that start with x and y, and give them in an order that is always the same. */
+/** Reads one stack. Searches need rows that start with x and y, and give them in an order that is always the same. */
 export class Stack {
   /** From the top down. */
   readonly levels: Level[];
@@ -71,7 +71,7 @@ export class Stack {
     return this.blockOfCell(level, column, row)?.states[cellInBlock(column, row)] ?? ABSENT;
   }
 
-  /** The level of the leaf at a place, in a layer that has the cells' states. Crowded cells on `finest` count as leaves. */
+  /** The level of the leaf at a place, in a stack that has the cells' states. Crowded cells on `finest` count as leaves. */
   leafLevel(x: number, y: number, finest: number): number {
     const { levels } = this;
     // The last answer is only a place to start.

@@ -3,8 +3,7 @@
 // most one site, and has four children. Any other is a leaf, and gives all its places.
 import { contains } from '../../core/bounds.js';
 import { BLOCK_CELLS, squaresIn, tileBounds, type Block } from '../../core/grid.js';
-import { PointList } from '../../core/point-list.js';
-import { INDEXED, type Columns } from '../../core/points.js';
+import { INDEXED, PointList, type Columns } from '../../core/points.js';
 import { ABSENT, BLOCK_AREA, BlockBuilder, CROWDED, LEAF } from './cell-block.js';
 import { CAPACITY, CellPoints, OFF_CENTRE, SLOT } from './cell-points.js';
 import { topCells } from './model.js';

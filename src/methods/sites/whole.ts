@@ -2,7 +2,7 @@
 //
 //     its centres n | scale | the tail's degree | origin x, y | n places of three numbers | n coefficients | the tail
 import { BLOCK_CELLS, squaresTouching, type Block } from '../../core/grid.js';
-import { PointList } from '../../core/point-list.js';
+import { PointList } from '../../core/points.js';
 import { Monomials } from '../../numerics/monomials.js';
 import { Expansion } from '../../numerics/rbf/expansion.js';
 import { sumOf, type Data } from '../../spatial/cloud.js';

@@ -1,6 +1,6 @@
 import type { Bounds } from '../../core/bounds.js';
 import { BLOCK_CELLS } from '../../core/grid.js';
-import { significant } from '../../core/statistics.js';
+import { significant } from '../../core/numbers.js';
 import { brief, grouped } from '../../core/words.js';
 import { NUMBERS_A_CELL } from '../../numerics/bernstein/spline.js';
 import type { Method } from '../method.js';

@@ -1,6 +1,6 @@
 import type { Bounds } from '../../core/bounds.js';
-import { fullRecord } from '../../core/codec.js';
-import { TilefitError } from '../../core/errors.js';
+import { record } from '../../core/codec.js';
+import { refuse } from '../../core/errors.js';
 import type { Degree } from '../../numerics/bernstein/spline.js';
 import { STORED_MODEL, type Model, type Space } from '../model.js';
 
@@ -31,14 +31,14 @@ export interface SplineModel extends StoredSpline {
   bounds: Bounds;
 }
 
-export const STORED_SPLINE = fullRecord<SplineModel>({
+export const STORED_SPLINE = record<SplineModel>({
   ...STORED_MODEL,
   average: 'average',
   degree: 'degree',
   kappa: 'kappa',
   minPoints: 'minPoints',
   maxPoints: 'maxPoints',
-  lattice: ['lattice', fullRecord<Lattice>({ west: 'west', south: 'south', width: 'width', height: 'height' })],
+  lattice: ['lattice', record<Lattice>({ west: 'west', south: 'south', width: 'width', height: 'height' })],
   domain: 'domain',
   bounds: 'bounds',
 });
@@ -71,9 +71,8 @@ export function squareLattice(cell: number): Lattice {
 
 /** The bounding box cut into columns and rows, as in the paper. */
 export function latticeOver([west, south, east, north]: Bounds, [columns, rows]: readonly number[]): Lattice {
-  if (east === west || north === south) {
-    throw new TilefitError('usage', "--cells cannot divide the points' bounding box, as it has no area. Use --cell.");
-  }
+  if (east === west || north === south)
+    refuse("--cells cannot divide the points' bounding box, as it has no area. Use --cell.");
   return { west, south, width: (east - west) / columns, height: (north - south) / rows };
 }
 

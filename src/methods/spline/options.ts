@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { TilefitError } from '../../core/errors.js';
+import { refuse } from '../../core/errors.js';
 import * as option from '../../core/options.js';
 import type { Checked } from '../../core/options.js';
 import { CELL, degreeOption, SPACE } from '../options.js';
@@ -38,11 +38,7 @@ export const SPLINE_OPTIONS = {
 export type SplineOptions = Checked<typeof SPLINE_OPTIONS>;
 
 export function checkSplineOptions({ space = 'c1', degree = 0, cell, cells }: SplineOptions): void {
-  if (cell !== undefined && cells) throw new TilefitError('usage', 'Give --cell or --cells, not both.');
-  if (degree > degreeOf(space)) {
-    throw new TilefitError(
-      'usage',
-      `--degree ${degree} is too high for --space ${space}. Use 3 or less, or a C² space.`,
-    );
-  }
+  if (cell !== undefined && cells) refuse('Give --cell or --cells, not both.');
+  if (degree > degreeOf(space))
+    refuse(`--degree ${degree} is too high for --space ${space}. Use 3 or less, or a C² space.`);
 }

@@ -1,5 +1,5 @@
 import { intersection, longerSide, pad } from '../../core/bounds.js';
-import { nearestRound } from '../../core/round.js';
+import { nearestRound } from '../../core/numbers.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { termsOf } from '../../numerics/bernstein/polynomial.js';
 import { requireCellAbove, ROUND_CELLS, smallestCell } from '../cell.js';

@@ -1,6 +1,6 @@
 import { dot, largestSize, withCapacity } from '../../core/vectors.js';
 
-/** A sparse matrix, built row by row. It keeps its room when it is cleared. */
+/** A sparse matrix, built row by row. It keeps its space when it is cleared. */
 export class SparseRows {
   size = 0;
   starts = new Int32Array(1);

@@ -50,3 +50,7 @@ export function fitPlane(points: Points): Plane {
   }
   return { x, y, z, slopeX: cos * slopeAlong - sin * slopeAcross, slopeY: sin * slopeAlong + cos * slopeAcross };
 }
+
+export function planeAt({ x, y, z, slopeX, slopeY }: Plane, east: number, north: number): number {
+  return z + slopeX * (east - x) + slopeY * (north - y);
+}

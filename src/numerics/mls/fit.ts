@@ -20,7 +20,7 @@ export class MovingFit {
   readonly #matrix: Float64Array;
   readonly #shifts: Float64Array;
   readonly #dual: Float64Array;
-  /** Each monomial at every point, and then room for one more row. */
+  /** Each monomial at every point, and then space for one more row. */
   #rows = new Float64Array(0);
 
   constructor(

@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { refuse } from '../../core/errors.js';
 import { mix } from '../../core/hash.js';
 import { dot, largestSize } from '../../core/vectors.js';
 import { squaredDistance } from '../../spatial/cloud.js';
@@ -70,8 +70,7 @@ export class SparseSystem {
   solve(target: Float64Array, tolerance = TOLERANCE * largestSize(target)): Float64Array {
     const solution = conjugateGradients(this.#half, this.#inverseRoot, target, tolerance);
     if (solution) return solution;
-    throw new TilefitError(
-      'usage',
+    refuse(
       'The kernel is too wide or too smooth for how close the points are, and its system cannot be solved. ' +
         'Use a smaller radius, a rougher kernel such as wendland, or some smoothing.',
     );

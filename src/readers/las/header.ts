@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput, type TilefitError } from '../../core/errors.js';
 import { readRange } from '../../system/files.js';
 
 /** What the ASPRS LAS specification's public header and records say about reading the points. */
@@ -28,7 +28,7 @@ const MOST_RECORD_BYTES = 2 ** 20;
 const MOST_RECORDS = 65536;
 
 export function badLas(name: string, fault: string, remedy = 'Copy or export the file again'): TilefitError {
-  return new TilefitError('input', `${name}: ${fault}. ${remedy}.`);
+  return badInput(`${name}: ${fault}. ${remedy}.`);
 }
 
 /** How far a record lies outside the claimed bounds, in the longest of their sides. Rounding is allowed for. */

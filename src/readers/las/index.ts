@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput } from '../../core/errors.js';
 import { counted, grouped } from '../../core/words.js';
 import { readRange, withFile } from '../../system/files.js';
 import type { PointCodec } from '../../wasm/runs/runs.js';
@@ -7,7 +7,8 @@ import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
 import { readChunkTable, type Chunk } from './chunk-table.js';
 import { crsOf, hasCrsRecord } from './crs.js';
 import { badLas, beyondClaim, readHeader, type LasHeader } from './header.js';
-import { loadLas, type LasPiece } from './read.js';
+import type { LasPiece } from './piece.js';
+import { loadLas } from './read.js';
 
 const PIECE_POINTS = 500_000;
 /** Smaller, as decoding is slow enough to be worth sharing out even for a small file. */
@@ -23,10 +24,7 @@ export const lasReader: Reader<LasPiece> = {
 function recognises(head: string, name: string): boolean {
   if (head.startsWith('LASF')) return true;
   if (!/\.la[sz]$/i.test(name)) return false;
-  throw new TilefitError(
-    'input',
-    `${name}: it does not start with "LASF", so it is not LAS or LAZ. Copy the file again.`,
-  );
+  throw badInput(`${name}: it does not start with "LASF", so it is not LAS or LAZ. Copy the file again.`);
 }
 
 async function openLas({ name, path, size }: InputFile, { classes }: ReadOptions): Promise<Input> {
@@ -74,20 +72,20 @@ function storedCount(
   path: string,
   { count, claimed, pointsStart, pointsEnd, recordLength }: LasHeader,
 ): number {
-  const room = (pointsEnd - pointsStart) / recordLength;
-  if (room < count && !Number.isInteger(room)) {
+  const capacity = (pointsEnd - pointsStart) / recordLength;
+  if (capacity < count && !Number.isInteger(capacity)) {
     throw badLas(
       name,
-      `the file is cut short: it holds ${grouped(Math.floor(room))} of its ${counted(count, 'point')}`,
+      `the file is cut short: it holds ${grouped(Math.floor(capacity))} of its ${counted(count, 'point')}`,
     );
   }
-  if (room <= count || (count === 0 && Number.isInteger(room))) return room;
+  if (capacity <= count || (count === 0 && Number.isInteger(capacity))) return capacity;
   // What follows the counted points may be more of them, or padding.
   const isPoint = (number: number): boolean => {
     const record = withFile(path, (file) => readRange(file, pointsStart + number * recordLength, recordLength));
     return record.some(Boolean) && beyondClaim(claimed, new DataView(record.buffer, record.byteOffset), 0) === 0;
   };
-  return Number.isInteger(room) && isPoint(count) && isPoint(room - 1) ? room : count;
+  return Number.isInteger(capacity) && isPoint(count) && isPoint(capacity - 1) ? capacity : count;
 }
 
 function* groupChunks(chunks: Chunk[]): Iterable<Chunk[]> {

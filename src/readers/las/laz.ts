@@ -1,10 +1,10 @@
 import type { LazPerf } from 'laz-perf';
 import { withFile } from '../../system/files.js';
-import { readExactly } from '../span.js';
+import { readExactly } from '../reader.js';
 import type { Chunk } from './chunk-table.js';
 import { badLas, beyondClaim } from './header.js';
 import { keepNeededLayers, LEAN_FORMAT, LEAN_RECORD_LENGTH } from './layers.js';
-import type { LasPiece } from './read.js';
+import type { LasPiece } from './piece.js';
 
 const BATCH_BYTES = 2 ** 16;
 /** The arithmetic decoder looks a few bytes past a chunk's end. */

@@ -1,21 +1,12 @@
 import { withFile } from '../../system/files.js';
-import type { Piece, PointSink, Tally } from '../reader.js';
+import { readExactly, type PointSink, type Tally } from '../reader.js';
 import { RowBuffer } from '../row-buffer.js';
-import { readExactly } from '../span.js';
-import type { Chunk } from './chunk-table.js';
-import { GROUND, NOISE, type ClassChoice } from './classes.js';
-import { beyondClaim, type LasHeader } from './header.js';
+import { GROUND, NOISE } from './classes.js';
+import { beyondClaim } from './header.js';
 import { decodeChunks, loadLazPerf } from './laz.js';
+import type { LasPiece } from './piece.js';
 
 const IS_GROUND = new Uint8Array(256).map((_, code) => +GROUND.includes(code));
-
-export interface LasPiece
-  extends Piece, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
-  /** Absent: ground, or if there is none, all but noise. */
-  classes?: ClassChoice;
-  /** Present if compressed. */
-  chunks?: Chunk[];
-}
 
 export async function loadLas(piece: LasPiece): Promise<(sink: PointSink) => Tally> {
   const lazPerf = piece.chunks && (await loadLazPerf());

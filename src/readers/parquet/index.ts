@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput } from '../../core/errors.js';
 import { excerpt, grouped } from '../../core/words.js';
 import type { ReadOptions } from '../options.js';
 import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
@@ -42,8 +42,7 @@ async function openParquet({ name, path, size }: InputFile, { columns: choices }
   const namesAxis = (axis: number): boolean =>
     fields.some((field, i) => holdsNumbers[i] && axisNameOf(field.name)?.axis === axis);
   if (hasGeometry && !choices && !(namesAxis(0) && namesAxis(1))) {
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${name}: its places are in a geometry column (GeoParquet), which cannot be read. ` +
         'Export x and y as columns of numbers, or if it has them, name them with --columns.',
     );
@@ -53,8 +52,7 @@ async function openParquet({ name, path, size }: InputFile, { columns: choices }
     : evidentColumns(table, 3);
   const part = partOfAngleNamed(table, chosen);
   if (part !== undefined) {
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${name}: column "${excerpt(fields[part].name)}" gives a hemisphere or minutes, which are read only from text. ` +
         'Export signed decimal degrees alone, or CSV.',
     );
@@ -62,17 +60,13 @@ async function openParquet({ name, path, size }: InputFile, { columns: choices }
   const columns = chosen.map((column) => fields[column].name);
   const other = chosen.findIndex((column) => !holdsNumbers[column]);
   if (other >= 0)
-    throw new TilefitError(
-      'input',
-      `${name}: column "${excerpt(columns[other])}" does not hold numbers. Choose others with --columns.`,
-    );
+    throw badInput(`${name}: column "${excerpt(columns[other])}" does not hold numbers. Choose others with --columns.`);
 
   let firstRow = 0;
   const pieces = metadata.row_groups.map((group, number): CutPiece => {
     const rows = Number(group.num_rows);
     if (rows > MOST_GROUP_ROWS) {
-      throw new TilefitError(
-        'input',
+      throw badInput(
         `${name}: row group ${number + 1} is over ${grouped(MOST_GROUP_ROWS)} rows. Write it with smaller row groups.`,
       );
     }

@@ -1,11 +1,10 @@
 import { statSync } from 'node:fs';
 import type { FileMetaData } from 'hyparquet';
-import { systemCode, TilefitError } from '../../core/errors.js';
+import { badInput, systemCode, TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import { withFile } from '../../system/files.js';
-import type { Piece, PointSink, Span, Tally } from '../reader.js';
+import { readExactly, type Piece, type PointSink, type Span, type Tally } from '../reader.js';
 import { RowBuffer } from '../row-buffer.js';
-import { readExactly } from '../span.js';
 
 /** One row group. The span is the whole file. */
 export interface ParquetPiece extends Piece {
@@ -25,10 +24,7 @@ function bytesAt(span: Span, start: number, length: number): Uint8Array<ArrayBuf
 function unreadable({ name }: Span, place: string, error: unknown): unknown {
   if (error instanceof TilefitError || /^E[A-Z]+$/.test(systemCode(error) ?? '')) return error;
   const fault = excerpt((error as Error).message);
-  return new TilefitError(
-    'input',
-    `${name}: the Parquet ${place} cannot be read (${fault}). Copy or export the file again.`,
-  );
+  return badInput(`${name}: the Parquet ${place} cannot be read (${fault}). Copy or export the file again.`);
 }
 
 let last: { key: string; metadata: FileMetaData } | undefined;

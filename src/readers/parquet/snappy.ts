@@ -34,15 +34,15 @@ interface State {
 
 function decode(input: Uint8Array, end: number, out: Uint8Array, state: State): void {
   let { at, filled, literal } = state;
-  const room = out.length - LONGEST_COPY;
+  const capacity = out.length - LONGEST_COPY;
   const littleEndian = (bytes: number): number => {
     let value = 0;
     for (let i = 0; i < bytes; i++) value += input[at++] * 2 ** (8 * i);
     return value;
   };
-  while (at < end && filled < room) {
+  while (at < end && filled < capacity) {
     if (literal > 0) {
-      const count = Math.min(literal, end - at, room - filled);
+      const count = Math.min(literal, end - at, capacity - filled);
       if (count > 32) out.set(input.subarray(at, at + count), filled);
       else for (let i = 0; i < count; i++) out[filled + i] = input[at + i];
       at += count;

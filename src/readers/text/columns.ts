@@ -1,5 +1,5 @@
 // Decides which columns are x, y and z.
-import { TilefitError } from '../../core/errors.js';
+import { refuse, type TilefitError } from '../../core/errors.js';
 import { counted, excerpt, listed } from '../../core/words.js';
 import type { ColumnsUsed } from '../reader.js';
 import { columnsByHemisphere, finerColumns } from './angle-columns.js';
@@ -47,13 +47,9 @@ export function chosenColumns(table: Table, choices: readonly ColumnChoice[]): n
           20,
         )}`
       : `it has ${width} columns and no header`;
-    throw new TilefitError(
-      'usage',
-      `${name}: --columns names "${excerpt(text)}", but ${has}. Use names or numbers from 1.`,
-    );
+    refuse(`${name}: --columns names "${excerpt(text)}", but ${has}. Use names or numbers from 1.`);
   });
-  if (new Set(columns).size < columns.length)
-    throw new TilefitError('usage', `${name}: --columns names a column twice.`);
+  if (new Set(columns).size < columns.length) refuse(`${name}: --columns names a column twice.`);
   return columns;
 }
 

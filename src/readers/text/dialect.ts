@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { TilefitError } from '../../core/errors.js';
+import { badInput, TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import type { Reading } from '../reader.js';
 import { angleFormsOf } from './angle-columns.js';
@@ -70,7 +70,7 @@ export class NoRowsError extends TilefitError {}
 export function sniff(name: string, head: Uint8Array, isWhole: boolean, axes: number, options: TextOptions) {
   const lines = linesOf(head, isWhole);
   if (lines.length === 0 && !isWhole)
-    throw new TilefitError('input', `${name}: its first line is over 256 KB long. Give text with a point a line.`);
+    throw badInput(`${name}: its first line is over 256 KB long. Give text with a point a line.`);
   const content = contentOf(lines);
   const sound = findRows(content, axes, isValue);
   const { firstRow, ...shape } = sound.firstRow ? sound : findRows(content, axes, isMeantAsValue);
@@ -84,8 +84,7 @@ export function sniff(name: string, head: Uint8Array, isWhole: boolean, axes: nu
     const found = content.length > 0 ? `It starts: ${excerpt(content[0].text)}` : 'It starts with 256 KB of comments';
     throw noRows(`Check that it is the right file. ${found}`);
   }
-  if (width > MOST_COLUMNS)
-    throw new TilefitError('input', `${name}: it has over ${MOST_COLUMNS} columns. Export fewer.`);
+  if (width > MOST_COLUMNS) throw badInput(`${name}: it has over ${MOST_COLUMNS} columns. Export fewer.`);
 
   const { start, header } = splitHead(
     lines.map(({ text }) => text),

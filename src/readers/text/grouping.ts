@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput } from '../../core/errors.js';
 import { GROUPED, withPlainSigns, type Grouping } from './numbers.js';
 import type { Table } from './table.js';
 
@@ -25,8 +25,7 @@ export function groupingsOf({ name, rows }: Table, columns: number[], decimal?: 
     // "987.5" beside "1,234": the comma groups. "987" beside "1,234" could be either.
     if (column.some((value) => /^[+-]?\d{1,3}\.\d+$/.test(value))) return ',';
     if (!column.some((value) => /^[+-]?[1-9]\d{0,2}$/.test(value))) return '';
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${name}: in column ${columns[axis] + 1}, the comma in "${ambiguous}" could mark decimals or thousands. ` +
         'Say which with --decimal comma or --decimal point.',
     );

@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput, type TilefitError } from '../../core/errors.js';
 import { CR, LF } from './rows.js';
 
 export const LONGEST_LINE = 2 ** 20;
@@ -11,8 +11,5 @@ export function wholeLinesIn(bytes: Uint8Array): number {
 }
 
 export function lineTooLong(name: string, position: number): TilefitError {
-  return new TilefitError(
-    'input',
-    `${name}: the line at byte ${position} is over 1 MB long. Give text with a point a line.`,
-  );
+  return badInput(`${name}: the line at byte ${position} is over 1 MB long. Give text with a point a line.`);
 }

@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput } from '../../core/errors.js';
 import type { Points } from '../../core/points.js';
 import type { TextOptions } from './dialect.js';
 import { sniffPiece } from './index.js';
@@ -36,11 +36,7 @@ export async function* readQueries(
     }
     rows.read(piece);
     const bad = rows.tally.examples.at(0);
-    if (bad)
-      throw new TilefitError(
-        'input',
-        `${name}, line ${bad.line + 1}: ${bad.fault}. Each row needs x and y: ${bad.text}`,
-      );
+    if (bad) throw badInput(`${name}, line ${bad.line + 1}: ${bad.fault}. Each row needs x and y: ${bad.text}`);
     yield batch;
     batch = { x: [], y: [] };
   }

@@ -1,6 +1,5 @@
 import { withFile } from '../../system/files.js';
-import type { Piece, PointSink, Tally } from '../reader.js';
-import { readExactly } from '../span.js';
+import { readExactly, type Piece, type PointSink, type Tally } from '../reader.js';
 import type { Dialect } from './dialect.js';
 import { lineTooLong, LONGEST_LINE, wholeLinesIn } from './lines.js';
 import { LF, RowReader } from './rows.js';

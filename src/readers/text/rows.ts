@@ -24,7 +24,7 @@ const MOST_EXAMPLES = 3;
 
 let parser: RowParser | undefined;
 
-/** Reads rows from whole lines of text. Plain rows are read by a kernel, and any other line as a string. */
+/** Reads rows from whole lines of text. Plain rows are read by a routine, and any other line as a string. */
 export class RowReader {
   readonly tally: Required<Pick<Tally, 'lines' | 'malformed' | 'trailing' | 'examples'>> = {
     lines: 0,

@@ -1,6 +1,6 @@
 // Turns bytes that can only be read in order into pieces of whole lines.
 import { createGunzip } from 'node:zlib';
-import { explainInput, systemCode, TilefitError } from '../../core/errors.js';
+import { badInput, explainInput, systemCode } from '../../core/errors.js';
 import { HEAD_BYTES } from './dialect.js';
 import type { Bytes } from './stages.js';
 
@@ -41,7 +41,7 @@ export function requireText(name: string, head: Buffer): void {
   const fault =
     known?.[1] ??
     (head.subarray(0, 1024).includes(0) && 'this is not text, LAS, LAZ or Parquet. Convert it to one of them');
-  if (fault) throw new TilefitError('input', `${name}: ${fault}.`);
+  if (fault) throw badInput(`${name}: ${fault}.`);
 }
 
 /** The first `HEAD_BYTES` of a stream, and the whole stream again. */
@@ -78,6 +78,6 @@ export async function* textPieces(name: string, source: Bytes, size: number): By
     yield* through(bytes, cutLines(name, size));
   } catch (error) {
     if (!systemCode(error)?.startsWith('Z_')) throw explainInput(error, name);
-    throw new TilefitError('input', `${name}: the gzip data is cut short or damaged. Copy or compress the file again.`);
+    throw badInput(`${name}: the gzip data is cut short or damaged. Copy or compress the file again.`);
   }
 }

@@ -1,4 +1,4 @@
-import { TilefitError } from '../../core/errors.js';
+import { badInput, type TilefitError } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import { isNumeric } from './numbers.js';
 
@@ -41,5 +41,5 @@ export function refusal({ name, header, unmatched, rows, isTyped }: Table, messa
   const shown = [...(names ? [names] : []), ...rows.slice(0, isTyped ? 0 : 3)].map(
     (row) => `\n  ${excerpt(row.join('  '), 110)}`,
   );
-  return new TilefitError('input', `${name}: ${message}. It starts:${shown.join('')}`);
+  return badInput(`${name}: ${message}. It starts:${shown.join('')}`);
 }

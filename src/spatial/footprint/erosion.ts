@@ -1,8 +1,8 @@
-// The concave outline of scattered places: their Delaunay triangles, eaten away from outside wherever an edge is a gap.
-// Holes that the places enclose are never reached, and so stay filled.
+// A concave hull, as a chi-shape with a local length threshold: Delaunay triangles are removed from outside while their
+// exposed edge is long. Holes that the places enclose are never reached, and so stay filled.
 import Delaunator from 'delaunator';
+import { median, quantile } from '../../core/numbers.js';
 import type { Place } from '../../core/points.js';
-import { median, quantile } from '../../core/statistics.js';
 import { turn } from '../region.js';
 
 /** An edge is a gap if it is this many times as long as is usual around it. */

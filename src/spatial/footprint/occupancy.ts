@@ -1,7 +1,7 @@
 import { longerSide, pad, type Bounds } from '../../core/bounds.js';
 import { cellsPerUnit, type Grid } from '../../core/grid.js';
+import { ceilLog2 } from '../../core/numbers.js';
 import type { Points } from '../../core/points.js';
-import { ceilLog2 } from '../../core/round.js';
 
 const MOST_SQUARES = 40_000;
 const MOST_COLUMNS = 2 ** 25;

@@ -1,5 +1,5 @@
 import { intersects } from '../../core/bounds.js';
-import { TilefitError } from '../../core/errors.js';
+import { badInput } from '../../core/errors.js';
 import { boundsOf, pointsOf, XY, type Place } from '../../core/points.js';
 import { toPlane, wrapLongitude } from '../../crs/frame.js';
 import { edgesOfClip, type Clip } from '../../readers/clip.js';
@@ -16,8 +16,7 @@ export async function clipEdges({ name, polygons }: Clip, { bounds, crs, frame }
     if (!placement.isLocal) edges = moved((place) => placement.fromLonLat(place));
   }
   if (!meets(edges)) {
-    throw new TilefitError(
-      'input',
+    throw badInput(
       `${name}: it misses the points, which cover ${bounds.join()}. Give it in their CRS${crs ? ' or in WGS 84' : ''}.`,
     );
   }

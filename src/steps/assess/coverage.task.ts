@@ -1,14 +1,14 @@
 import type { Bounds } from '../../core/bounds.js';
 import type { Grid } from '../../core/grid.js';
+import { quantile, significant } from '../../core/numbers.js';
 import { countOf, type Points } from '../../core/points.js';
-import { quantile, significant } from '../../core/statistics.js';
 import { footprintEdges, type Scan } from '../../spatial/footprint/edges.js';
-import type { DisplayStats, StoredSurface } from '../../store/job.js';
+import type { DisplayStats, ReadableJob } from '../../store/job.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRegion } from '../../store/regions.js';
-import { SurfaceReader } from '../../surface/stored.js';
+import { levelForPixel } from '../../surface/levels.js';
+import { StoreReader } from '../../surface/store-reader.js';
 import { withWorkspace, type Workspace } from '../../wasm/workspace.js';
-import { levelForPixel } from '../../writers/raster/plan.js';
 import { spillOf } from '../task-files.js';
 import { searchRange, type Extremum } from './extremes.js';
 
@@ -43,7 +43,7 @@ export async function footprint({
 
 export interface OverviewTask {
   store: string;
-  stored: StoredSurface;
+  stored: ReadableJob;
   extrema: Extremum[];
   sample: Points;
 }
@@ -53,7 +53,7 @@ export function overview({ store, stored, extrema, sample }: OverviewTask): {
   range: [number, number];
   display: DisplayStats;
 } {
-  const surface = new SurfaceReader(store, stored);
+  const surface = new StoreReader(store, stored);
   const { bounds } = stored.coverage;
   const roughLevel = levelForPixel(stored.model, Math.min(bounds[2] - bounds[0], bounds[3] - bounds[1]) / 256);
   const heightsOn = (level: number) => (places: Points, heights: Float64Array) =>

@@ -1,3 +1,4 @@
+// A multistart grid search for the surface's lowest and highest values.
 import type { Bounds } from '../../core/bounds.js';
 import { pointsOf, XY, type Points } from '../../core/points.js';
 
@@ -46,7 +47,7 @@ function gridOver(bounds: Bounds, side: number, heightsAt: Heights): Extremum[] 
   });
 }
 
-/** The highest few leads, or with a `sign` of -1 the lowest. */
+/** The highest few, or with a `sign` of -1 the lowest. */
 export function mostExtreme(extrema: Extremum[], sign: number): Extremum[] {
   return extrema.toSorted((a, b) => sign * (b.z - a.z)).slice(0, STARTS);
 }

@@ -1,10 +1,10 @@
 // What follows the fit: where the surface has values, and how well it agrees with the points.
 import { mkdirSync } from 'node:fs';
 import { intersection, pad, union } from '../../core/bounds.js';
+import { ceilLog2, significant, sumOver } from '../../core/numbers.js';
 import { boundsOf, pointsOf, slice, XY } from '../../core/points.js';
-import { ceilLog2 } from '../../core/round.js';
+import { allOf } from '../../core/promises.js';
 import { typicalSpacing } from '../../core/spacing.js';
-import { significant } from '../../core/statistics.js';
 import { tidyFromPlane, type Frame } from '../../crs/frame.js';
 import type { PointStats } from '../../methods/model.js';
 import { findNodeGrid } from '../../spatial/node-grid.js';
@@ -65,9 +65,7 @@ export async function assess(
     (task) => executor.run('residuals', { ...task, model, precision }),
     ({ count }) => count,
   );
-  await Promise.allSettled([outlining, measuring]);
-  await outlining;
-  const occupied = (await measuring).filter(([, { count }]) => count > 0);
+  const occupied = (await allOf([outlining, measuring]))[1].filter(([, { count }]) => count > 0);
   await writeTreeTop(
     folders,
     rootOver(stats.bounds),
@@ -97,12 +95,11 @@ export function findFootprint(job: Job, stats: PointStats, { model, binning }: P
   const finestLevel =
     source === undefined ? ceilLog2((typicalSpacing(stats.spacings, 0) || model.cell) / model.cell) - 3 : source - 2;
   const task = { folders: job.folders, grid: model, bounds: stats.bounds, source, finestLevel, radius };
-  return job.once('footprint', 'whole', () => job.executor.run('footprint', task));
+  return job.once('footprint', 'whole', () => job.executor.run('footprint', { ...task, isLong: true }));
 }
 
 function residualsOf(parts: Residuals[], frame: Frame | null): Quality['residuals'] {
-  const total = (key: 'count' | 'sum' | 'sumOfSquares'): number =>
-    parts.reduce((sum, residuals) => sum + residuals[key], 0);
+  const total = (key: 'count' | 'sum' | 'sumOfSquares'): number => sumOver(parts, (part) => part[key]);
   const { x, y, residual } = parts
     .map((residuals) => residuals.largest)
     .reduce((a, b) => (Math.abs(b.residual) > Math.abs(a.residual) ? b : a));

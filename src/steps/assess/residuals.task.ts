@@ -26,7 +26,7 @@ export interface Residuals {
   extrema: Extremum[];
 }
 
-/** The square's points, in the workspace, and how many more there are than it takes. */
+/** The quadrant's points, in the workspace, and how many more there are than it takes. */
 function loadPoints(
   workspace: Workspace,
   { folders, root, quadrant }: QuadrantTask,
@@ -45,7 +45,7 @@ function loadPoints(
   return { values: workspace.doubles('points', filled), overflowing };
 }
 
-/** Compares a square's points with the finished surface, and writes its part of the point tree. */
+/** Compares a quadrant's points with the finished surface, and writes its part of the point tree. */
 export function residuals(task: ResidualsTask): Promise<Residuals | typeof CROWDED> {
   return withWorkspace((workspace) => measure(workspace, task));
 }

@@ -1,20 +1,33 @@
-import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { explain, throwIfInterrupted, TilefitError } from '../../core/errors.js';
-import { threadExecutor, type Executor } from '../../engine/executor.js';
-import { degreesWarnings } from '../../readers/check-crs.js';
+import { resolve } from 'node:path';
+import { MessageChannel } from 'node:worker_threads';
+import { explain, throwIfInterrupted } from '../../core/errors.js';
+import { mapInOrder } from '../../engine/concurrency.js';
+import { threadExecutor } from '../../engine/executor.js';
 import type { FinishedJob } from '../../store/job.js';
 import { readManifest } from '../../store/manifest.js';
+import { factsOf, openSource } from '../../surface/source.js';
 import { AtomicFile, clearAbandonedDrafts } from '../../system/files.js';
 import type { Target } from '../../writers/choose.js';
-import { Export, type Written } from '../../writers/writer.js';
+import type { Export, Written } from '../../writers/writer.js';
 import { chooseResources } from '../budget.js';
-import type { RunOptions } from '../run.js';
-import { requireExpendable } from './target.js';
+import type { RunOptions } from '../run-options.js';
+import type { StepExecutor } from '../tasks.js';
+import { requireExpendable, requireWritable } from './target.js';
 
-export interface Exported extends Written {
+export interface ExportResult extends Written {
   warnings: string[];
+  /** The size of the file. */
   bytes: number;
+}
+
+/** V8 lets 32 MB of spent buffers gather before it collects them. One that is sent to a closed port is freed at once. */
+async function* freeingEach<Result>(results: AsyncIterable<Result>): AsyncIterable<Result> {
+  const { port1: nowhere } = new MessageChannel();
+  nowhere.close();
+  for await (const result of results) {
+    yield result;
+    if (result instanceof Uint8Array) nowhere.postMessage(null, [result.buffer as ArrayBuffer]);
+  }
 }
 
 /** Writes the files in turn, on one set of threads: the `warm` ones of the fit that has just ended, or else its own. */
@@ -23,19 +36,37 @@ export async function runExports(
   job: FinishedJob,
   targets: Target[],
   { signal, onProgress, workers: askedWorkers, memory }: RunOptions,
-  warm?: Executor,
-): Promise<Exported[]> {
+  warm?: StepExecutor,
+): Promise<ExportResult[]> {
+  if (targets.length === 0) return [];
   const { workers } = chooseResources({ workers: askedWorkers, memory, tileCells: 16 });
-  let own: Executor | undefined;
-  const run = { signal, onProgress, executor: () => warm ?? (own ??= threadExecutor(workers)) };
-  const exported: Exported[] = [];
+  let own: StepExecutor | undefined;
+  const source = { store: resolve(store), job };
+  const workOn = ({ path, name: writer }: Target): Export => ({
+    facts: factsOf(source),
+    file: new AtomicFile(path),
+    open: () => openSource(source),
+    render(parts, measure) {
+      const executor: StepExecutor = warm ?? (own ??= threadExecutor(workers));
+      const { total, unit } = measure;
+      let done = 0;
+      onProgress?.({ phase: 'export', done, total, unit });
+      const results = mapInOrder(parts, 2 * executor.slots, signal, async (part) => {
+        const result = await executor.run('renderPart', { source, writer, part });
+        onProgress?.({ phase: 'export', done: (done += measure.sizeOf(part)), total, unit });
+        return result;
+      });
+      return freeingEach(results);
+    },
+  });
+  const exported: ExportResult[] = [];
   try {
     for (const target of targets) {
       throwIfInterrupted(signal);
       requireWritable(target.path);
       await requireExpendable(target.path, store, [job, readManifest(store)?.pending]);
       clearAbandonedDrafts(target.path);
-      exported.push(await write(target, new Export(resolve(store), job, new AtomicFile(target.path), run), signal));
+      exported.push(await write(target, workOn(target), signal));
     }
     return exported;
   } finally {
@@ -43,33 +74,20 @@ export async function runExports(
   }
 }
 
-async function write({ path, format, settings }: Target, work: Export, signal?: AbortSignal): Promise<Exported> {
+async function write({ path, writer, settings }: Target, work: Export, signal?: AbortSignal): Promise<ExportResult> {
   const { file } = work;
   try {
-    const written = await format.write(work, settings);
+    const written = await writer.write(work, settings);
     throwIfInterrupted(signal);
     await file.commit();
-    const crsWarnings = showsSlopes(path, settings) ? degreesWarnings(work.job.survey) : [];
-    return { ...written, warnings: [...(written.warnings ?? []), ...crsWarnings], bytes: file.length };
+    const slopeWarnings = writer.showsSlopes || showsSlopes(settings) ? work.facts.slopeWarnings : [];
+    return { ...written, warnings: [...(written.warnings ?? []), ...slopeWarnings], bytes: file.length };
   } catch (error) {
     file.discard();
     throw explain(error, path);
   }
 }
 
-function showsSlopes(path: string, { layer, exaggeration }: Target['settings']): boolean {
-  return (
-    ['hillshade', 'slope', 'aspect', 'curvature'].includes(layer) || exaggeration !== undefined || /\.glb$/i.test(path)
-  );
-}
-
-/** `store` is a folder that is about to be made. */
-export function requireWritable(path: string, store?: string): void {
-  const isInStore = store !== undefined && resolve(dirname(path)) === resolve(store);
-  if (!isInStore && !statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory()) {
-    throw new TilefitError('system', `${path}: the folder ${dirname(path)} does not exist. Make it first.`);
-  }
-  if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
-    throw new TilefitError('system', `${path} exists and is not a plain file. Choose another name.`);
-  }
+function showsSlopes({ layer, exaggeration }: Target['settings']): boolean {
+  return ['hillshade', 'slope', 'aspect', 'curvature'].includes(layer) || exaggeration !== undefined;
 }

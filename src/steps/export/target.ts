@@ -2,12 +2,15 @@
 import { createReadStream, existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { TilefitError } from '../../core/errors.js';
+import { refuse, TilefitError } from '../../core/errors.js';
+import { flagOf } from '../../core/words.js';
 import { readClip } from '../../readers/clip.js';
 import { textPieces } from '../../readers/text/stream.js';
 import type { InputStamp, PendingJob, Request } from '../../store/job.js';
 import { MANIFEST, STORE_MARKS, SURFACE_FOLDER, WORK } from '../../store/layout.js';
 import { destinationOf } from '../../system/roots.js';
+import { chooseTargets, type Target } from '../../writers/choose.js';
+import type { ExportSettings } from '../../writers/options.js';
 import { describeClip, stampOfFile } from '../request.js';
 
 /** `jobs` are those that the store holds, or is about to. */
@@ -79,5 +82,38 @@ function isClipOf(path: string, { options }: Request): boolean {
     return options.clip !== undefined && describeClip(readClip(path)) === options.clip;
   } catch {
     return false;
+  }
+}
+
+/** Checks the exports that a fit is to end with, before it starts. */
+export async function chooseExports(
+  store: string,
+  files: string[],
+  settings: ExportSettings,
+  hasFilter: boolean,
+): Promise<Target[]> {
+  if (files.length === 0) {
+    const [idle] = Object.keys(settings);
+    return idle ? refuse(`${flagOf(idle)} has no effect without --export. Leave it out.`) : [];
+  }
+  const targets = await chooseTargets(files, settings);
+  for (const { path, settings: own } of targets) {
+    requireWritable(path, store);
+    if (resolve(path) === resolve(store))
+      refuse(`${path} is both the store and an export. Leave out -o, or give it another name.`);
+    if (own.layer === 'rejected' && !hasFilter)
+      refuse(`${path} would hold the points that --clean rejects. Add --clean.`);
+  }
+  return targets;
+}
+
+/** `store` is a folder that is about to be made. */
+export function requireWritable(path: string, store?: string): void {
+  const isInStore = store !== undefined && resolve(dirname(path)) === resolve(store);
+  if (!isInStore && !statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory()) {
+    throw new TilefitError('system', `${path}: the folder ${dirname(path)} does not exist. Make it first.`);
+  }
+  if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+    throw new TilefitError('system', `${path} exists and is not a plain file. Choose another name.`);
   }
 }

@@ -1,5 +1,4 @@
-import { PointList } from '../../core/point-list.js';
-import { countOf, filter, REJECTED, type Columns, type Points } from '../../core/points.js';
+import { countOf, filter, PointList, REJECTED, type Columns, type Points } from '../../core/points.js';
 import { filterNamed, type FilterName } from '../../filters/index.js';
 import type { Model } from '../../methods/model.js';
 import { membership } from '../../spatial/quadtree.js';

@@ -21,15 +21,15 @@ export async function filterPoints(
   survey: Survey,
   tiling: Tiling,
 ): Promise<{ job: Job; survey: Survey }> {
-  const rough = whole.variant(
+  const reference = whole.variant(
     'reference',
     (progress) => progress.phase === 'fit' && whole.report({ ...progress, phase: 'rough' }),
   );
   const stats = await pointStatsOf(whole);
   const model = filterNamed(filter).reference(stats);
   const plan = makePlan(stats, model, tiling);
-  await binLevels(rough, plan);
-  await fitSurface(rough, plan);
+  await binLevels(reference, plan);
+  await fitSurface(reference, plan);
 
   const job = whole.variant('filtered');
   const { folders } = job;

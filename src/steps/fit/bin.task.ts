@@ -1,11 +1,43 @@
-import { tileName, type Grid, type Tile } from '../../core/grid.js';
-import { pointsOf } from '../../core/points.js';
+import type { Bounds } from '../../core/bounds.js';
+import { cellsPerUnit, squaresTouching, tileName, TileSet, type Grid, type Tile } from '../../core/grid.js';
+import { pointsOf, type Points } from '../../core/points.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRun } from '../../store/run.js';
 import { columnsOfMeans, TileWindow, type BinScales } from '../../wasm/window/window.js';
 import { withWorkspace } from '../../wasm/workspace.js';
 import { runTarget, spillOf } from '../task-files.js';
+
+export interface LocateTask {
+  folders: JobFolders;
+  source: number | undefined;
+  runs: Run[];
+  grid: Grid;
+  level: number;
+  cells: number;
+}
+
+/** Finds the tiles that may hold points of some runs. It reads only buckets that sprawl over many tiles. */
+export function locate({ folders, source, runs, grid, level, cells }: LocateTask): { tiles: [number, number][] } {
+  const tiles = new TileSet();
+  const scale = cellsPerUnit(grid, level) / cells;
+  const sprawls = (bucket: Bounds): boolean => {
+    const range = squaresTouching(grid, level, cells, bucket);
+    if (range[2] - range[0] > 1 || range[3] - range[1] > 1) return true;
+    tiles.addRange(range);
+    return false;
+  };
+  const addEach = ({ values, stride }: Points): void => {
+    for (let at = 0; at < values.length; at += stride) {
+      tiles.add(Math.floor(values[at] * scale), Math.floor(values[at + 1] * scale));
+    }
+  };
+  withWorkspace((workspace) => {
+    const spill = spillOf(workspace, folders, source);
+    for (const run of runs) spill.readRun(run, run.bounds, addEach, sprawls);
+  });
+  return { tiles: tiles.toArray() };
+}
 
 export interface BinTask {
   folders: JobFolders;

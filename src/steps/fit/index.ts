@@ -1,7 +1,7 @@
 // Drives the method's schedule on disk. Each set of passes waits for the one before, whose files it reads.
 import { mkdirSync, rmSync } from 'node:fs';
 import { tileName } from '../../core/grid.js';
-import { sumOver } from '../../core/statistics.js';
+import { sumOver } from '../../core/numbers.js';
 import { drive } from '../../methods/driver.js';
 import { methodNamed } from '../../methods/index.js';
 import type { Model } from '../../methods/model.js';

@@ -1,8 +1,8 @@
 import { longerSide } from '../../core/bounds.js';
-import { TilefitError } from '../../core/errors.js';
+import { refuse } from '../../core/errors.js';
 import { BINS_PER_CELL_SIDE, cellSize } from '../../core/grid.js';
+import { significant, sumOver } from '../../core/numbers.js';
 import { shareLeftByMerging, typicalSpacing } from '../../core/spacing.js';
-import { significant, sumOver } from '../../core/statistics.js';
 import { inBytes } from '../../core/words.js';
 import { methodNamed } from '../../methods/index.js';
 import type { Extent, Model, PointStats } from '../../methods/model.js';
@@ -48,7 +48,7 @@ const SMALL_LEVEL_CELLS = 128;
 const STORED_BYTES_A_CELL = 15;
 const SMALLEST_CHOSEN_TILE = 32;
 /**
- * The most for a tile whose bins may all be in use: in a cluster, or when its means are all held at once, in the room that
+ * The most for a tile whose bins may all be in use: in a cluster, or when its means are all held at once, in the space that
  * reading had for points.
  */
 const LARGEST_FULL_TILE = 128;
@@ -58,8 +58,7 @@ export function requireSaneCell({ count, spacings }: PointStats, cell: number, s
   const spacing = typicalSpacing(spacings);
   const [bytes, free] = [STORED_BYTES_A_CELL * count * (spacing / cell) ** 2, freeBytes(store)];
   if (bytes <= free || cell > typicalSpacing(spacings, 0) / 16) return;
-  throw new TilefitError(
-    'usage',
+  refuse(
     `--cell ${cell} is far finer than the points, which are about ${significant(spacing, 2)} apart. Such cells would take ` +
       `about ${inBytes(bytes)} to cover them, and ${inBytes(free)} is free. Use a larger cell, or leave it out.`,
   );
@@ -69,8 +68,7 @@ export function requireSaneCell({ count, spacings }: PointStats, cell: number, s
 export function requireSpace({ model, extent: { bytes = 0 } }: Plan, store: string): void {
   const free = freeBytes(store);
   if (bytes <= free) return;
-  throw new TilefitError(
-    'usage',
+  refuse(
     `Cells of ${significant(model.cell, 3)} would take ${inBytes(bytes)} to cover the points' bounding box, and ` +
       `${inBytes(free)} is free. Use larger cells, or the default method, which stores nothing for empty ground.`,
   );

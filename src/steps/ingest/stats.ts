@@ -7,7 +7,7 @@ import { spillFolder } from '../../store/layout.js';
 import { extentOf } from '../../store/run.js';
 import { withSpill } from '../../store/spill.js';
 import type { Job } from '../job.js';
-import type { Sampled } from './stats.task.js';
+import type { Sampled } from './runs.task.js';
 
 const MARGIN_SPACINGS = 2;
 

@@ -1,4 +1,4 @@
-// A few places very far from all the rest, such as a fix of 0, 0, are left out: one would set the size of every export.
+// Spatial outliers, by a fence around trimmed bounds. They are left out, as one fix of 0, 0 would set the size of every export.
 import { contains, longerSide, pad, type Bounds } from '../../core/bounds.js';
 import { countOf, type Points } from '../../core/points.js';
 import { distinctPlaces } from '../../core/spacing.js';

@@ -6,7 +6,7 @@ import type { CROWDED, QuadrantTask } from './load.js';
 
 const AIMED_POINTS = 240_000;
 
-/** Runs a task on squares that cover the points, splitting those that prove crowded. The results have a fixed order. */
+/** Runs a task on quadrants that cover the points, splitting those that prove crowded. The results have a fixed order. */
 export async function forEachQuadrant<Result extends object>(
   job: Job,
   phase: 'clean' | 'assess',

@@ -5,21 +5,21 @@ import type { JobFolders } from '../../store/layout.js';
 import type { Workspace } from '../../wasm/workspace.js';
 import { spillOf } from '../task-files.js';
 
-/** Work on all the points of one square at once. */
+/** Work on all the points of one quadrant at once. */
 export interface QuadrantTask {
   folders: JobFolders;
   root: Root;
   quadrant: Quadrant;
 }
 
-/** The answer for a square with too many points. Its quarters are then tried. */
+/** The answer for a quadrant with too many points. Its children are then tried. */
 export const CROWDED = { isCrowded: true } as const;
 
 export const MOST_POINTS = 330_000;
 const MOST_IN_MARGIN = 30_000;
 
 /**
- * The square's points and some within `margin` of its side, in the workspace. A square
+ * The quadrant's points and some within `margin` of its side, in the workspace. A quadrant
  * that cannot be split hands what does not fit to `overflow`, a point at a time.
  */
 export function loadQuadrant(

@@ -17,7 +17,7 @@ export function trialsFor(job: Job, stats: PointStats, { cell }: JobOptions): Va
     await (drawing ??= job.once('tune', 'sample', () => executor.run('drawSample', { folders, stats, cell })));
     throwIfInterrupted(job.signal);
     return job.once('tune', String(crc32(JSON.stringify(candidate))), () =>
-      executor.run('crossValidate', { folders, candidate }),
+      executor.run('crossValidate', { isLong: true, folders, candidate }),
     );
   };
 }

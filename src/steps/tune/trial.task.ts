@@ -17,7 +17,7 @@ const sampleFile = (folders: JobFolders): string => join(scratchFolder(folders),
 export async function drawSample(task: { folders: JobFolders; stats: PointStats; cell?: number }): Promise<object> {
   const { folders, stats, cell } = task;
   const { points, ...rest } = withWorkspace((workspace) =>
-    drawTrialSample(workspace, stats, spillOf(workspace, folders).points, cell),
+    drawTrialSample(stats, spillOf(workspace, folders).points, cell),
   );
   const meta: SampleMeta = { ...rest, columns: points.columns };
   await writePack(sampleFile(folders), draftFolder(folders.store), meta, [bytesOf(points.values)]);

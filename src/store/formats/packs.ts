@@ -1,8 +1,7 @@
 // The names on disk in the packs' directories. Formats 1 and 2 share them, apart from a tile's and a region's.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Bounds } from '../../core/bounds.js';
-import { fullRecord, listOf, type Codec } from '../../core/codec.js';
-import { REJECTED, type Columns } from '../../core/points.js';
+import { listOf, record, type Codec } from '../../core/codec.js';
+import { REJECTED, type Columns, type PointExtent } from '../../core/points.js';
 import type { Quadrant, Root } from '../../spatial/quadtree.js';
 import type { RegionShape } from '../../spatial/region.js';
 import type { PointCodec } from '../../wasm/runs/runs.js';
@@ -12,12 +11,12 @@ export interface LevelIndex {
   tiles: string[];
 }
 
-export const LEVEL_INDEX = fullRecord<LevelIndex>({ cells: 'cells', tiles: 'tiles' });
+export const LEVEL_INDEX = record<LevelIndex>({ cells: 'cells', tiles: 'tiles' });
 
 /** A bit for each block, row by row from the south, that has a part. Format 1 has no such record, and a part for all. */
 export type TileMeta = { present: Uint8Array } | null;
 
-const present = fullRecord<NonNullable<TileMeta>>({ present: 'present' });
+const present = record<NonNullable<TileMeta>>({ present: 'present' });
 
 export const TILE: Codec<TileMeta> = {
   write: (meta) => meta && present.write(meta),
@@ -33,29 +32,24 @@ const deflated: Codec<Float64Array> = {
       : new Float64Array(new Uint8Array(inflateRawSync(stored as Uint8Array)).buffer),
 };
 
-export const REGION = fullRecord<RegionShape>({ edges: ['edges', deflated], radius: 'radius' });
+export const REGION = record<RegionShape>({ edges: ['edges', deflated], radius: 'radius' });
 
 export interface TreeTop {
   root: Root;
   subtrees: Quadrant[];
 }
 
-export const TREE_TOP = fullRecord<TreeTop>({
-  root: ['root', fullRecord<Root>({ west: 'west', south: 'south', side: 'side' })],
+export const TREE_TOP = record<TreeTop>({
+  root: ['root', record<Root>({ west: 'west', south: 'south', side: 'side' })],
   subtrees: 'subtrees',
 });
 
-export interface Run {
+export interface Run extends PointExtent {
   name: string;
-  count: number;
-  bounds: Bounds;
-  zRange: [number, number];
-  /** 0 if the points have no weights. */
-  mostWeight: number;
 }
 
 export const CATALOGUE_OF_RUNS = listOf(
-  fullRecord<Run>({ name: 'name', count: 'count', bounds: 'bounds', zRange: 'zRange', mostWeight: 'mostWeight' }),
+  record<Run>({ name: 'name', count: 'count', bounds: 'bounds', zRange: 'zRange', mostWeight: 'mostWeight' }),
 );
 
 export interface RunMeta {
@@ -67,7 +61,7 @@ export interface RunMeta {
   sampledTo: number;
 }
 
-const run = fullRecord<Omit<RunMeta, 'columns'> & { stride: number; columns?: Columns }>({
+const run = record<Omit<RunMeta, 'columns'> & { stride: number; columns?: Columns }>({
   stride: 'stride',
   columns: 'columns',
   codec: 'codec',

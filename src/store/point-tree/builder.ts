@@ -33,7 +33,7 @@ export class TreeBuilder {
 
   /**
    * Places are kept to `precision`, or to 1/65,536 of a leaf. `takeResiduals` is given each leaf's points. It has the
-   * kernel of that name take theirs, and returns their sum and the size of the largest.
+   * routine of that name take theirs, and returns their sum and the size of the largest.
    */
   constructor(
     private readonly workspace: Workspace,

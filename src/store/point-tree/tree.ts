@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
-import { intersects, type Bounds } from '../../core/bounds.js';
+import { intersects, squaredDistanceToBox, type Bounds } from '../../core/bounds.js';
 import type { Codec } from '../../core/codec.js';
-import type { PointList } from '../../core/point-list.js';
+import type { PointList } from '../../core/points.js';
 import { boundsOfQuadrant, childrenOf, type Quadrant, type Root } from '../../spatial/quadtree.js';
 import { TREE_TOP, type TreeTop } from '../formats/packs.js';
 import * as version1 from '../formats/tree-nodes-1.js';
@@ -115,8 +115,7 @@ export class PointTree {
     const [west, south, east] = link.bounds;
     const side = east - west;
     if (children.length > 0 && side > MERGED_SIDE * detail) {
-      const gapTo = ({ bounds }: Link): number =>
-        Math.sqrt(Math.max(bounds[0] - x, 0, x - bounds[2]) ** 2 + Math.max(bounds[1] - y, 0, y - bounds[3]) ** 2);
+      const gapTo = ({ bounds }: Link): number => Math.sqrt(squaredDistanceToBox(x, y, bounds));
       const first = children.reduce((best, child) => (gapTo(child) < gapTo(best) ? child : best));
       let nearest = gapTo(first) < limit ? this.distance(x, y, detail, limit, first) : limit;
       for (const child of children) {

@@ -1,4 +1,4 @@
-// Reads the pyramid's blocks, whose numbers are in the order of spline/nodes.ts.
+// Reads the pyramid's blocks, whose numbers are in the order of bernstein/nodes.ts.
 import { BLOCK_LENGTH, NODE_NUMBERS } from '../../numerics/bernstein/nodes.js';
 import { arenaRoutines, AT, bytesIn, doublesIn } from '../arena.js';
 

@@ -1,4 +1,4 @@
-// One cell of a spline in Bernstein-Bézier form. See spline/nodes.ts for the numbers that it is made from.
+// One cell of a spline in Bernstein-Bézier form. See bernstein/nodes.ts for the numbers that it is made from.
 
 /** Offsets in bytes, for nodes held as doubles. */
 export const VALUE: usize = 0;

@@ -136,7 +136,7 @@ function hintOf(place: v128, toSquares: v128): usize {
 }
 
 /**
- * Writes the plane plus the spline at each place, and unless `slopes` is 0, the gradient. It stops at a place whose square
+ * Writes the trend plus the spline at each place, and unless `slopes` is 0, the gradient. It stops at a place whose square
  * has no page yet, and returns its address.
  */
 export function evaluatePlaces(places: usize, end: usize, stride: i32, heights: usize, slopes: usize): usize {

@@ -8,13 +8,13 @@ import { addBlock, type BlockCoding } from './blocks.js';
 interface Routines {
   refineQuarter(coarse: number, east: number, north: number, fine: number): void;
   openSurface(
-    ...numbers: [x: number, y: number, z: number, slopeX: number, slopeY: number, squares: number, room: number]
+    ...numbers: [x: number, y: number, z: number, slopeX: number, slopeY: number, squares: number, slots: number]
   ): void;
   setPage(x: number, y: number, squaresPerUnit: number, page: number, cellsPerUnit: number): void;
   evaluatePlaces(places: number, end: number, stride: number, heights: number, slopes: number): number;
 }
 
-/** A plane plus a spline. `pageOf` gives the page over a square of a grid of `squaresPerUnit`, and always the same. */
+/** A trend plus a spline. `pageOf` gives the page over a square of a grid of `squaresPerUnit`, and always the same. */
 export interface PagedSurface {
   trend: Plane;
   squaresPerUnit: number;
@@ -35,7 +35,7 @@ const PAGES = AT.pages + PAGE_BYTES;
 
 export const EMPTY_PAGE: Page = { address: AT.pages, cellsPerUnit: 0 };
 
-/** Room for the pages of any number of surfaces. Callers visit places in runs, so when it is full it just starts afresh. */
+/** Space for the pages of any number of surfaces. Callers visit places in runs, so when it is full it just starts afresh. */
 class PagePool {
   /** Pages made in an earlier epoch are gone. */
   epoch = 0;
@@ -43,8 +43,8 @@ class PagePool {
   #used = 0;
   #open: PagedSurface | undefined;
 
-  /** Makes sure of room for a page on every level. */
-  makeRoom(): void {
+  /** Makes sure of space for a page on every level. */
+  reserve(): void {
     if (this.#used < MOST_PAGES) return;
     this.#used = 0;
     this.#open = undefined;
@@ -61,7 +61,7 @@ class PagePool {
     return address;
   }
 
-  /** The kernels remember the last surface's squares, so it is quickest to keep to one. */
+  /** The routines remember the last surface's squares, so it is quickest to keep to one. */
   evaluate(surface: PagedSurface, places: Points, heights: Float64Array, slopes?: Float64Array): void {
     const { values, stride } = places;
     if (this.#open !== surface) this.#start(surface);

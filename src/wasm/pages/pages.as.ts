@@ -1,6 +1,6 @@
 // A page is a block of nodes in double precision.
 
-const PAGE_NUMBERS = 5 * 17 * 17;
+import { BLOCK_NUMBERS } from './coded-block.as';
 
 /** Adds `unit` times a block of binary16 numbers to a page. It runs on to a multiple of four numbers. */
 export function addHalves(block: usize, unit: f64, page: usize): void {
@@ -8,7 +8,7 @@ export function addHalves(block: usize, unit: f64, page: usize): void {
   const signBit = i32x4.splat(i32.MIN_VALUE);
   const rebias = i32x4.splat(113 << 23);
   const leastNormal = i32x4.splat(1 << 23);
-  for (let i = 0; i < PAGE_NUMBERS; i += 4, block += 8, page += 32) {
+  for (let i = 0; i < BLOCK_NUMBERS; i += 4, block += 8, page += 32) {
     const bits = i32x4.shl(v128.load16x4_u(block), 16);
     const size = i32x4.shr_u(v128.andnot(bits, signBit), 3);
     const biased = i32x4.add(size, rebias);

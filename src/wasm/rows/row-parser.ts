@@ -12,7 +12,7 @@ interface Routines {
   parseRows(start: number, end: number, rows: number, most: number, hard: number, ends: number): void;
 }
 
-/** What a plain row looks like. See assembly/rows.ts. */
+/** What a plain row looks like. See rows.as.ts. */
 export interface RowForm {
   axes: Int8Array;
   marks: Int16Array;

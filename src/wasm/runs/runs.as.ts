@@ -7,7 +7,7 @@ const LEAST_SIDE: f64 = 1e-290;
 
 let pointBytes: usize = 0;
 let bucketPoints = 0;
-/** From a point to its place in the spare room. */
+/** From a point to its place in the spare area. */
 let toSpare: usize = 0;
 let squares: usize = 0;
 let nextBucket: usize = 0;
@@ -38,7 +38,7 @@ function mix(hash: u32, word: u32): u32 {
   return mixed ^ (mixed >> 15);
 }
 
-/** Copies the points whose hash, as geometry/sample.ts takes it, is at most `limit`. Returns where they end, up to `full`. */
+/** Copies the points whose hash, as core/sample.ts takes it, is at most `limit`. Returns where they end, up to `full`. */
 export function pickByHash(start: usize, end: usize, stride: i32, limit: u32, out: usize, full: usize): usize {
   for (let at = start; at < end && out < full; at += 8 * stride) {
     const place = mix(mix(mix(mix(1, load<u32>(at)), load<u32>(at, 4)), load<u32>(at, 8)), load<u32>(at, 12));
@@ -52,7 +52,7 @@ export function pickByHash(start: usize, end: usize, stride: i32, limit: u32, ou
 const MEASURES = memory.data(64, 16);
 
 /**
- * Sorts points row by row into compact buckets of about `size`, in the room at `spare`, and uses them up. A crowded
+ * Sorts points row by row into compact buckets of about `size`, in the area at `spare`, and uses them up. A crowded
  * bucket is sorted again on its own bounds, so that clusters and strays cost no resolution. For each bucket it writes its
  * bounds and the number of the point after its last, as five doubles. Returns where those end.
  */
@@ -75,7 +75,7 @@ export function sortRun(
   return nextBucket;
 }
 
-/** Past the first depth, the points are in the spare room. `counts` is free memory from there on. */
+/** Past the first depth, the points are in the spare area. `counts` is free memory from there on. */
 function split(start: usize, end: usize, origin: usize, counts: usize, depth: i32): void {
   const count = i32((end - start) / pointBytes);
   const shift = depth > 0 ? toSpare : 0;

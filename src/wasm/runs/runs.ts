@@ -1,5 +1,4 @@
-import type { Bounds } from '../../core/bounds.js';
-import { countOf, pointsOf, XYZ, type Points } from '../../core/points.js';
+import { countOf, pointsOf, XYZ, type PointExtent, type Points } from '../../core/points.js';
 import { AT } from '../arena.js';
 import type { Workspace } from '../workspace.js';
 import { sortToSpare } from './buckets.js';
@@ -17,11 +16,7 @@ export type PointCodec = [step: number, offset: number, divisor: number][];
 const PACKED_POINT_BYTES = 12;
 const MOST_DECIMALS = 9;
 
-export interface SortedRun {
-  bounds: Bounds;
-  zRange: [number, number];
-  /** 0 if the points have no weights. */
-  mostWeight: number;
+export interface SortedRun extends Omit<PointExtent, 'count'> {
   buckets: Float64Array;
   /** The points in order, packed if there is a codec. */
   bytes: Uint8Array;
@@ -72,7 +67,7 @@ function packSpare(
   out: number,
 ): PointCodec | null {
   const spare = new Float64Array(workspace.routines().memory.buffer, AT.spare, length + 1);
-  // The kernel takes numbers in pairs, and after the last point comes an x.
+  // The routine takes numbers in pairs, and after the last point comes an x.
   spare[length] = spare[0];
   const end = AT.spare + 8 * (length + (length % 2));
   const stopOf = (codec: PointCodec): number =>

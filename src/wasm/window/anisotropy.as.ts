@@ -16,7 +16,7 @@ let eligible: usize = 0;
 let read: usize = 0;
 let flagRow: usize = 0;
 let nodes: i32 = 0;
-/** The metric [p q; q s] of the quad last asked for, a cell a lane. It is long along the grain, with determinant 1. */
+/** The metric [p q; q s] of the quad last asked for, a cell a lane. It is long along the ridge, with determinant 1. */
 export const METRIC = memory.data(48, 16);
 
 export function openAnisotropy(anisotropy: f32, hasLevelAbove: bool): void {

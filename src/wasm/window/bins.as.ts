@@ -55,7 +55,7 @@ export function openBins(centre: f64, step: f64, largestWeight: f64): usize {
   means = reserve(rowBytes);
   meanColumns = reserve(2 * 16 * side);
   wanted = 0;
-  // Room for every bin and a quarter more, so that summing early always frees some.
+  // Space for every bin and a quarter more, so that summing early always frees some.
   openChunks(side * (rowBytes + rowBytes / 4 + 3 * CHUNK_BYTES));
   memory.fill(rowEnds, 0, 8 * side);
   return means;

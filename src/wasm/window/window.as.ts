@@ -1,4 +1,4 @@
-// The square of cells that the kernels are working on, and where its tables lie in memory.
+// The square of cells that the routines are working on, and where its tables lie in memory.
 
 export let side: i32 = 0;
 export let westCell: f64 = 0;

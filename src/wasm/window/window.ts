@@ -7,6 +7,7 @@ import {
   type Grid,
   type Tile,
 } from '../../core/grid.js';
+import { ceilLog2 } from '../../core/numbers.js';
 import {
   columnOf,
   COUNTED,
@@ -17,7 +18,6 @@ import {
   type Points,
   type PointSource,
 } from '../../core/points.js';
-import { ceilLog2 } from '../../core/round.js';
 import { AT, END_OF_AREAS } from '../arena.js';
 import type { Workspace } from '../workspace.js';
 
@@ -83,7 +83,7 @@ export interface Coarser {
 }
 
 const POINTS_AT_ONCE = 2048;
-/** Nodes of the level above, past each side of the tile, that its grain depends on. */
+/** Nodes of the level above, past each side of the tile, that its anisotropy depends on. */
 const ANISOTROPY_HALO = 2;
 
 /** The most memory that a window on a tile of `cells` takes, however many points fall in it. */

@@ -1,7 +1,7 @@
 // Contours traced patch by patch, joined where they cross from one to the next, and written as soon as they end.
 import { countOf, type Points } from '../../core/points.js';
 import type { Crs } from '../../crs/crs.js';
-import type { Surface } from '../../surface/layers.js';
+import type { Surface } from '../../surface/surface.js';
 import type { AtomicFile } from '../../system/files.js';
 import { cornerPlaces, type Image, type Patch } from '../raster/image.js';
 import { verticesOn } from './refine.js';

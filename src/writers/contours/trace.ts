@@ -1,4 +1,4 @@
-import { significant } from '../../core/statistics.js';
+import { significant } from '../../core/numbers.js';
 
 /** A contour at `step` intervals, with higher ground on its right as seen from above. */
 export interface Contour {

@@ -1,9 +1,9 @@
 // A Cloud Optimized GeoTIFF: all directories first, then the tiles from the smallest overview to the full image.
 import type { Crs } from '../../crs/crs.js';
-import type { Model } from '../../methods/model.js';
+import { levelForPixel } from '../../surface/levels.js';
+import type { SurfaceFacts } from '../../surface/surface.js';
 import type { AtomicFile } from '../../system/files.js';
 import { patchesOf, type Image, type Patch } from '../raster/image.js';
-import { levelForPixel } from '../raster/plan.js';
 import { encodeValues, layOutDirectories, type Field, type FieldType } from './directory.js';
 import { geoFields } from './geo-fields.js';
 import { TILE_PIXELS } from './tile.js';
@@ -19,7 +19,7 @@ const tileCount = ({ width, height }: Image): number =>
   Math.ceil(width / TILE_PIXELS) * Math.ceil(height / TILE_PIXELS);
 
 /** The image, then halvings of it down to one tile. Each is drawn from the surface's own coarser levels. */
-export function withOverviews(full: Image, model: Model): Image[] {
+export function withOverviews(full: Image, facts: SurfaceFacts): Image[] {
   const images = [full];
   for (let last = full; tileCount(last) > 1; images.push(last)) {
     const [width, height] = [Math.ceil(last.width / 2), Math.ceil(last.height / 2)];
@@ -33,7 +33,7 @@ export function withOverviews(full: Image, model: Model): Image[] {
       height,
       pixelWidth,
       pixelHeight,
-      level: levelForPixel(model, Math.max(pixelWidth, pixelHeight)),
+      level: levelForPixel(facts, Math.max(pixelWidth, pixelHeight)),
     };
   }
   return images;

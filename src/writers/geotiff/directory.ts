@@ -13,7 +13,7 @@ export type FieldType = keyof typeof TYPES;
 export interface Field {
   tag: number;
   type: FieldType;
-  /** A bare count leaves room for values that are written later. */
+  /** A bare count leaves space for values that are written later. */
   values: readonly number[] | string | { count: number };
 }
 
@@ -29,9 +29,9 @@ export function encodeValues(type: FieldType, values: readonly number[] | string
 }
 
 export interface Directories {
-  /** The start of the file, up to the room for later values. */
+  /** The start of the file, up to the space for later values. */
   bytes: Buffer;
-  /** Where that room ends. */
+  /** Where that space ends. */
   end: number;
   /** For each directory, where the later values of each tag go. */
   places: Map<number, number>[];

@@ -1,18 +1,14 @@
-import { boundsFromPlane } from '../../crs/frame.js';
+import { intersection } from '../../core/bounds.js';
 import { placementOf } from '../../crs/placement.js';
-import type { FinishedJob } from '../../store/job.js';
+import type { SurfaceFacts } from '../../surface/surface.js';
 import { MapFrame } from './mercator.js';
 
-export function mapFrameOf({ survey, coverage }: FinishedJob): MapFrame {
-  const [west, south, east, north] = boundsFromPlane(survey.frame, coverage.bounds);
-  const placement = placementOf(survey.crs, survey.bounds);
-  if (!survey.frame) return new MapFrame(placement, [west, south, east, north]);
+const frames = new WeakMap<SurfaceFacts, MapFrame>();
+
+export function mapFrameOf(facts: SurfaceFacts): MapFrame {
+  const { seam, coverage } = facts;
   // The margin of a survey of the whole globe must not run round it.
-  const [first, last] = [survey.frame.west, survey.frame.west + 360];
-  return new MapFrame(placement, [
-    Math.max(west, first),
-    Math.max(south, -90),
-    Math.min(east, last),
-    Math.min(north, 90),
-  ]);
+  const bounds = seam === null ? coverage : intersection(coverage, [seam, -90, seam + 360, 90]);
+  if (!frames.has(facts)) frames.set(facts, new MapFrame(placementOf(facts.crs, facts.extent), bounds));
+  return frames.get(facts)!;
 }

@@ -1,4 +1,4 @@
-// A PMTiles version 3 archive, streamed: room for the header and root directory, the tiles, the metadata, the leaves.
+// A PMTiles version 3 archive, streamed: space for the header and root directory, the tiles, the metadata, the leaves.
 import { gzipSync } from 'node:zlib';
 import { zxyToTileId } from 'pmtiles';
 import type { AtomicFile } from '../../system/files.js';

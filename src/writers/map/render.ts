@@ -1,12 +1,14 @@
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import { pointsOf, XY, type Points } from '../../core/points.js';
-import { evaluateLayer, type Surface } from '../../surface/layers.js';
+import { evaluateLayer } from '../../surface/layers.js';
+import { levelForPixel } from '../../surface/levels.js';
+import type { Surface } from '../../surface/surface.js';
 import { contourInterval, RAMPS, reliefOf, type Ramp } from '../../surface/symbology.js';
 import { levelOfContour, traceContours } from '../contours/trace.js';
 import { encodePng } from '../png.js';
-import { levelForPixel } from '../raster/plan.js';
+import { mapFrameOf } from './frame.js';
 import { isTerrain, type ImageLayer, type MapLayer, type TerrainLayer, type TileSettings } from './layers.js';
-import { MAP_TILE_PIXELS, type MapFrame, type MapTile } from './mercator.js';
+import { MAP_TILE_PIXELS, type MapTile } from './mercator.js';
 
 export interface TileRequest extends MapTile, TileSettings {
   layer: MapLayer;
@@ -49,7 +51,8 @@ const values = new Float64Array(PIXELS);
 const shades = new Float64Array(PIXELS);
 const colours = new Uint8Array(4 * PIXELS);
 
-export function renderMapTile(surface: Surface, frame: MapFrame, request: TileRequest): RenderedTile {
+export function renderMapTile(surface: Surface, request: TileRequest): RenderedTile {
+  const frame = mapFrameOf(surface.facts);
   const { layer } = request;
   const pixel = frame.pixelAt(request.z);
   if (layer === 'contours') return contourTile(surface, frame.placesIn(request, CONTOUR_NODES, false), pixel, request);
@@ -67,9 +70,9 @@ function terrainTile(
   layer: TerrainLayer,
   { offset = 0, scale = 1 }: TileSettings,
 ): RenderedTile {
-  const { job } = surface;
-  surface.evaluateBeyond(places, levelForPixel(job.model, pixel), values);
-  const [low, high] = job.quality.surfaceRange.map((z, i) => z + (i - 0.5) * 0.2 * reliefOf(job));
+  const { facts } = surface;
+  surface.evaluateBeyond(places, levelForPixel(facts, pixel), values);
+  const [low, high] = facts.quality.surfaceRange.map((z, i) => z + (i - 0.5) * 0.2 * reliefOf(facts));
   const { base, step } = ENCODINGS[layer];
   for (let i = 0; i < PIXELS; i++) {
     const height = (Math.min(Math.max(values[i], low), high) - offset) * scale;
@@ -88,7 +91,7 @@ function imageTile(
   layer: ImageLayer,
   { exaggeration }: TileSettings,
 ): RenderedTile {
-  const view = { level: levelForPixel(surface.job.model, pixel), pixel, exaggeration: exaggeration ?? 1 };
+  const view = { level: levelForPixel(surface.facts, pixel), pixel, exaggeration: exaggeration ?? 1 };
   const isShaded = exaggeration !== undefined && layer !== 'hillshade';
   // Strips, taken column by column, keep neighbours together, and each part of the surface in the cache while it is needed.
   for (let first = 0; first < PIXELS; first += STRIP.length) {
@@ -110,7 +113,7 @@ function imageTile(
     }
   }
   if (layer === 'hillshade') paintGrey();
-  else paint(RAMPS[layer](surface.job), isShaded);
+  else paint(RAMPS[layer](surface.facts), isShaded);
   return {
     bytes: encodePng(colours, MAP_TILE_PIXELS, layer === 'hillshade' ? 2 : 4),
     isEmpty: values.every(Number.isNaN),
@@ -155,10 +158,10 @@ function tableOf(ramp: Ramp): Float32Array {
 }
 
 function contourTile(surface: Surface, places: Points, pixel: number, settings: TileSettings): RenderedTile {
-  const { job } = surface;
-  const interval = settings.interval ?? contourInterval(job, pixel);
+  const { facts } = surface;
+  const interval = settings.interval ?? contourInterval(facts, pixel);
   const side = CONTOUR_NODES.length;
-  surface.evaluate(places, levelForPixel(job.model, CONTOUR_STEP * pixel), values);
+  surface.evaluate(places, levelForPixel(facts, CONTOUR_STEP * pixel), values);
   const toExtent = (node: number): number =>
     Math.round(((CONTOUR_NODES[0] + CONTOUR_STEP * node) * VECTOR_EXTENT) / MAP_TILE_PIXELS);
   const features = traceContours(values, side, side, interval).flatMap(({ step, path }) => {

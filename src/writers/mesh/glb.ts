@@ -1,8 +1,9 @@
-// Binary glTF 2.0, streamed: a primitive for each patch, after room for the JSON that lists them.
-import { TilefitError } from '../../core/errors.js';
+// Binary glTF 2.0, streamed: a primitive for each patch, after space for the JSON that lists them.
+import { refuse } from '../../core/errors.js';
 import { pointsOf, rangeOf, XYZ } from '../../core/points.js';
 import { groundScale, type Crs } from '../../crs/crs.js';
-import { evaluateSlopes, type Surface } from '../../surface/layers.js';
+import { evaluateSlopes } from '../../surface/layers.js';
+import type { Surface } from '../../surface/surface.js';
 import { bytesOf, type AtomicFile } from '../../system/files.js';
 import { boundsOfImage, type Image, type Patch } from '../raster/image.js';
 import { triangulate } from './triangulate.js';
@@ -27,7 +28,7 @@ function originOf(image: Image, crs: Crs | null) {
 /** In glTF's axes: x east, y up, z south. */
 export function meshOfPatch(surface: Surface, patch: Patch, maxError: number): MeshPart {
   const { vertices, triangles } = triangulate(surface, patch, maxError);
-  const { origin, scale } = originOf(patch.image, surface.job.survey.crs);
+  const { origin, scale } = originOf(patch.image, surface.facts.crs);
   const count = vertices.length / 3;
   const slopes = new Float64Array(2 * count);
   evaluateSlopes(surface, pointsOf(vertices, XYZ), 0, new Float64Array(count), slopes);
@@ -73,14 +74,9 @@ export async function writeGlb(
     const POSITION = add(positions, { min: ranges.map(([low]) => low), max: ranges.map(([, high]) => high) });
     primitives.push({ attributes: { POSITION, NORMAL: add(normals) }, indices: add(triangles), material: 0 });
     count += triangles.length / 3;
-    if (file.length >= 2 ** 32)
-      throw new TilefitError('usage', 'The mesh passes the 4 GB that a .glb can hold. Allow a larger --max-error.');
+    if (file.length >= 2 ** 32) refuse('The mesh passes the 4 GB that a .glb can hold. Allow a larger --max-error.');
   }
-  if (count === 0)
-    throw new TilefitError(
-      'usage',
-      'The surface has no area to mesh here. Check --bounds, or use a finer --resolution.',
-    );
+  if (count === 0) refuse('The surface has no area to mesh here. Check --bounds, or use a finer --resolution.');
   const metres = crs?.metresPerZ ?? 1;
   const json = Buffer.alloc(jsonBytes, ' ');
   json.write(

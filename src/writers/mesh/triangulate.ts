@@ -1,8 +1,8 @@
 // Greedy Delaunay refinement of one patch. The vertices on a patch's edge depend on that edge alone, so patches meet.
 import Delaunator from 'delaunator';
-import { TilefitError } from '../../core/errors.js';
+import { refuse } from '../../core/errors.js';
 import { pointsOf, XY } from '../../core/points.js';
-import type { Surface } from '../../surface/layers.js';
+import type { Surface } from '../../surface/surface.js';
 import type { Patch } from '../raster/image.js';
 
 /** The error is tested at many places but not all, so the limits are set a little lower. */
@@ -57,12 +57,8 @@ export function triangulate(surface: Surface, patch: Patch, maxError: number): T
   }
   const passed = new Set<number>();
   for (;;) {
-    if (points.length > SAMPLE * MOST_VERTICES) {
-      throw new TilefitError(
-        'usage',
-        `--max-error ${maxError} needs too many triangles. Allow more, or use a finer --resolution.`,
-      );
-    }
+    if (points.length > SAMPLE * MOST_VERTICES)
+      refuse(`--max-error ${maxError} needs too many triangles. Allow more, or use a finer --resolution.`);
     const { triangles } = new Delaunator(Float64Array.from(points.filter((_, at) => at % SAMPLE < 2)));
     const untested: number[][] = [];
     for (let at = 0; at < triangles.length; at += 3) {

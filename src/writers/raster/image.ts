@@ -1,6 +1,7 @@
 import type { Bounds } from '../../core/bounds.js';
 import { pointsOf, XY, type Points } from '../../core/points.js';
-import { evaluateLayer, type Layer, type Surface } from '../../surface/layers.js';
+import { evaluateLayer, type Layer } from '../../surface/layers.js';
+import type { Surface } from '../../surface/surface.js';
 
 const BAND_PIXELS = 2 ** 17;
 

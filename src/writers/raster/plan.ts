@@ -1,13 +1,11 @@
 import { intersection, intersects, longerSide, type Bounds } from '../../core/bounds.js';
-import { TilefitError } from '../../core/errors.js';
-import { BLOCK_CELLS, cellSize } from '../../core/grid.js';
-import { nearestRound } from '../../core/round.js';
+import { refuse } from '../../core/errors.js';
+import { nearestRound } from '../../core/numbers.js';
 import { grouped } from '../../core/words.js';
-import { boundsFromPlane } from '../../crs/frame.js';
-import type { Model } from '../../methods/model.js';
 import type { NodeGrid } from '../../spatial/node-grid.js';
-import type { FinishedJob } from '../../store/job.js';
 import type { Layer } from '../../surface/layers.js';
+import { levelForPixel } from '../../surface/levels.js';
+import type { SurfaceFacts } from '../../surface/surface.js';
 import { boundsOfImage, type Image } from './image.js';
 import { needsDoubles } from './precision.js';
 
@@ -36,57 +34,46 @@ const SMALLEST_PIXEL_CELLS = 1 / 4;
 /** Edges within this part of a pixel of a grid line are on it. */
 const SNAP = 1e-6;
 
-/** The level whose cells are nearest in size to a pixel, which therefore does not alias. */
-export function levelForPixel(model: Model, pixel: number): number {
-  let level = 0;
-  while (level < model.topLevel && cellSize(model, level) * Math.SQRT2 < pixel) level++;
-  return level;
-}
-
 /** The points' bounds, or as much of them as a clip leaves. */
-function extentOfSurface({ survey, coverage }: FinishedJob): Bounds {
-  return intersection(survey.bounds, boundsFromPlane(survey.frame, coverage.bounds));
+function extentOfSurface({ extent, coverage }: SurfaceFacts): Bounds {
+  return intersection(extent, coverage);
 }
 
 /** About the points' spacing, or less if that would leave too few pixels to look smooth. */
-function naturalPixel(job: FinishedJob): number {
-  const pixel = Math.max(job.coverage.spacing, SMALLEST_PIXEL_CELLS * job.model.cell);
+function naturalPixel(facts: SurfaceFacts): number {
+  const pixel = Math.max(facts.spacing, SMALLEST_PIXEL_CELLS * facts.cell);
   return nearestRound(
-    Math.min(pixel, longerSide(extentOfSurface(job)) / SMALLEST_DEFAULT_GRID || Infinity),
+    Math.min(pixel, longerSide(extentOfSurface(facts)) / SMALLEST_DEFAULT_GRID || Infinity),
     [1, 2, 2.5, 5],
   );
 }
 
 /** Lays out an export. */
-export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions) {
+export function planImage(facts: SurfaceFacts, layer: Layer, options: ImageOptions) {
   const { bounds, resolution, exaggeration = 1, pictureSide, isSquare, keepsNodeGrid } = options;
-  const extent = extentOfSurface(job);
-  if (bounds && !meetsSurface(job, bounds)) {
-    throw new TilefitError('usage', `--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
-  }
-  const isFloat64 = needsDoubles(job, layer);
+  const extent = extentOfSurface(facts);
+  if (bounds && !meetsSurface(facts, bounds))
+    refuse(`--bounds ${bounds.join()} misses the surface, which covers ${extent.join()}.`);
+  const isFloat64 = needsDoubles(facts, layer);
   const layOut = (pixel: number): Image => ({
     layer,
     exaggeration,
     isFloat64,
-    level: pictureSide ? levelForPixel(job.model, pixel) : 0,
+    level: pictureSide ? levelForPixel(facts, pixel) : 0,
     ...(bounds ? filling(bounds, pixel, !resolution && !isSquare) : covering(extent, pixel)),
   });
-  const nodeGrid = keepsNodeGrid && !resolution ? job.coverage.nodeGrid : undefined;
+  const nodeGrid = keepsNodeGrid && !resolution ? facts.nodeGrid : undefined;
   if (nodeGrid && !bounds && (!isSquare || nodeGrid.steps[0] === nodeGrid.steps[1])) {
     const onNodes = { layer, exaggeration, isFloat64, level: 0, ...centredOn(nodeGrid, extent) };
-    if (isAffordable(job, onNodes)) return { image: onNodes, warnings: [] };
+    if (isAffordable(facts, onNodes)) return { image: onNodes, warnings: [] };
   }
-  const natural = nodeGrid ? Math.min(...nodeGrid.steps) : naturalPixel(job);
-  const pixel = resolution ?? defaultPixel(job, natural, longerSide(bounds ?? extent), layOut, pictureSide);
+  const natural = nodeGrid ? Math.min(...nodeGrid.steps) : naturalPixel(facts);
+  const pixel = resolution ?? defaultPixel(facts, natural, longerSide(bounds ?? extent), layOut, pictureSide);
   const image = layOut(pixel);
   const { width, height } = image;
   if (!(width * height <= MOST_PIXELS && Math.max(width, height) <= MOST_PIXELS_A_SIDE)) {
     const size = `${grouped(width)} x ${grouped(height)} pixels`;
-    throw new TilefitError(
-      'usage',
-      `--resolution ${pixel} gives ${size}, which is too many. Use larger pixels or smaller --bounds.`,
-    );
+    refuse(`--resolution ${pixel} gives ${size}, which is too many. Use larger pixels or smaller --bounds.`);
   }
   const warnings: string[] = [];
   if (!resolution && !pictureSide && pixel > natural) {
@@ -100,15 +87,14 @@ export function planImage(job: FinishedJob, layer: Layer, options: ImageOptions)
   return { image, warnings };
 }
 
-function meetsSurface({ survey, coverage }: FinishedJob, [west, south, east, north]: Bounds): boolean {
-  const covered = boundsFromPlane(survey.frame, coverage.bounds);
-  return (survey.frame ? [-360, 0, 360] : [0]).some((turn) =>
-    intersects([west + turn, south, east + turn, north], covered),
+function meetsSurface({ seam, coverage }: SurfaceFacts, [west, south, east, north]: Bounds): boolean {
+  return (seam !== null ? [-360, 0, 360] : [0]).some((turn) =>
+    intersects([west + turn, south, east + turn, north], coverage),
   );
 }
 
 function defaultPixel(
-  job: FinishedJob,
+  facts: SurfaceFacts,
   natural: number,
   side: number,
   layOut: (pixel: number) => Image,
@@ -116,17 +102,17 @@ function defaultPixel(
 ): number {
   let pixel = natural;
   if (pictureSide && side > 0) pixel = Math.min(pixel, nearestRound(side / SMALLEST_DEFAULT_PICTURE, [1, 2, 5]));
-  while (!isAffordable(job, layOut(pixel), pictureSide)) pixel *= 2;
+  while (!isAffordable(facts, layOut(pixel), pictureSide)) pixel *= 2;
   return pixel;
 }
 
 /** A few dense patches far apart must not ask for an enormous, empty image. */
 function isAffordable(
-  { blocks }: FinishedJob,
+  { storedCells }: SurfaceFacts,
   { width, height }: Image,
   longestSide = MOST_PIXELS_A_SIDE / 4,
 ): boolean {
-  const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * BLOCK_CELLS ** 2 * Math.max(...blocks));
+  const allowed = Math.max(ALWAYS_ALLOWED, PIXELS_A_STORED_CELL * storedCells);
   return width * height <= allowed && Math.max(width, height) <= longestSide;
 }
 

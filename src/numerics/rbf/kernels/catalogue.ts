@@ -1,4 +1,4 @@
-import { TilefitError } from '../../../core/errors.js';
+import { refuse } from '../../../core/errors.js';
 import { excerpt } from '../../../core/words.js';
 import { radialBSpline } from './b-spline.js';
 import {
@@ -102,16 +102,14 @@ export const KERNEL_FAMILIES = Object.keys(FAMILIES);
 /** The kernel that `family` or `family:parameter` names. It must be positive definite in the dimension. */
 export function kernelNamed(name: string, dimension: number): Kernel {
   const [, familyName, parameter] = /^([^:]*)(?::(.*))?$/s.exec(String(name))!;
-  const refuse = (fault: string): never => {
-    throw new TilefitError('usage', `The kernel "${excerpt(String(name))}" ${fault}.`);
-  };
-  if (!Object.hasOwn(FAMILIES, familyName)) refuse(`is unknown. Use one of ${KERNEL_FAMILIES.join(', ')}`);
+  const refuseKernel = (fault: string): never => refuse(`The kernel "${excerpt(String(name))}" ${fault}.`);
+  if (!Object.hasOwn(FAMILIES, familyName)) refuseKernel(`is unknown. Use one of ${KERNEL_FAMILIES.join(', ')}`);
   const family = FAMILIES[familyName];
   const chosen = parameter ?? family.usual(dimension);
   const { highestDimension = Infinity, ...kernel } =
-    family.make(chosen, dimension) ?? refuse(`is unknown. After "${familyName}:" comes ${family.takes}`);
+    family.make(chosen, dimension) ?? refuseKernel(`is unknown. After "${familyName}:" comes ${family.takes}`);
   if (dimension > highestDimension) {
-    refuse(
+    refuseKernel(
       `is not positive definite in ${dimension} dimensions, so its system may have no solution. ` +
         `Use ${familyName}:${family.usual(dimension)}`,
     );

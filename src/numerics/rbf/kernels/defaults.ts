@@ -1,4 +1,4 @@
-import { TilefitError } from '../../../core/errors.js';
+import { refuse } from '../../../core/errors.js';
 import { kernelNamed } from './catalogue.js';
 import type { Kernel } from './kernel.js';
 
@@ -7,10 +7,7 @@ export function tailDegree(kernel: Kernel, asked: number | undefined): number {
   const least = kernel.order - 1;
   if (asked === undefined) return Math.max(least, 1);
   if (asked >= least) return asked;
-  throw new TilefitError(
-    'usage',
-    `The kernel "${kernel.name}" needs a polynomial of degree ${least} or more, not ${asked}.`,
-  );
+  refuse(`The kernel "${kernel.name}" needs a polynomial of degree ${least} or more, not ${asked}.`);
 }
 
 /**
@@ -26,8 +23,7 @@ export function usualScale(kernel: Kernel, spacing: number, dimension: number): 
 export function compactKernel(name: string, dimension: number): Kernel {
   const kernel = kernelNamed(name, dimension);
   if (kernel.isCompact) return kernel;
-  throw new TilefitError(
-    'usage',
+  refuse(
     `The kernel "${kernel.name}" has no compact support, which is needed here. Use wendland, wu, askey, euclid-hat or b-spline.`,
   );
 }

@@ -6,7 +6,7 @@ import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/model.js';
 import { clearOutside, type BoxTest } from '../spatial/box-test.js';
 import type { Region } from '../spatial/region.js';
-import type { StoredSurface } from '../store/job.js';
+import type { ReadableJob } from '../store/job.js';
 import type { JobFolders } from '../store/layout.js';
 import { PackReader } from '../store/pack.js';
 import { PointTree } from '../store/point-tree/tree.js';
@@ -18,11 +18,8 @@ import { secondDerivativesOf } from './second-derivatives.js';
 /** Density and residuals are averaged over at least this many spacings, or they would show each point. */
 const SMOOTHING_SPACINGS = 2.5;
 
-/**
- * The one way to read a finished surface. It takes no lock and writes nothing. It takes places in the survey's own
- * coordinates, and its layers are NaN off the surface.
- */
-export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
+/** Evaluates what a store holds. It takes no lock and writes nothing. See `Surface` for what each method does. */
+export class StoreReader {
   readonly #packs = new PackReader();
   readonly #folders: JobFolders;
   readonly #field: Field;
@@ -33,13 +30,12 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
 
   constructor(
     store: string,
-    readonly job: Stored,
+    private readonly job: ReadableJob,
   ) {
     this.#folders = { store, id: job.id };
     this.#field = methodNamed(job.model.method).field(job.model, storedBlocks(this.#packs, this.#folders, job.model));
   }
 
-  /** As `Field.evaluate`. It is fastest when neighbours in the list are neighbours. */
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
     if (this.#surelyCovers(places)) return this.#field.evaluate(places, level, heights, slopes);
     const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
@@ -48,7 +44,6 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     if (slopes) this.#finishSlopes(inside, places, slopes);
   }
 
-  /** Like `evaluate`, with a value everywhere: past the surface's box, the one at the nearest place in it. */
   evaluateBeyond(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
     const moved = this.#inPlane(places);
     const { values } = moved;
@@ -61,7 +56,6 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     if (slopes) this.#finishSlopes(moved, places, slopes);
   }
 
-  /** Writes d²z/dx², d²z/dxdy and d²z/dy² in threes. */
   secondDerivatives(places: Points, level: number, out: Float64Array): void {
     const {
       model,
@@ -83,7 +77,6 @@ export class SurfaceReader<Stored extends StoredSurface = StoredSurface> {
     spreadOut(inside, countOf(places), out, 3);
   }
 
-  /** Lengths and areas are in the units of y. */
   describePoints(layer: PointLayer, places: Points, pixel: number, out: Float64Array): void {
     const { coverage, survey } = this.job;
     const inside = this.#onSurface(places, pixel / 4);

@@ -1,11 +1,29 @@
 import { contains, type Bounds } from '../../core/bounds.js';
-import { pointsOf, WEIGHTED, XYZ } from '../../core/points.js';
+import { pointsOf, WEIGHTED, XYZ, type Points } from '../../core/points.js';
+import type { LocalSpacing } from '../../core/spacing.js';
 import { toPlane, type Frame } from '../../crs/frame.js';
+import { localSpacingsOf } from '../../methods/cross-validation/local-spacing.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRun } from '../../store/run.js';
 import { withWorkspace } from '../../wasm/workspace.js';
 import { runTarget, spillOf } from '../task-files.js';
+
+export interface Sampled {
+  sample: Points;
+  localSpacings: LocalSpacing[];
+}
+
+/** Merges the runs' samples, and finds how far apart the points are. */
+export function sampleRuns({ folders, runs }: { folders: JobFolders; runs: Run[] }): Sampled {
+  return withWorkspace((workspace) => {
+    const { points, share } = spillOf(workspace, folders).sampleOf(runs);
+    return {
+      sample: { ...points, values: points.values.slice() },
+      localSpacings: localSpacingsOf(points, share),
+    };
+  });
+}
 
 export interface ReframeTask {
   folders: JobFolders;

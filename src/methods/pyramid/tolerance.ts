@@ -1,6 +1,6 @@
-// How closely the surface follows its fits, from the noise that held-out points show. The kernels lower both figures where
+// How closely the surface follows its fits, from the noise that held-out points show. The routines lower both figures where
 // the local noise is lower.
-import { median, SIGMA_PER_MAD, significant } from '../../core/statistics.js';
+import { median, SIGMA_PER_MAD, significant } from '../../core/numbers.js';
 import type { Trial } from '../cross-validation/folds.js';
 import { crossValidation } from '../cross-validation/score.js';
 import type { CrossValidation } from '../model.js';

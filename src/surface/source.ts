@@ -1,0 +1,66 @@
+import { refuse } from '../core/errors.js';
+import { BLOCK_CELLS } from '../core/grid.js';
+import type { Points } from '../core/points.js';
+import { boundsFromPlane, tidyFromPlane } from '../crs/frame.js';
+import { filterIn } from '../filters/index.js';
+import { degreesWarnings } from '../readers/check-crs.js';
+import type { FinishedJob } from '../store/job.js';
+import { rejectedFolder } from '../store/layout.js';
+import { withSpill } from '../store/spill.js';
+import { StoreReader } from './store-reader.js';
+import type { Surface, SurfaceFacts } from './surface.js';
+
+/** Plain data from which any thread can open a surface. A surface that is derived from others is one more kind of this. */
+export interface SurfaceSource {
+  store: string;
+  job: FinishedJob;
+}
+
+export function factsOf({ job }: SurfaceSource): SurfaceFacts {
+  const { id, survey, coverage, model, quality, display } = job;
+  return {
+    id,
+    crs: survey.crs,
+    seam: survey.frame?.west ?? null,
+    points: survey.points.used,
+    extent: survey.bounds,
+    zRange: survey.zRange,
+    spacing: coverage.spacing,
+    nodeGrid: coverage.nodeGrid,
+    coverage: boundsFromPlane(survey.frame, coverage.bounds),
+    cell: model.cell,
+    topLevel: model.topLevel,
+    storedCells: BLOCK_CELLS ** 2 * Math.max(...job.blocks),
+    hasContinuousCurvature: model.space?.startsWith('c2') ?? false,
+    quality,
+    display,
+    slopeWarnings: degreesWarnings(survey),
+  };
+}
+
+export function openSource(source: SurfaceSource): Surface {
+  return new StoredSurface(source);
+}
+
+class StoredSurface extends StoreReader implements Surface {
+  readonly facts: SurfaceFacts;
+
+  constructor(private readonly source: SurfaceSource) {
+    super(source.store, source.job);
+    this.facts = factsOf(source);
+  }
+
+  rejectedPoints(visit: (batch: Points) => void): void {
+    const { store, job } = this.source;
+    if (!filterIn(job.request.options)) refuse(`${store} has no rejected points, as it was not fitted with --clean.`);
+    const inOwnCoordinates = (batch: Points): void => {
+      const { values, stride } = batch;
+      for (let at = 0; at < values.length; at += stride)
+        values.set(tidyFromPlane(job.survey.frame, values[at], values[at + 1]), at);
+      visit(batch);
+    };
+    withSpill(rejectedFolder({ store, id: job.id }), (spill) =>
+      spill.runs.forEach((run) => spill.readRun(run, run.bounds, inOwnCoordinates)),
+    );
+  }
+}

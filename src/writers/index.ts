@@ -1,0 +1,26 @@
+import { extname } from 'node:path';
+import type { Writer } from './writer.js';
+
+interface Entry {
+  extensions: string[];
+  /** What such a file is, for help. */
+  holds: string;
+  load(): Promise<{ writer: Writer }>;
+}
+
+/** The first writer for an extension that can hold the layer is used. */
+export const WRITERS: Record<string, Entry> = {
+  geoTiff: { extensions: ['.tif', '.tiff'], holds: 'grid', load: () => import('./geotiff/index.js') },
+  picture: { extensions: ['.png'], holds: 'hillshade', load: () => import('./png.js') },
+  asciiGrid: { extensions: ['.asc'], holds: 'grid', load: () => import('./ascii-grid.js') },
+  xyzGrid: { extensions: ['.xyz'], holds: 'grid', load: () => import('./xyz-grid.js') },
+  contours: { extensions: ['.geojson'], holds: 'contours', load: () => import('./contours/index.js') },
+  mesh: { extensions: ['.glb'], holds: 'mesh', load: () => import('./mesh/index.js') },
+  archive: { extensions: ['.pmtiles'], holds: 'map tiles', load: () => import('./map/index.js') },
+  rejected: { extensions: ['.csv', '.xyz'], holds: 'rejected points', load: () => import('./rejected.js') },
+};
+
+/** The names of the writers for a file's extension. */
+export function writersFor(path: string): string[] {
+  return Object.keys(WRITERS).filter((name) => WRITERS[name].extensions.includes(extname(path).toLowerCase()));
+}

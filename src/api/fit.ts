@@ -6,8 +6,8 @@ import type { Controls, Given } from '../core/options.js';
 import { parseAddress } from '../engine/queue/address.js';
 import { filterIn } from '../filters/index.js';
 import { DEFAULT_METHOD } from '../methods/index.js';
-import { readClip } from '../readers/clip.js';
 import type { FitInput } from '../readers/open.js';
+import { readShapes } from '../readers/shapes/index.js';
 import type { ExportResult } from '../steps/export/index.js';
 import { chooseExports } from '../steps/export/target.js';
 import { JOB_OPTIONS } from '../steps/request.js';
@@ -77,7 +77,11 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
     run.openExecutor = executorOn(queue, queueTimeout, run);
     // A switch that is off is one that is not given.
     const given = Object.fromEntries(Object.entries(job).filter(([, value]) => value !== false)) as typeof job;
-    const asked = { method, ...given, clip: clip === undefined ? undefined : readClip(clip) };
+    const asked = {
+      method,
+      ...given,
+      clip: clip === undefined ? undefined : await readShapes(clip, 'clip', 'polygons'),
+    };
     const { finished, tasks, notices, exported } = await runFit(input, store, asked, run);
     const info = describeFinished(finished);
     info.warnings.unshift(...notices, ...storeNameWarnings(store));

@@ -165,3 +165,12 @@ export function signedArea(ring: Place[]): number {
 export function turn(a: Place, b: Place, c: Place): number {
   return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 }
+
+/** Outer rings run counter-clockwise and holes the other way, however the file had them. */
+export function edgesOfPolygons(polygons: Place[][][]): Float64Array {
+  const directed = (ring: Place[], isOuter: boolean): Place[] =>
+    signedArea(ring) > 0 === isOuter ? ring : ring.toReversed();
+  return Float64Array.from(
+    polygons.flatMap((rings) => rings.flatMap((ring, i) => edgesOfRing(directed(ring, i === 0)))),
+  );
+}

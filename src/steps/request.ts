@@ -11,11 +11,11 @@ import type { Checked } from '../core/options.js';
 import type { Crs } from '../crs/crs.js';
 import { FILTER_OPTIONS } from '../filters/index.js';
 import { checkMethodOptions, METHOD_OPTIONS, type MethodName } from '../methods/index.js';
-import type { Clip } from '../readers/clip.js';
 import { openInputs, type FitInput } from '../readers/open.js';
 import { READ_OPTIONS } from '../readers/options.js';
 import type { Input } from '../readers/reader.js';
 import { resolveCrs } from '../readers/resolve-crs.js';
+import { placesOf, type Shapes } from '../readers/shapes/shapes.js';
 import type { InputStamp, Request } from '../store/job.js';
 import { STORE_MARKS } from '../store/layout.js';
 import { readRange, withFile } from '../system/files.js';
@@ -57,7 +57,7 @@ export const JOB_OPTIONS = {
 
 export interface JobOptions extends Omit<Checked<typeof JOB_OPTIONS>, 'clip'> {
   method: MethodName;
-  clip?: Clip;
+  clip?: Shapes;
 }
 
 const END_BYTES = 2 ** 16;
@@ -80,8 +80,8 @@ export function describeRequest(store: string, inputs: Input[], options: JobOpti
   return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip } };
 }
 
-export function describeClip({ polygons }: Clip): string {
-  return `the polygons with checksum ${crc32(JSON.stringify(polygons))}`;
+export function describeClip({ polygons }: Shapes): string {
+  return `the polygons with checksum ${crc32(JSON.stringify(polygons.map((rings) => rings.map(placesOf))))}`;
 }
 
 /** The inputs in the order of a request that names the same ones, as its tasks are known by their input's place. */

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { refuse, TilefitError } from '../../core/errors.js';
 import { flagOf } from '../../core/words.js';
-import { readClip } from '../../readers/clip.js';
+import { readShapes } from '../../readers/shapes/index.js';
 import { textPieces } from '../../readers/text/stream.js';
 import type { InputStamp, PendingJob, Request } from '../../store/job.js';
 import { MANIFEST, STORE_MARKS, SURFACE_FOLDER, WORK } from '../../store/layout.js';
@@ -29,7 +29,7 @@ export async function requireExpendable(
     const { request, survey } = job;
     if (isAmong(path, store, request.inputs) || (await wasStreamed(path, survey?.streamed)))
       throw refusal(`an input of ${store}`);
-    if (isClipOf(path, request)) throw refusal(`the --clip of ${store}`);
+    if (await isClipOf(path, request)) throw refusal(`the --clip of ${store}`);
   }
 }
 
@@ -77,9 +77,9 @@ async function wasStreamed(path: string, streamed: number | undefined): Promise<
   return checksum === streamed;
 }
 
-function isClipOf(path: string, { options }: Request): boolean {
+async function isClipOf(path: string, { options }: Request): Promise<boolean> {
   try {
-    return options.clip !== undefined && describeClip(readClip(path)) === options.clip;
+    return options.clip !== undefined && describeClip(await readShapes(path, 'clip', 'polygons')) === options.clip;
   } catch {
     return false;
   }

@@ -106,7 +106,7 @@ describe('damage', () => {
     },
   );
 
-  test.each([/cleaned.0_0_0-0$/, /surface-\w+.2.\d+_\d+$/, /ledger.MANIFEST/, /ledger.*\.log$/])(
+  test.each([/filtered.0_0_0-0$/, /surface-\w+.2.\d+_\d+$/, /ledger.MANIFEST/, /ledger.*\.log$/])(
     'to %s in a stopped job is repaired as it resumes',
     async (pattern) => {
       const store = freshPath();

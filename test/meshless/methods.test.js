@@ -164,7 +164,7 @@ describe('a surface', () => {
   test('of few points is the dense interpolant, and one that spans squares solves the whole sparse system', async () => {
     const gapTo = async (places, options, library) => {
       const { at, model } = await surfaceInMemory(withHeights(places, wave), options);
-      const { x, y, z, slopeX, slopeY } = model.plane;
+      const { x, y, z, slopeX, slopeY } = model.trend;
       const trend = ([east, north]) => (library ? z + slopeX * (east - x) + slopeY * (north - y) : 0);
       const whole = rbf(
         places,

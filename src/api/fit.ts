@@ -5,12 +5,10 @@ import * as option from '../core/options.js';
 import type { Controls, Given } from '../core/options.js';
 import { parseAddress } from '../engine/queue/address.js';
 import { filterIn } from '../filters/index.js';
-import { DEFAULT_METHOD } from '../methods/index.js';
 import type { FitInput } from '../readers/open.js';
-import { readShapes } from '../readers/shapes/index.js';
 import type { ExportResult } from '../steps/export/index.js';
 import { chooseExports } from '../steps/export/target.js';
-import { JOB_OPTIONS } from '../steps/request.js';
+import { JOB_OPTIONS, jobOptionsOf } from '../steps/request.js';
 import type { RunOptions } from '../steps/run-options.js';
 import { runFit } from '../steps/run.js';
 import { writersFor } from '../writers/index.js';
@@ -63,7 +61,6 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
   const { signal, onProgress, ...rest } = options;
   const checked = option.checkOptions(FIT_OPTIONS, rest);
   const { workers, memory, overwrite, queue, queueTimeout, export: files = [] } = checked;
-  const { method = DEFAULT_METHOD, clip, ...job } = option.pick(checked, JOB_OPTIONS);
   const store = folder ?? (files.length > 0 ? storeBeside(files[0]) : undefined);
   if (typeof store !== 'string' || store === '') refuse('Name a folder for the store.');
   try {
@@ -71,17 +68,11 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
       store,
       files,
       option.pick(checked, EXPORT_CHOICES),
-      filterIn(job) !== undefined,
+      filterIn(checked) !== undefined,
     );
     const run: RunOptions = { workers, memory, overwrite, signal, onProgress, targets };
     run.openExecutor = executorOn(queue, queueTimeout, run);
-    // A switch that is off is one that is not given.
-    const given = Object.fromEntries(Object.entries(job).filter(([, value]) => value !== false)) as typeof job;
-    const asked = {
-      method,
-      ...given,
-      clip: clip === undefined ? undefined : await readShapes(clip, 'clip', 'polygons'),
-    };
+    const asked = await jobOptionsOf(option.pick(checked, JOB_OPTIONS));
     const { finished, tasks, notices, exported } = await runFit(input, store, asked, run);
     const info = describeFinished(finished);
     info.warnings.unshift(...notices, ...storeNameWarnings(store));

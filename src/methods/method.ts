@@ -20,6 +20,8 @@ export interface Method<M extends Model = Model, Options = Declarations, Finding
   variants?: Checked<Options>[];
   /** Whether the means of bins may stand in for the points, where that saves reading. */
   readsBinMeans: boolean;
+  /** Whether its field is then held to the heights of each void's rim, and near those of the points. */
+  isHeldInVoids?: boolean;
   /** Chooses the model. */
   tune(stats: PointStats, options: Checked<Options>, validate: Validate<M>): Promise<ScoredModel<M>>;
   crossValidate(workspace: Workspace, candidate: M, trial: Trial): ScoredModel<M>;

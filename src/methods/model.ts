@@ -12,6 +12,8 @@ export interface PointStats extends PointExtent {
   localSpacings: LocalSpacing[];
   /** Those spacings in ascending order. */
   spacings: number[];
+  /** The floor and the ceiling. A point at one says only that the field is at least that far. */
+  limits?: [number, number];
   /** How far the surface is to have values. */
   reach: Bounds;
 }

@@ -15,7 +15,7 @@ const DEEPEST = 32;
 const Folders = z.strictObject({
   store: z.string(),
   id: z.string().check(z.refine((id) => layout.SURFACE_FOLDER.test(`surface-${id}`))),
-  variant: z.optional(z.enum(['reference', 'filtered'])),
+  variant: z.optional(z.enum(layout.VARIANTS)),
 });
 
 /** The fields that name a file or a folder, in whichever task has them. */

@@ -1,15 +1,18 @@
+import { limitWarnings } from '../constraints/options.js';
 import { allOf } from '../core/promises.js';
 import { filterIn } from '../filters/index.js';
 import type { FinishedJob, PendingJob } from '../store/job.js';
-import { clipEdges } from './assess/clip.js';
-import { assess, findFootprint } from './assess/index.js';
+import { coverageOf, findFootprint, shapingOf } from './assess/coverage.js';
+import { assess } from './assess/index.js';
+import { crease } from './crease/index.js';
 import { filterPoints } from './filter/index.js';
 import { binLevels } from './fit/bin.js';
 import { fitSurface } from './fit/index.js';
 import { makePlan, requireSaneCell, requireSpace } from './fit/plan.js';
 import { ingest } from './ingest/index.js';
-import { pointStatsOf } from './ingest/stats.js';
 import type { Job } from './job.js';
+import { prepare } from './prepare/index.js';
+import { shapesInPlane } from './prepare/shapes.js';
 import type { OpenedRequest } from './request.js';
 import { trialsFor, tuneModel } from './tune/index.js';
 
@@ -23,12 +26,17 @@ export async function runSteps(
   const { options } = opened;
   const tiling = { cells: pending.tileCells, isExact: options.tileCells !== undefined };
   const read = await ingest(first, pending.request, opened);
-  const clip = options.clip && (await clipEdges(options.clip, read));
+  const shapes = await shapesInPlane(options, read);
   await note({ ...pending, survey: read });
   const filter = filterIn(options);
-  const { job, survey } = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
+  const filtered = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
+  const survey = {
+    ...filtered.survey,
+    warnings: [...read.warnings, ...shapes.warnings, ...limitWarnings(filtered.survey.zRange, options)],
+  };
+  const prepared = await prepare(filtered.job, opened, shapes.breaklines);
 
-  const stats = await pointStatsOf(job, options.maxGap);
+  const { job, stats } = prepared;
   if (options.cell) requireSaneCell(stats, options.cell, job.folders.store);
   const validate = trialsFor(job, stats, options);
   const scored = await tuneModel(job, stats, options, validate);
@@ -38,15 +46,19 @@ export async function runSteps(
   // A resumed job already has some of the space that it needs.
   if (!pending.model) requireSpace(plan, job.folders.store);
   await binLevels(job, plan);
-  const outlining = options.maxGap === undefined ? findFootprint(job, stats, plan) : undefined;
+  const outlining = options.maxGap === undefined ? findFootprint(prepared, plan, shapes.water) : undefined;
   outlining?.catch(() => {});
-  const fitting = fitSurface(job, plan);
+  const fitting = fitSurface(job, plan).then(async (fitted) => ({
+    fitted,
+    files: await crease(prepared, fitted.model, shapes),
+  }));
   // A failure waits for the footprint, so that no task is left running.
-  const fitted = await fitting.catch(async () => (await allOf([fitting, outlining]))[0]);
+  const { fitted, files } = await fitting.catch(async () => (await allOf([fitting, outlining]))[0]);
   // A trial that decides nothing is left until now, when a worker is often idle.
   const judging = scored.isUntried ? validate(chosen) : Promise.resolve(scored);
-  const gaps = { maxGap: options.maxGap ?? ('auto' as const), clip, outlining };
-  const assessing = assess(job, stats, { ...plan, model: fitted.model }, survey.frame, gaps);
-  const [{ coverage, display, ...agreement }, { crossValidation }] = await allOf([assessing, judging]);
-  return { ...pending, survey, ...fitted, coverage, display, quality: { crossValidation, ...agreement } };
+  const shaping = shapingOf(prepared, scored, options, files);
+  const coverage = await coverageOf(prepared, plan, survey.frame, options.maxGap ?? 'auto', shapes.clip);
+  const assessing = assess(prepared, { model: fitted.model, coverage, shaping, survey }, outlining, judging);
+  const [assessed] = await allOf([assessing, judging]);
+  return { ...pending, survey, ...fitted, coverage, ...assessed };
 }

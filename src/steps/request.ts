@@ -3,6 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import * as z from 'zod/mini';
+import { checkConstraints, CONSTRAINT_OPTIONS, shapesOption } from '../constraints/options.js';
 import { badInput } from '../core/errors.js';
 import { BLOCK_CELLS } from '../core/grid.js';
 import { ceilLog2 } from '../core/numbers.js';
@@ -10,11 +11,12 @@ import * as option from '../core/options.js';
 import type { Checked } from '../core/options.js';
 import type { Crs } from '../crs/crs.js';
 import { FILTER_OPTIONS } from '../filters/index.js';
-import { checkMethodOptions, METHOD_OPTIONS, type MethodName } from '../methods/index.js';
+import { checkMethodOptions, DEFAULT_METHOD, METHOD_OPTIONS, type MethodName } from '../methods/index.js';
 import { openInputs, type FitInput } from '../readers/open.js';
 import { READ_OPTIONS } from '../readers/options.js';
 import type { Input } from '../readers/reader.js';
 import { resolveCrs } from '../readers/resolve-crs.js';
+import { readShapes } from '../readers/shapes/index.js';
 import { placesOf, type Shapes } from '../readers/shapes/shapes.js';
 import type { InputStamp, Request } from '../store/job.js';
 import { STORE_MARKS } from '../store/layout.js';
@@ -33,14 +35,9 @@ export const JOB_OPTIONS = {
     expected: 'a positive distance, or none',
     schema: z.union([z.literal('none'), option.length('').schema]),
   },
-  /** A GeoJSON file or object. */
-  clip: {
-    ...option.givenAs<string | object>(),
-    value: 'file',
-    help: 'leave no value outside the polygons of this GeoJSON file',
-    expected: 'a GeoJSON file',
-    schema: z.union([z.string(), z.looseObject({})]),
-  },
+  /** A file, or a GeoJSON object. */
+  clip: shapesOption('leave no value outside the polygons of this file'),
+  ...CONSTRAINT_OPTIONS,
   ...FILTER_OPTIONS,
   keepStrays: option.onOff('use even a few points that lie very far from all the rest'),
   /** It never changes the surface. */
@@ -55,9 +52,23 @@ export const JOB_OPTIONS = {
   },
 };
 
-export interface JobOptions extends Omit<Checked<typeof JOB_OPTIONS>, 'clip'> {
+/** The options that name files of shapes, and what each wants of its file. */
+export const SHAPE_OPTIONS = { clip: 'polygons', breaklines: 'lines', water: 'polygons' } as const;
+export type ShapeOption = keyof typeof SHAPE_OPTIONS;
+
+export interface JobOptions
+  extends Omit<Checked<typeof JOB_OPTIONS>, ShapeOption>, Partial<Record<ShapeOption, Shapes>> {
   method: MethodName;
-  clip?: Shapes;
+}
+
+/** Reads the files of shapes. A switch that is off is one that is not given. */
+export async function jobOptionsOf(checked: Checked<typeof JOB_OPTIONS>): Promise<JobOptions> {
+  const options: Record<string, unknown> = { method: DEFAULT_METHOD };
+  for (const [name, value] of Object.entries(checked)) {
+    const wants = SHAPE_OPTIONS[name as ShapeOption] as 'lines' | 'polygons' | undefined;
+    if (value !== false) options[name] = wants ? await readShapes(value as string, name, wants) : value;
+  }
+  return options as unknown as JobOptions;
 }
 
 const END_BYTES = 2 ** 16;
@@ -77,7 +88,12 @@ export function requireUnchanged(store: string, inputs: Input[], request: Reques
 
 export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
   const clip = options.clip && describeClip(options.clip);
-  return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip } };
+  const [breaklines, water] = [options.breaklines, options.water].map((shapes) => shapes && describeShapes(shapes));
+  return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip, breaklines, water } };
+}
+
+export function describeShapes({ lines, polygons }: Shapes): string {
+  return `the shapes with checksum ${crc32(JSON.stringify([lines, polygons]))}`;
 }
 
 export function describeClip({ polygons }: Shapes): string {
@@ -119,6 +135,17 @@ export interface OpenedRequest {
 export async function openRequest(given: FitInput, options: JobOptions): Promise<OpenedRequest> {
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
   checkMethodOptions(options.method, options);
+  checkConstraints(options);
+  if (options.breaklines) requireHeights(options.breaklines);
   const crs = await resolveCrs(inputs, options);
   return { inputs, crs, options, warnings: [...warnings, ...inputs.flatMap((input) => input.warnings)] };
+}
+
+function requireHeights({ name, lines, polygons }: Shapes): void {
+  const all = [...lines, ...polygons.flat()];
+  const flat = all.findIndex((line) => line.some(([, , z]) => z === undefined));
+  if (flat >= 0)
+    throw badInput(
+      `${name}: line ${flat + 1}, from ${all[flat][0].join(' ')}, has a vertex with no z. Give --breaklines lines with x, y and z.`,
+    );
 }

@@ -1,5 +1,7 @@
 // What a store's manifest says of a job. Its names on disk are in formats/.
+import type { Limits } from '../constraints/limits.js';
 import type { Bounds } from '../core/bounds.js';
+import type { Stretch } from '../core/stretch.js';
 import type { Crs } from '../crs/crs.js';
 import type { Frame } from '../crs/frame.js';
 import type { CrossValidation, Model } from '../methods/model.js';
@@ -89,6 +91,21 @@ export interface DisplayStats {
   steepness: number;
 }
 
+/** What lies between a store's fitted field and its surface. Format 3 brought it. */
+export interface Shaping {
+  /** The points, the regions and the field are in the stretched plane. `coverage.bounds` are not. */
+  stretch?: Stretch;
+  /** The field is of the logarithm of z. */
+  isLog?: boolean;
+  /** The range of the points as they were fitted, if the field is held near it. */
+  heldNear?: [number, number];
+  limits?: Limits;
+  /** Which of the files of these names the store has. */
+  files: ShapingFile[];
+}
+
+export type ShapingFile = 'voids' | 'banks' | 'water';
+
 /** What it takes to read a surface. */
 export interface ReadableJob {
   id: string;
@@ -96,6 +113,7 @@ export interface ReadableJob {
   model: Model;
   coverage: Coverage;
   survey: Pick<Survey, 'frame'>;
+  shaping?: Shaping;
 }
 
 export interface FinishedJob extends Required<PendingJob> {
@@ -106,4 +124,5 @@ export interface FinishedJob extends Required<PendingJob> {
   tally?: number[];
   quality: Quality;
   display: DisplayStats;
+  shaping?: Shaping;
 }

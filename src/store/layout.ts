@@ -6,12 +6,15 @@ export const WORK = 'tilefit-work';
 export const STORE_MARKS = [MANIFEST, WORK];
 export const SURFACE_FOLDER = /^surface-[0-9a-f]{12}$/;
 
+export const VARIANTS = ['reference', 'filtered', 'prepared'] as const;
+
 /** One fit in one store. Paths hold the id, so files of different fits never share a name. */
 export interface JobFolders {
   store: string;
   id: string;
-  /** A job with a filter fits twice: a `reference` surface, which is scratch, and then the real one on the `filtered` points. */
-  variant?: 'reference' | 'filtered';
+  /** A job with a filter fits twice: a `reference` surface, which is scratch, and then the real one on the `filtered` points.
+   * Points that are transformed, or joined by breaklines, are spilled again as `prepared`. */
+  variant?: (typeof VARIANTS)[number];
 }
 
 export const manifestPath = (store: string): string => join(store, MANIFEST);
@@ -39,6 +42,6 @@ export function levelFolder(folders: JobFolders, level: number, { stack, isScrat
 
 /** Where the points, or their means on the bins of `level`, are spilled. */
 export function spillFolder(folders: JobFolders, level?: number): string {
-  const points = folders.variant === 'filtered' ? 'filtered' : 'points';
+  const points = folders.variant && folders.variant !== 'reference' ? folders.variant : 'points';
   return join(scratchFolder(folders), level === undefined ? points : `${points}-bins-${level}`);
 }

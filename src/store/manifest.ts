@@ -7,7 +7,7 @@ import type { FinishedJob, PendingJob } from './job.js';
 import { draftFolder, MANIFEST, manifestPath, workFolder } from './layout.js';
 
 const FORMAT = 'tilefit-store';
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** A job of format 1 does not state its version. */
 type StoredJobs = Partial<Record<'finished' | 'pending', { version?: number }>>;

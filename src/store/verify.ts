@@ -9,6 +9,7 @@ import { rejectedFolder, type JobFolders } from './layout.js';
 import { PackReader } from './pack.js';
 import { treeFiles } from './point-tree/tree.js';
 import { regionFile, regionsOf } from './regions.js';
+import { banksName, BOXES, shapingFile } from './shaping.js';
 import { CATALOGUE } from './spill.js';
 import { INDEX, levelFolders } from './tiles.js';
 
@@ -54,6 +55,12 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
       yield* check(join(folder, INDEX), LEVEL_INDEX, ({ tiles }) => tiles.map((name) => join(folder, name)));
     }
     for (const name of regionsOf(job.coverage)) yield* check(regionFile(folders, name));
+    for (const name of job.shaping?.files ?? []) {
+      const path = shapingFile(folders, name);
+      yield* name === 'banks'
+        ? check(path, BOXES, ({ boxes }) => boxes.map((_, i) => shapingFile(folders, banksName(i))))
+        : check(path);
+    }
     yield* check(...treeFiles(folders));
     const rejected = rejectedFolder(folders);
     if (filterIn(job.request.options))

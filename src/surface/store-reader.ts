@@ -1,9 +1,11 @@
 import { contains } from '../core/bounds.js';
 import { cellSize } from '../core/grid.js';
-import { boundsOf, countOf, INDEXED, pointsOf, type Points } from '../core/points.js';
+import { boundsOf, countOf, INDEXED, pointsOf, XY, type Points } from '../core/points.js';
+import { applyStretch, matrixOf, sandwiched, type Stretch, type Symmetric } from '../core/stretch.js';
 import { eastStretch, northStretch, northStretchRate, toPlane } from '../crs/frame.js';
 import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/model.js';
+import { secondDerivativesOf } from '../methods/second-derivatives.js';
 import { clearOutside, type BoxTest } from '../spatial/box-test.js';
 import type { Region } from '../spatial/region.js';
 import type { ReadableJob } from '../store/job.js';
@@ -11,9 +13,9 @@ import type { JobFolders } from '../store/layout.js';
 import { PackReader } from '../store/pack.js';
 import { PointTree } from '../store/point-tree/tree.js';
 import { readRegion, regionsOf } from '../store/regions.js';
+import { shapedField } from '../store/shaping.js';
 import { storedBlocks } from '../store/tiles.js';
 import { pointLayer, type PointLayer } from './point-layers.js';
-import { secondDerivativesOf } from './second-derivatives.js';
 
 /** Density and residuals are averaged over at least this many spacings, or they would show each point. */
 const SMOOTHING_SPACINGS = 2.5;
@@ -22,7 +24,7 @@ const SMOOTHING_SPACINGS = 2.5;
 export class StoreReader {
   readonly #packs = new PackReader();
   readonly #folders: JobFolders;
-  readonly #field: Field;
+  #openField: Field | undefined;
   #readRegions: Region[] | undefined;
   #tree: PointTree | undefined;
   #copy = new Float64Array(0);
@@ -33,7 +35,6 @@ export class StoreReader {
     private readonly job: ReadableJob,
   ) {
     this.#folders = { store, id: job.id };
-    this.#field = methodNamed(job.model.method).field(job.model, storedBlocks(this.#packs, this.#folders, job.model));
   }
 
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
@@ -52,6 +53,7 @@ export class StoreReader {
       values[at] = values[at] > west ? Math.min(values[at], east) : west;
       values[at + 1] = values[at + 1] > south ? Math.min(values[at + 1], north) : south;
     }
+    applyStretch(this.#stretch, moved);
     this.#field.evaluate(moved, level, heights, slopes);
     if (slopes) this.#finishSlopes(moved, places, slopes);
   }
@@ -63,9 +65,11 @@ export class StoreReader {
     } = this.job;
     const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(model, level) / 4);
     secondDerivativesOf(this.#field, inside, level, cellSize(model, level), out);
+    if (this.#stretch) unstretchCurvatures(matrixOf(this.#stretch), out.subarray(0, 3 * countOf(inside)));
     if (frame) {
       const slopes = new Float64Array(2 * countOf(inside));
       this.#field.evaluate(inside, level, new Float64Array(countOf(inside)), slopes);
+      applyStretch(this.#stretch, pointsOf(slopes, XY));
       for (let i = 0; i < countOf(inside); i++) {
         const y = places.values[inside.values[3 * i + 2] * places.stride + 1];
         const [east, north] = [eastStretch(frame), northStretch(frame, y)];
@@ -92,6 +96,16 @@ export class StoreReader {
     this.#packs.close();
   }
 
+  get #field(): Field {
+    const { model, coverage, shaping } = this.job;
+    const fitted = () => methodNamed(model.method).field(model, storedBlocks(this.#packs, this.#folders, model));
+    return (this.#openField ??= shapedField(this.#packs, this.#folders, fitted(), model, coverage.spacing, shaping));
+  }
+
+  get #stretch(): Stretch | undefined {
+    return this.job.shaping?.stretch;
+  }
+
   get #points(): PointTree {
     return (this.#tree ??= new PointTree(this.#packs, this.#folders, this.job.formatVersion));
   }
@@ -105,7 +119,7 @@ export class StoreReader {
   /** Whether the places can go to the field as they are, as most of an export's can. */
   #surelyCovers(places: Points): boolean {
     const { coverage, survey } = this.job;
-    if (survey.frame || typeof coverage.maxGap === 'number') return false;
+    if (survey.frame || this.#stretch || typeof coverage.maxGap === 'number') return false;
     const box = boundsOf(places);
     const isInBox = contains(coverage.bounds, box[0], box[1]) && contains(coverage.bounds, box[2], box[3]);
     return isInBox && this.#regions.every((region) => region.surelyHolds(box));
@@ -113,6 +127,7 @@ export class StoreReader {
 
   #finishSlopes(inside: Points, places: Points, slopes: Float64Array): void {
     const { frame } = this.job.survey;
+    applyStretch(this.#stretch, pointsOf(slopes.subarray(0, 2 * countOf(inside)), XY));
     spreadOut(inside, countOf(places), slopes, 2);
     for (let i = 0; frame && i < countOf(places); i++) {
       slopes[2 * i] *= eastStretch(frame);
@@ -135,7 +150,7 @@ export class StoreReader {
     return pointsOf(copy, INDEXED);
   }
 
-  /** Those of `#inPlane` that have a value. */
+  /** Those of `#inPlane` that have a value, stretched as the fit's were. */
   #onSurface(places: Points, detail: number): Points {
     const { bounds, maxGap } = this.job.coverage;
     const all = this.#inPlane(places);
@@ -146,6 +161,7 @@ export class StoreReader {
       flags[i] = values[at] >= west && values[at] <= east && values[at + 1] >= south && values[at + 1] <= north ? 1 : 0;
     }
     const inBox = keepFlagged(all, flags);
+    applyStretch(this.#stretch, inBox);
     flags.fill(1, 0, countOf(inBox));
     for (const region of this.#regions) region.clearOutside(inBox, flags);
     if (typeof maxGap === 'number') clearOutside(inBox, this.#isNearPoints(maxGap, detail), flags);
@@ -163,6 +179,14 @@ export class StoreReader {
       );
       return distance + reach <= gap || (distance - reach > gap || reach === 0 ? false : undefined);
     };
+  }
+}
+
+/** The chain rule: M H M, for each matrix H of second derivatives. */
+function unstretchCurvatures([p, q, s]: Symmetric, out: Float64Array): void {
+  for (let at = 0; at < out.length; at += 3) {
+    const [a, b, c] = out.subarray(at, at + 3);
+    out.set(sandwiched([p, q, s], [a, b, c]), at);
   }
 }
 

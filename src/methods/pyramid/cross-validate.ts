@@ -101,7 +101,8 @@ class FoldFit {
       evaluateLevelAlone(model, this.#fit.blocks, test, level, errors);
       addTo(errors, this.#errors[level + 1]);
     }
-    this.#errors[level] = errors;
+    this.#errors[level] = model.limits ? errors.slice() : errors;
+    if (model.limits) limitErrors(errors, test, model.limits);
     return outcomes;
   }
 }
@@ -112,4 +113,9 @@ function addTo(sums: Float64Array, terms: Float64Array): void {
 
 function lessHeights(errors: Float64Array, { values, stride }: Points): void {
   for (let i = 0; i < errors.length; i++) errors[i] -= values[i * stride + 2];
+}
+
+function limitErrors(errors: Float64Array, { values, stride }: Points, [floor, ceiling]: [number, number]): void {
+  for (let i = 0, at = 2; i < errors.length; i++, at += stride)
+    errors[i] = Math.min(Math.max(errors[i], floor - values[at]), ceiling - values[at]);
 }

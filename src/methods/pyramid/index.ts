@@ -14,6 +14,7 @@ export const pyramid: Method<PyramidModel, typeof PYRAMID_OPTIONS> = {
     if (space === 'c2-ss') refuse('The pyramid has no --space c2-ss. Use c2-rs, or add --method spline.');
   },
   readsBinMeans: true,
+  isHeldInVoids: true,
   tune,
   crossValidate,
   extent: (model, bounds) => ({ cells: topCellsOver(model, bounds) }),

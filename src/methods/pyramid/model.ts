@@ -22,12 +22,13 @@ export interface PyramidModel extends Model, Pick<CubicSettings, 'zUnit' | 'anis
   largestStep?: number;
   /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
   ampleCell?: number;
+  limits?: PointStats['limits'];
   /** A trial is to set the tolerances. Absent once it has. */
   isAdaptive?: boolean;
 }
 
-/** What guides a trial is gone before a model is stored. */
-export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptive'>>({
+/** What only guides the fit is not stored. */
+export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptive' | 'limits'>>({
   ...STORED_MODEL,
   anisotropy: 'grain',
   minPoints: 'minPoints',
@@ -74,6 +75,7 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
     ),
     tolerances: new Array<number>(topLevel + 1).fill(0),
     largestStep: 0,
+    limits: stats.limits,
     trend: fitPlane(sample),
     usualWeight: meanWeight(sample),
     scales: binScales(zRange, count, mostWeight),

@@ -20,6 +20,8 @@ export interface FootprintTask {
   source: number | undefined;
   finestLevel: number;
   radius: number;
+  /** The edges of water, which is a part of the footprint even where it has no points around it. */
+  water: Float64Array;
 }
 
 export async function footprint({
@@ -29,6 +31,7 @@ export async function footprint({
   source,
   finestLevel,
   radius,
+  water,
 }: FootprintTask): Promise<object> {
   const scanOf = (workspace: Workspace, level?: number): Scan => {
     const spill = spillOf(workspace, folders, level);
@@ -37,7 +40,7 @@ export async function footprint({
   const edges = withWorkspace((workspace) =>
     footprintEdges(grid, bounds, finestLevel, scanOf(workspace, source), scanOf(workspace)),
   );
-  await writeRegion(folders, 'footprint', { edges, radius });
+  await writeRegion(folders, 'footprint', { edges: Float64Array.from([...edges, ...water]), radius });
   return {};
 }
 

@@ -1,18 +1,21 @@
+import { findVoidParts, type VoidPart, type VoidSearch } from '../../constraints/voids/find.js';
 import type { Bounds } from '../../core/bounds.js';
 import { pointsOf, XYZ, type Points } from '../../core/points.js';
 import type { Model } from '../../methods/model.js';
 import { boundsOfQuadrant, DEEPEST_QUADRANT, searchBounds } from '../../spatial/quadtree.js';
-import type { LargestResidual } from '../../store/job.js';
+import type { LargestResidual, Shaping } from '../../store/job.js';
 import { TreeBuilder } from '../../store/point-tree/builder.js';
 import { writeSubtree } from '../../store/point-tree/tree.js';
+import { deflatedMask, shapedField } from '../../store/shaping.js';
 import { gatherQuadrant, leafHeights, takeResiduals } from '../../wasm/leaves.js';
 import { withWorkspace, type Workspace } from '../../wasm/workspace.js';
 import { CROWDED, MOST_POINTS, type QuadrantTask } from '../quadrants/load.js';
-import { fittedOf, spillOf } from '../task-files.js';
+import { fittedOf, packs, spillOf } from '../task-files.js';
 import { mostExtreme, type Extremum } from './extremes.js';
 
-interface ResidualsTask extends QuadrantTask {
+interface ResidualsTask extends QuadrantTask, VoidSearch {
   model: Model;
+  shaping: Shaping;
   /** To which the point tree keeps places. */
   precision: number;
 }
@@ -24,6 +27,7 @@ export interface Residuals {
   largest: LargestResidual;
   /** Where the surface is highest and lowest among the points. */
   extrema: Extremum[];
+  voidParts: VoidPart[];
 }
 
 /** The quadrant's points, in the workspace, and how many more there are than it takes. */
@@ -51,19 +55,24 @@ export function residuals(task: ResidualsTask): Promise<Residuals | typeof CROWD
 }
 
 async function measure(workspace: Workspace, task: ResidualsTask): Promise<Residuals | typeof CROWDED> {
-  const { folders, root, quadrant, model } = task;
+  const { folders, root, quadrant, model, shaping } = task;
   const { values, overflowing } = loadPoints(workspace, task);
   if (overflowing > 0 && quadrant[0] < DEEPEST_QUADRANT) return CROWDED;
+  const fitted = fittedOf(folders, model).field();
+  const voidParts = shaping.heldNear ? findVoidParts(task, pointsOf(values, XYZ), fitted) : [];
   const result: Residuals = {
     count: values.length / 3,
     sum: 0,
     sumOfSquares: 0,
     largest: { x: NaN, y: NaN, residual: 0 },
     extrema: [],
+    voidParts: voidParts.map((part) => ({ ...part, mask: deflatedMask(part.mask) })),
   };
   if (result.count === 0) return result;
 
-  const field = fittedOf(folders, model).field();
+  for (let at = 2; shaping.isLog && at < values.length; at += 3) values[at] = Math.exp(values[at]);
+  // At the points, holding the field changes next to nothing.
+  const field = shapedField(packs, folders, fitted, model, task.spacing, { ...shaping, heldNear: undefined });
   const extrema: Extremum[] = [];
   const heights = leafHeights(workspace);
   const builder = new TreeBuilder(workspace, task.precision, (leaf, { west, south, side }) => {

@@ -1,6 +1,8 @@
 // The names on disk in the manifest. A released name, on the right, never changes: a later format can only add to them.
-// Those that job.ts has as optional for format 1 came with format 2. A model's names are with its method.
+// job.ts says which a format lacks. A model's names are with its method.
+import type { Limits } from '../../constraints/limits.js';
 import { listOf, record, verbatim, type Codec } from '../../core/codec.js';
+import type { Stretch } from '../../core/stretch.js';
 import type { Crs, Vertical } from '../../crs/crs.js';
 import type { Frame } from '../../crs/frame.js';
 import { STORED_MODELS } from '../../methods/index.js';
@@ -60,6 +62,14 @@ const quality = record<Job.Quality>({
   surfaceRange: 'surfaceRange',
 });
 
+const shaping = record<Job.Shaping>({
+  stretch: ['stretch', record<Stretch>({ ratio: 'ratio', azimuth: 'azimuth' })],
+  isLog: 'isLog',
+  heldNear: 'heldNear',
+  limits: ['limits', record<Limits>({ floor: 'floor', ceiling: 'ceiling', knee: 'knee' })],
+  files: 'files',
+});
+
 const job = record<Omit<Job.FinishedJob, 'formatVersion'> & { formatVersion?: number }>({
   formatVersion: 'version',
   id: 'id',
@@ -72,6 +82,7 @@ const job = record<Omit<Job.FinishedJob, 'formatVersion'> & { formatVersion?: nu
   coverage: ['coverage', coverage],
   display: ['looks', record<Job.DisplayStats>({ heights: 'heights', steepness: 'steepness' })],
   quality: ['quality', quality],
+  shaping: ['shaping', shaping],
 });
 
 /** An unfinished job has some of the fields. One of format 1 does not state its version. */

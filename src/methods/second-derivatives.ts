@@ -1,5 +1,5 @@
 import { countOf, type Points } from '../core/points.js';
-import type { Field } from '../methods/model.js';
+import type { Field } from './model.js';
 
 /** A part of a cell so small that a step seldom leaves its triangle, where a cubic's differences are exact. */
 const STEP = 2 ** -14;

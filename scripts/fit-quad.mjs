@@ -2,7 +2,7 @@
 
 const RADIUS = 1.5;
 /** The ridge on the terms of each degree, as a multiple of λ. Where points disagree, the higher degrees give way first. */
-const RIDGE_BY_DEGREE = [0.3, 1, 2, 6];
+const RIDGE_BY_DEGREE = [0.45, 1, 2, 3];
 const powersUpTo = (degree) =>
   Array.from({ length: degree + 1 }, (_, total) => Array.from({ length: total + 1 }, (_, b) => [total - b, b])).flat();
 const TERMS = powersUpTo(3);
@@ -25,7 +25,8 @@ function gatherBins() {
   return [
     `const centreX = ${add(splat('x'), 'f32x4(-0.5, 0.5, -0.5, 0.5)')};`,
     `const centreY = ${add(splat('y'), 'f32x4(-0.5, -0.5, 0.5, 0.5)')};`,
-    `const twiceQ = ${add('q', 'q')};`,
+    ...['P', 'Q', 'S'].map((entry, k) => `const window${entry} = v128.load(shape, ${48 + 16 * k});`),
+    `const twiceQ = ${add('windowQ', 'windowQ')};`,
     'let end = GATHERED;',
     'for (let row = firstRow; row < firstRow + 4; row++) {',
     'const cells = starts + rowBytes * (row & 3);',
@@ -35,7 +36,7 @@ function gatherBins() {
     `const uu = ${mul('u', 'u')};`,
     `const vv = ${mul('v', 'v')};`,
     `const inCircle = ${max(splat(0), sub(constant(RADIUS ** 2), add('uu', 'vv')))};`,
-    `const stretched = ${sub(add(mul('uu', 's'), mul('vv', 'p')), mul('u', 'v', 'twiceQ'))};`,
+    `const stretched = ${sub(add(mul('uu', 'windowS'), mul('vv', 'windowP')), mul('u', 'v', 'twiceQ'))};`,
     `const inEllipse = ${max(splat(0), sub(constant(RADIUS ** 2), 'stretched'))};`,
     `const weight = ${mul('inCircle', 'v128.load32_splat(bin, 12)', 'inEllipse')};`,
     'v128.store(end, u);',
@@ -85,8 +86,9 @@ function sumMoments() {
 function addRidge() {
   const repeat = (name, times) => new Array(times).fill(name);
   const lines = [
+    ...['p', 'q', 's'].map((entry, k) => `const ${entry} = v128.load(shape, ${16 * k});`),
     // The weights are RADIUS⁴ times too large, which saves a product for each bin.
-    `const lambda = ${mul(splat('ridge'), constant(RADIUS ** 4))};`,
+    `const lambda = ${mul('ridge', constant(RADIUS ** 4))};`,
   ];
   TERMS.forEach(([a, b], i) => {
     TERMS.slice(0, i + 1).forEach(([c, d], j) => {
@@ -165,7 +167,7 @@ export function fitQuadSource() {
     'const GATHERED = memory.data(64 * 257, 64);',
     'export function fitQuad(',
     'starts: usize, rowBytes: usize, firstRow: i32, x: f32, y: f32,',
-    'ridge: f32, p: v128, q: v128, s: v128, south: usize, north: usize): void {',
+    'ridge: v128, shape: usize, south: usize, north: usize): void {',
     ...body,
     '}',
     '',

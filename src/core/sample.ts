@@ -1,4 +1,4 @@
-import { mix } from './hash.js';
+import { mix, steadyHash } from './hash.js';
 import { PointList, pointsOf, XYZ, type Points } from './points.js';
 
 export const SAMPLE_SIZE = 8192;
@@ -78,8 +78,8 @@ function hashesOf({ values, stride }: Points): Uint32Array {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
   const hashes = new Uint32Array(values.length / stride);
   for (let i = 0, at = 0; i < hashes.length; i++, at += 2 * stride) {
-    const place = mix(mix(mix(mix(1, words[at]), words[at + 1]), words[at + 2]), words[at + 3]);
-    hashes[i] = mix(mix(mix(place, words[at + 4]), words[at + 5]), 0);
+    const place = steadyHash(steadyHash(1, words[at], words[at + 1]), words[at + 2], words[at + 3]);
+    hashes[i] = mix(steadyHash(place, words[at + 4], words[at + 5]), 0);
   }
   return hashes;
 }

@@ -17,13 +17,18 @@ export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Arr
   return errors;
 }
 
-/** The weighted sums of squares of errors, and of the weights, for single points and for patches. */
-function sumSquares({ inPatch, weights }: Trial, errors: Float64Array, isCounted?: Uint8Array): Float64Array {
+/** The weighted sums of the errors' sizes to a power, and of the weights, for single points and for patches. */
+function sumPowers(
+  { inPatch, weights }: Trial,
+  errors: Float64Array,
+  isCounted?: Uint8Array,
+  power: 1 | 2 = 2,
+): Float64Array {
   const sums = new Float64Array(4);
   for (let i = 0; i < errors.length; i++) {
     const weight = isCounted ? isCounted[i] * weights[i] : weights[i];
     if (weight === 0) continue;
-    sums[2 * inPatch[i]] += weight * (errors[i] * errors[i]);
+    sums[2 * inPatch[i]] += weight * (power === 2 ? errors[i] * errors[i] : Math.abs(errors[i]));
     sums[2 * inPatch[i] + 1] += weight;
   }
   return sums;
@@ -32,11 +37,17 @@ function sumSquares({ inPatch, weights }: Trial, errors: Float64Array, isCounted
 /**
  * Lower is better, and a difference of 0.02 is 1% of RMS error. On tracks, the patches' errors swamp the rest, as they
  * do over the surface itself. Single points get a small say of their own, so that the detail along the tracks is kept.
- * Errors below `floor` count as none.
+ * Errors below `floor` count as none. With a `power` of 1 it is of the mean error, which a few wild points cannot sway.
  */
-export function scoreOf(trial: Trial, errors: Float64Array, floor: number, isCounted?: Uint8Array): number {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, isCounted);
-  const logMean = (sum: number, weight: number): number => Math.log((sum / weight || 0) + floor ** 2);
+export function scoreOf(
+  trial: Trial,
+  errors: Float64Array,
+  floor: number,
+  isCounted?: Uint8Array,
+  power: 1 | 2 = 2,
+): number {
+  const [single, singleWeight, patch, patchWeight] = sumPowers(trial, errors, isCounted, power);
+  const logMean = (sum: number, weight: number): number => (2 / power) * Math.log((sum / weight || 0) + floor ** power);
   return logMean(single + patch, singleWeight + patchWeight) + 0.05 * logMean(single, singleWeight);
 }
 
@@ -49,7 +60,7 @@ function scoreErrorOf(trial: Trial, errors: Float64Array): number {
 }
 
 export function crossValidation(trial: Trial, errors: Float64Array): CrossValidation | null {
-  const [single, singleWeight, patch, patchWeight] = sumSquares(trial, errors, trial.isTypical);
+  const [single, singleWeight, patch, patchWeight] = sumPowers(trial, errors, trial.isTypical);
   if (singleWeight === 0) return null;
   return {
     rms: significant(Math.sqrt(single / singleWeight)),
@@ -61,7 +72,8 @@ export function crossValidation(trial: Trial, errors: Float64Array): CrossValida
 export function scoredBy<M extends Model>(trial: Trial, errors: Float64Array, floor: number, model: M): ScoredModel<M> {
   return {
     model,
-    score: scoreOf(trial, errors, floor),
+    // By squares alone, one wild patch could choose the settings.
+    score: (scoreOf(trial, errors, floor) + scoreOf(trial, errors, floor, undefined, 1)) / 2,
     scoreError: scoreErrorOf(trial, errors),
     crossValidation: crossValidation(trial, errors),
   };

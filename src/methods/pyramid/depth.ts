@@ -111,7 +111,7 @@ export class DepthJudge {
   /** Among the test points with `from` up to `to` points around them. Only recent levels can be the best above. */
   #gain({ errors, neighbourCounts }: LevelOutcome, from: number, to: number): number {
     const isCounted = flagBetween(neighbourCounts, from, to);
-    const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, isCounted);
+    const score = (each: Float64Array): number => scoreOf(this.trial, each, this.floor, isCounted, 1);
     return Math.min(...this.#levels.slice(-4).map((above) => score(above.errors))) - score(errors);
   }
 }

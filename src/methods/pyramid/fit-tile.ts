@@ -4,17 +4,14 @@ import type { Block } from '../../core/grid.js';
 import type { Points } from '../../core/points.js';
 import { FIT_HALO, TileWindow, type Coarser, type CountRequest } from '../../wasm/window/window.js';
 import type { TileWork } from '../passes.js';
-import type { PyramidModel } from './model.js';
-
-/** Below this the single-precision normal equations lose their footing. */
-const LEAST_SMOOTHING = 5e-4;
+import { smoothingAt, type PyramidModel } from './model.js';
 
 export function fitTile(work: TileWork<PyramidModel>, requests?: CountRequest[]): Block[] {
   const { model, tile, blocks } = work;
   const { level } = tile;
   const settings = {
     ...model,
-    smoothing: Math.max(model.smoothing, LEAST_SMOOTHING),
+    smoothing: smoothingAt(model, level),
     minPoints: model.minPoints[level],
     tolerance: model.tolerances![level],
     largestStep: model.largestStep!,

@@ -23,12 +23,15 @@ export interface PyramidModel extends Model, Pick<CubicSettings, 'zUnit' | 'anis
   /** A trial may leave out finer levels only if it finds that they do harm. Absent once the cell is settled. */
   ampleCell?: number;
   limits?: PointStats['limits'];
+  /** The cell at which the smoothing is the model's own, if it differs by level, and the factor that it changes by a level. */
+  pivot?: number;
+  tilt?: number;
   /** A trial is to set the tolerances. Absent once it has. */
   isAdaptive?: boolean;
 }
 
 /** What only guides the fit is not stored. */
-export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptive' | 'limits'>>({
+export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptive' | 'limits' | 'pivot' | 'tilt'>>({
   ...STORED_MODEL,
   anisotropy: 'grain',
   minPoints: 'minPoints',
@@ -44,6 +47,10 @@ export const STORED_PYRAMID = record<Omit<PyramidModel, 'ampleCell' | 'isAdaptiv
 const FEWEST_POINTS = 2;
 /** Once cells are smaller than the spacing, chance pairs would keep every block alive. */
 const FEWEST_POINTS_WHEN_FINE = 4;
+
+/** See `smoothingAt`. */
+const RISE = 3;
+const SMOOTHING_FOR_VOIDS = 0.25;
 
 /** A round cell near the typical spacing of the points. */
 export function naturalCell(stats: PointStats): number {
@@ -82,6 +89,16 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
     // A block's numbers then reach from 2⁻³⁴ of the range of heights to 64 times it.
     zUnit: 2 ** (ceilLog2(Math.max(zRange[1] - zRange[0], 1e-100)) - 10),
   };
+}
+
+/**
+ * A tilt holds over a few levels about the pivot. With none, a low smoothing rises on the levels above it,
+ * which fill voids wider than any that a trial holds out.
+ */
+export function smoothingAt({ smoothing, tilt, pivot, cell }: PyramidModel, level: number): number {
+  const above = pivot === undefined ? 0 : level + Math.round(Math.log2(cell / pivot));
+  if (tilt) return smoothing * tilt ** Math.min(Math.max(above, -3), 2);
+  return Math.max(smoothing, Math.min(smoothing * RISE ** above, SMOOTHING_FOR_VOIDS));
 }
 
 export function codingOf({ zUnit, largestStep }: Pick<PyramidModel, 'zUnit' | 'largestStep'>): BlockCoding {

@@ -11,9 +11,14 @@ import { cellUnder, naturalCell, pyramidModel, type PyramidModel } from './model
 /** Each is four times the last. The search starts from the usual one and the one before it. */
 const SMOOTHINGS = [0.0006, 0.0025, 0.01, 0.04, 0.16, 0.64, 2.5, 10];
 const USUAL = 4;
-/** How hard a doubtful score is drawn toward the usual smoothing. */
+/** How hard a doubtful score is drawn toward the usual smoothing. From above it is a quarter, as too much does less harm. */
 const CAUTION = 0.1;
-const ANISOTROPY = 0.6;
+const ANISOTROPY = 0.82;
+/** Where the error in gaps is this many times that beside points, as on tracks, coarse levels get a smoothing of their own. */
+const GAPPY = 4;
+const TILT = 0.5;
+/** Only a field that wants as little smoothing as this may be better with no anisotropy. */
+const SMOOTHING_IF_EXACT = 0.01;
 /** With fewer points, cross-validation is too noisy to choose by, and the surface should just pass near them. */
 const FEWEST_TO_TUNE = 100;
 const SMOOTHING_FOR_FEW = 0.04;
@@ -26,7 +31,7 @@ export const PYRAMID_OPTIONS = {
 };
 
 type Options = Checked<typeof PYRAMID_OPTIONS>;
-type ScoredWith = (smoothing: number, anisotropy: number) => Promise<ScoredModel<PyramidModel>>;
+type ScoredWith = (smoothing: number, anisotropy: number, tilt?: number) => Promise<ScoredModel<PyramidModel>>;
 
 /** A C² pyramid is slow to try, and so close to the C¹ one that it takes that one's settings. */
 export async function tune(
@@ -52,8 +57,10 @@ async function search(
   if (options.cell === undefined) base.ampleCell = 4 * naturalCell(stats);
   // With both given, the user has said how closely to follow the points.
   base.isAdaptive = options.cell === undefined || options.smoothing === undefined;
+  if (options.smoothing === undefined) base.pivot = 2 * naturalCell(stats);
   const validateOnce = remembering(validate);
-  const scoredWith: ScoredWith = (smoothing, anisotropy) => validateOnce({ ...base, smoothing, anisotropy });
+  const scoredWith: ScoredWith = (smoothing, anisotropy, tilt) =>
+    validateOnce({ ...base, smoothing, anisotropy, tilt });
   if (options.smoothing === undefined) return searchSmoothing(scoredWith);
   const [anisotropic, plain] = await allOf(
     [ANISOTROPY, 0].map((anisotropy) => scoredWith(options.smoothing!, anisotropy)),
@@ -67,27 +74,33 @@ function unlessBeaten(holder: ScoredModel<PyramidModel>, rival: ScoredModel<Pyra
 }
 
 /**
- * Walks downhill through `SMOOTHINGS`, and tries the best without anisotropy. Trials go in pairs, as each takes one worker. The
- * smoothing is then moved to the bottom of the parabola through the last three. That needs a trial of its own only if the two on
- * either side went to different depths.
+ * Walks downhill through `SMOOTHINGS`. Trials go in pairs, as each takes one worker. The smoothing is then moved to the bottom of
+ * the parabola through the last three. That needs a trial of its own only if the two on either side went to different depths.
+ *
+ * Between tracks it is the coarse levels that gain by less smoothing, so there the first step down tilts it.
  */
 async function searchSmoothing(scoredWith: ScoredWith): Promise<ScoredModel<PyramidModel>> {
-  const scoredAt = (i: number, anisotropy = ANISOTROPY) => scoredWith(SMOOTHINGS[i], anisotropy);
-  const [{ scoreError }] = await allOf([scoredAt(USUAL - 1), scoredAt(USUAL)]);
+  const [lower, usual] = await allOf([USUAL - 1, USUAL].map((i) => scoredWith(SMOOTHINGS[i], ANISOTROPY)));
+  const { rms = 0, patchRms } = usual.crossValidation ?? {};
+  const caution = CAUTION * usual.scoreError;
+  const step = lower.score + caution < usual.score ? -1 : 1;
+  const isTilted = step < 0 && (patchRms ?? 0) > GAPPY * rms;
+  const scoredAt = (i: number, anisotropy = ANISOTROPY) =>
+    isTilted && i < USUAL ? scoredWith(SMOOTHINGS[i + 1], anisotropy, TILT) : scoredWith(SMOOTHINGS[i], anisotropy);
   const meritAt = async (i: number): Promise<number> =>
-    i in SMOOTHINGS ? (await scoredAt(i)).score + CAUTION * scoreError * (i - USUAL) ** 2 : Infinity;
-  const step = (await meritAt(USUAL - 1)) < (await meritAt(USUAL)) ? -1 : 1;
-  // The walk most often stops where it is, so the trial with no anisotropy goes beside the next step's.
-  const pairAt = (i: number) => allOf([scoredAt(i + step in SMOOTHINGS ? i + step : i), scoredAt(i, 0)]);
+    i in SMOOTHINGS ? (await scoredAt(i)).score + caution * ((i - USUAL) / (i > USUAL ? 2 : 1)) ** 2 : Infinity;
+  const pairAt = (i: number) =>
+    allOf([meritAt(i), meritAt(i + step), SMOOTHINGS[i] <= SMOOTHING_IF_EXACT && scoredAt(i, 0)]);
   const best = await walk(step < 0 ? USUAL - 1 : USUAL, step, meritAt, pairAt);
-  const [anisotropic, plain] = await allOf([scoredAt(best), scoredAt(best, 0)]);
-  const chosen = unlessBeaten(anisotropic, plain);
+  const anisotropic = await scoredAt(best);
+  const chosen =
+    SMOOTHINGS[best] <= SMOOTHING_IF_EXACT ? unlessBeaten(anisotropic, await scoredAt(best, 0)) : anisotropic;
   if (!(best + step in SMOOTHINGS)) return chosen;
   const [before, at, after] = await allOf([best - 1, best, best + 1].map(meritAt));
   const shift = (before - after) / (2 * (before - 2 * at + after));
   if (!(Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5)) return chosen;
-  const smoothing = significant(SMOOTHINGS[best] * 4 ** shift, 2);
+  const smoothing = significant(chosen.model.smoothing * 4 ** shift, 2);
   const beyond = await scoredAt(best + Math.sign(shift));
   if (beyond.model.cell === anisotropic.model.cell) return { ...chosen, model: { ...chosen.model, smoothing } };
-  return unlessBeaten(chosen, await scoredWith(smoothing, chosen.model.anisotropy));
+  return unlessBeaten(chosen, await scoredWith(smoothing, chosen.model.anisotropy, chosen.model.tilt));
 }

@@ -38,11 +38,17 @@ function mix(hash: u32, word: u32): u32 {
   return mixed ^ (mixed >> 15);
 }
 
+/** As in core/hash.ts, of the double at an address. */
+function steadyHash(hash: u32, at: usize): u32 {
+  const shifted = load<u64>(at) + 1597;
+  return mix(mix(hash, u32(shifted) >> 12), u32(shifted >> 32));
+}
+
 /** Copies the points whose hash, as core/sample.ts takes it, is at most `limit`. Returns where they end, up to `full`. */
 export function pickByHash(start: usize, end: usize, stride: i32, limit: u32, out: usize, full: usize): usize {
   for (let at = start; at < end && out < full; at += 8 * stride) {
-    const place = mix(mix(mix(mix(1, load<u32>(at)), load<u32>(at, 4)), load<u32>(at, 8)), load<u32>(at, 12));
-    if (mix(mix(mix(place, load<u32>(at, 16)), load<u32>(at, 20)), 0) > limit) continue;
+    const place = steadyHash(steadyHash(1, at), at + 8);
+    if (mix(steadyHash(place, at + 16), 0) > limit) continue;
     memory.copy(out, at, 8 * stride);
     out += 8 * stride;
   }

@@ -7,7 +7,7 @@ import { reserve, side } from './window.as';
 
 const BLOCK_NODES = 17;
 
-let strength: f32 = 0;
+export let strength: f32 = 0;
 /** For each node of the level above: dx² - dy², 2 dx dy, dx² + dy², and 0. Quad (0, 0) has node (1, 1) at its SW. */
 let tensors: usize = 0;
 /** Flags: for each of those nodes, for each quad, and for each 2 x 2 cells. The last two have rows of `flagRow`. */
@@ -16,8 +16,13 @@ let eligible: usize = 0;
 let read: usize = 0;
 let flagRow: usize = 0;
 let nodes: i32 = 0;
-/** The metric [p q; q s] of the quad last asked for, a cell a lane. It is long along the ridge, with determinant 1. */
-export const METRIC = memory.data(48, 16);
+/**
+ * For the quad last asked for, a cell a lane: the metric [p q; q s] of its penalty, and then that of its window. Both are long
+ * along the ridge, with determinant 1.
+ */
+export const SHAPE = memory.data(96, 16);
+/** A window that narrowed as much as the penalty does would hold too few points. */
+const WINDOW_SHARE: f32 = 0.55;
 
 export function openAnisotropy(anisotropy: f32, hasLevelAbove: bool): void {
   strength = anisotropy;
@@ -29,9 +34,8 @@ export function openAnisotropy(anisotropy: f32, hasLevelAbove: bool): void {
   flagRow = (side / 2 + 16) & ~15;
   eligible = reserve(flagRow * (nodes + 1)) + flagRow + 16;
   read = reserve(flagRow * nodes);
-  v128.store(METRIC, f32x4.splat(1));
-  v128.store(METRIC, f32x4.splat(0), 16);
-  v128.store(METRIC, f32x4.splat(1), 32);
+  storeMetric(SHAPE, f32x4.splat(0), f32x4.splat(0));
+  storeMetric(SHAPE + 48, f32x4.splat(0), f32x4.splat(0));
 }
 
 const PAGE = memory.data(8 * BLOCK_NUMBERS, 16);
@@ -89,9 +93,11 @@ export function eligibleFrom(column: i32, row: i32): i32 {
   return i8x16.bitmask(i8x16.neg(v128.load(eligible + flagRow * row + column)));
 }
 
-/** Sets `METRIC` for a quad, from the 4 x 4 nodes around it, weighted 3, 7, 5, 1 toward each cell's own side. */
-export function findMetric(column: i32, row: i32): void {
-  if (strength == 0) return;
+/**
+ * Sets `SHAPE` for a quad, from the 4 x 4 nodes around it, weighted 3, 7, 5, 1 toward each cell's own side. Returns the mean
+ * square of their slopes.
+ */
+export function findShape(column: i32, row: i32): v128 {
   let stretch = f32x4.splat(0);
   let shear = f32x4.splat(0);
   let trace = f32x4.splat(1e-20);
@@ -102,14 +108,20 @@ export function findMetric(column: i32, row: i32): void {
     shear = f32x4.add(shear, f32x4.mul(weight, eastward(line + 4)));
     trace = f32x4.add(trace, f32x4.mul(weight, eastward(line + 8)));
   }
-  const one = f32x4.splat(1);
   const scale = f32x4.div(f32x4.splat(strength), trace);
   const e = f32x4.mul(stretch, scale);
   const f = f32x4.mul(shear, scale);
+  storeMetric(SHAPE, e, f);
+  storeMetric(SHAPE + 48, f32x4.mul(e, f32x4.splat(WINDOW_SHARE)), f32x4.mul(f, f32x4.splat(WINDOW_SHARE)));
+  return f32x4.mul(trace, f32x4.splat(1.0 / 256));
+}
+
+function storeMetric(at: usize, e: v128, f: v128): void {
+  const one = f32x4.splat(1);
   const norm = f32x4.div(one, f32x4.sqrt(f32x4.sub(one, f32x4.add(f32x4.mul(e, e), f32x4.mul(f, f)))));
-  v128.store(METRIC, f32x4.mul(f32x4.sub(one, e), norm));
-  v128.store(METRIC, f32x4.neg(f32x4.mul(f, norm)), 16);
-  v128.store(METRIC, f32x4.mul(f32x4.add(one, e), norm), 32);
+  v128.store(at, f32x4.mul(f32x4.sub(one, e), norm));
+  v128.store(at, f32x4.neg(f32x4.mul(f, norm)), 16);
+  v128.store(at, f32x4.mul(f32x4.add(one, e), norm), 32);
 }
 
 const EASTWARD = memory.data<f32>([3, 1, 3, 1, 7, 5, 7, 5, 5, 7, 5, 7, 1, 3, 1, 3], 16);

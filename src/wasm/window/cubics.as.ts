@@ -2,8 +2,8 @@
 // The window's outermost cells only lend their bins, so quad (0, 0) starts at cell (1, 1).
 import { meanBytes, meanColumns, means, mostWeight, rowMasks } from './bins.as';
 import { fitQuad } from './generated/fit-quad.as';
-import { eligibleFrom, findMetric, METRIC } from './anisotropy.as';
-import { limitAt, noteResiduals } from './noise.as';
+import { eligibleFrom, findShape, SHAPE, strength } from './anisotropy.as';
+import { limitAt, noiseAt, noteResiduals } from './noise.as';
 import { cellsPerX, cellsPerY, reserve, side, southCell, westCell } from './window.as';
 
 /** For each corner of a cell (SW, SE, NW, NE): its cubic's value, dx, dy, and the slope across an edge (S, E, W, N). */
@@ -21,6 +21,11 @@ const FADED_IN: f32 = 3;
 /** The weights of the 4 x 4 cells around a quad, along each axis, and their mean over the cells. */
 const TAPER = memory.data<f32>([0.5, 1, 1, 0.5], 16);
 const MEAN_TAPER: f32 = 0.5625;
+
+/** Below this the single-precision normal equations lose their footing. */
+const LEAST_RIDGE: f32 = 5e-4;
+/** The ratio of signal to noise that is assumed where the level above found none. */
+const LEAST_SIGNAL: f32 = 0.1;
 
 /** Those of a quad that was not fitted hold rubbish. */
 export let corners: usize = 0;
@@ -130,21 +135,41 @@ function fitIfWorthwhile(column: i32, row: i32): void {
   const worth = sum * f32(i32(points)) * (1 / USUAL_CROWD);
   if (worth < limit) return;
   store<bool>(fitted + row * quads + column, true);
-  findMetric(column, row);
+  const own = strength > 0 ? ridgeFor(column, row, f32(i32(binBytes / BIN_BYTES))) : f32x4.splat(ridge);
   const rowBytes = CELL_BYTES * 2 * quads;
   const south = corners + rowBytes * 2 * row + CELL_BYTES * 2 * column;
   const x: f32 = 2 * f32(column) + 2;
   const y: f32 = 2 * f32(row) + 2;
-  const p = v128.load(METRIC);
-  const q = v128.load(METRIC, 16);
-  const s = v128.load(METRIC, 32);
-  fitQuad(starts + 8 * column, 4 * (side + 1), 2 * row, x, y, ridge, p, q, s, south, south + rowBytes);
+  fitQuad(
+    starts + 8 * column,
+    4 * (side + 1),
+    2 * row,
+    x,
+    y,
+    f32x4.pmax(own, f32x4.splat(LEAST_RIDGE)),
+    SHAPE,
+    south,
+    south + rowBytes,
+  );
   if (worth >= FADED_IN * limit) return;
   const share = f32x4.splat((worth - limit) / ((FADED_IN - 1) * limit));
   for (let at = south; at < south + 2 * CELL_BYTES; at += 16) {
     v128.store(at, f32x4.mul(share, v128.load(at)));
     v128.store(at + rowBytes, f32x4.mul(share, v128.load(at + rowBytes)));
   }
+}
+
+/**
+ * Sets `SHAPE`, and gives each cell's ridge. That is the fourth root of the bins a cell over the ratio of signal to noise that the
+ * level above found, times the level's own. As in wavelet shrinkage, a strong parent foretells a strong child.
+ */
+function ridgeFor(column: i32, row: i32, binCount: f32): v128 {
+  const slopes = findShape(column, row);
+  const noise = noiseAt(column, row);
+  if (noise == 0) return f32x4.splat(ridge);
+  const signal = f32x4.add(f32x4.div(slopes, f32x4.splat(noise)), f32x4.splat(LEAST_SIGNAL));
+  const ratio = f32x4.div(f32x4.splat((binCount * f32(mostBins)) / 16), signal);
+  return f32x4.mul(f32x4.splat(ridge), f32x4.sqrt(f32x4.sqrt(ratio)));
 }
 
 /** For each place in the window's tile, writes the points around its quad. It leaves the others' counts alone. */

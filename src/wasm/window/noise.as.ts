@@ -35,6 +35,10 @@ export function openNoise(stepExponent: i32, mostTolerance: f32): void {
   memory.fill(limits, 0, 5 * ringed + 32 * blocks * blocks);
 }
 
+function squareOf(noise: i32): f32 {
+  return reinterpret<f32>((noise - ONE + 254) << 22);
+}
+
 function placeOf(column: i32, row: i32): usize {
   return (blocks + 2) * (row + 1) + column + 1;
 }
@@ -46,7 +50,7 @@ export function inheritNoise(block: usize, column: i32, row: i32): void {
     const j = row + (quarter >> 1);
     if (i < -1 || i > blocks || j < -1 || j > blocks) continue;
     const noise = i32(load<u8>(block + NOISES + quarter));
-    const local = TOLERANCE_PER_NOISE * TOLERANCE_PER_NOISE * reinterpret<f32>((noise - ONE + 254) << 22);
+    const local = TOLERANCE_PER_NOISE * TOLERANCE_PER_NOISE * squareOf(noise);
     store<u8>(inherited + placeOf(i, j), noise);
     store<f32>(limits + 4 * placeOf(i, j), min(local, tolerance * tolerance));
   }
@@ -55,6 +59,12 @@ export function inheritNoise(block: usize, column: i32, row: i32): void {
 /** The square of the tolerance for a quad. Quad (1, 1) is the tile's first. */
 export function limitAt(column: i32, row: i32): f32 {
   return load<f32>(limits + 4 * placeOf((column - 1) >> 3, (row - 1) >> 3));
+}
+
+/** The square of the noise that a quad inherits, or 0 at the top. */
+export function noiseAt(column: i32, row: i32): f32 {
+  const noise = i32(load<u8>(inherited + placeOf((column - 1) >> 3, (row - 1) >> 3)));
+  return noise > 0 ? squareOf(noise) : 0;
 }
 
 export function noteResiduals(column: i32, row: i32, meanSquare: f32): void {

@@ -14,6 +14,7 @@ const LINKED_LAYERS = [
   'density',
   'distance',
   'residual',
+  'uncertainty',
 ];
 
 const input = (id: string): HTMLInputElement => element<HTMLInputElement>(id);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { explain, refuse } from '../core/errors.js';
-import { INDEXED, pointsOf, XY } from '../core/points.js';
+import { countOf, INDEXED, pointsOf, XY, type Points } from '../core/points.js';
 import { requireFinished } from '../store/manifest.js';
 import { StoreReader } from '../surface/store-reader.js';
 import { sortIntoBuckets } from '../wasm/runs/buckets.js';
@@ -24,6 +24,9 @@ export interface OpenSurface {
   secondDerivatives(x: number, y: number): [dxx: number, dxy: number, dyy: number];
   /** The same numbers as `sample` and `gradient`, and much faster for many places in no particular order. */
   sampleMany(x: ArrayLike<number>, y: ArrayLike<number>): Samples;
+  /** The standard error of a new measurement at each place. It throws if `info.quality` has no `standardError`. */
+  uncertainty(x: number, y: number): number;
+  uncertaintyMany(x: ArrayLike<number>, y: ArrayLike<number>): Float64Array;
   /** Closes its files. Any call after this throws. */
   close(): void;
 }
@@ -53,8 +56,20 @@ function surfaceOn(reader: StoreReader, info: SurfaceInfo): OpenSurface {
     reader.evaluate(place, 0, height, slopes);
     return height[0];
   };
+  const uncertaintyMany: OpenSurface['uncertaintyMany'] = (x, y) => {
+    requireOpen();
+    const sigmas = new Float64Array(x.length).fill(NaN);
+    inSortedParts(x, y, (places) => {
+      const part = new Float64Array(countOf(places));
+      reader.describePoints('uncertainty', places, 0, part);
+      part.forEach((sigma, i) => (sigmas[places.values[3 * i + 2]] = sigma));
+    });
+    return sigmas;
+  };
   return {
     info,
+    uncertainty: (x, y) => uncertaintyMany([x], [y])[0],
+    uncertaintyMany,
     sample,
     gradient(x, y) {
       sample(x, y);
@@ -68,11 +83,8 @@ function surfaceOn(reader: StoreReader, info: SurfaceInfo): OpenSurface {
     },
     sampleMany(x, y) {
       requireOpen();
-      if (x.length !== y.length) refuse(`There are ${x.length} x and ${y.length} y. Give as many of each.`);
       const [z, dzdx, dzdy] = [0, 1, 2].map(() => new Float64Array(x.length).fill(NaN));
-      for (let start = 0; start < x.length; start += SORTED_AT_ONCE) {
-        sampleSorted(reader, x, y, start, Math.min(start + SORTED_AT_ONCE, x.length), { z, dzdx, dzdy });
-      }
+      inSortedParts(x, y, (places) => sampleInto(reader, places, { z, dzdx, dzdy }));
       return { z, dzdx, dzdy };
     },
     close() {
@@ -83,29 +95,30 @@ function surfaceOn(reader: StoreReader, info: SurfaceInfo): OpenSurface {
 }
 
 /** Visits the places neighbour by neighbour, each carrying its index in the list. */
-function sampleSorted(
-  reader: StoreReader,
-  x: ArrayLike<number>,
-  y: ArrayLike<number>,
-  start: number,
-  end: number,
-  out: Samples,
-): void {
-  const all = new Float64Array(3 * (end - start));
-  let filled = 0;
-  for (let i = start; i < end; i++) {
-    if (!Number.isFinite(x[i]) || !Number.isFinite(y[i])) continue;
-    all[filled++] = x[i];
-    all[filled++] = y[i];
-    all[filled++] = i;
+function inSortedParts(x: ArrayLike<number>, y: ArrayLike<number>, visit: (places: Points) => void): void {
+  if (x.length !== y.length) refuse(`There are ${x.length} x and ${y.length} y. Give as many of each.`);
+  for (let start = 0; start < x.length; start += SORTED_AT_ONCE) {
+    const end = Math.min(start + SORTED_AT_ONCE, x.length);
+    const all = new Float64Array(3 * (end - start));
+    let filled = 0;
+    for (let i = start; i < end; i++) {
+      if (!Number.isFinite(x[i]) || !Number.isFinite(y[i])) continue;
+      all[filled++] = x[i];
+      all[filled++] = y[i];
+      all[filled++] = i;
+    }
+    const places = pointsOf(all.subarray(0, filled), INDEXED);
+    withWorkspace((workspace) => sortIntoBuckets(workspace, places, NEIGHBOURS));
+    visit(places);
   }
-  const places = pointsOf(all.subarray(0, filled), INDEXED);
-  withWorkspace((workspace) => sortIntoBuckets(workspace, places, NEIGHBOURS));
-  const count = filled / 3;
+}
+
+function sampleInto(reader: StoreReader, places: Points, out: Samples): void {
+  const count = countOf(places);
   const [heights, slopes] = [new Float64Array(count), new Float64Array(2 * count)];
   reader.evaluate(places, 0, heights, slopes);
   for (let i = 0; i < count; i++) {
-    const position = all[3 * i + 2];
+    const position = places.values[3 * i + 2];
     out.z[position] = heights[i];
     out.dzdx[position] = slopes[2 * i];
     out.dzdy[position] = slopes[2 * i + 1];

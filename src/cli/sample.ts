@@ -6,10 +6,12 @@ import { degreesWarnings } from '../readers/check-crs.js';
 import { columnsOption, READ_OPTIONS } from '../readers/options.js';
 import { readQueries } from '../readers/text/queries.js';
 import { requireFinished } from '../store/manifest.js';
+import { requireUncertainty } from '../surface/store-reader.js';
 import { commandWith, warn } from './command.js';
 
 const SAMPLE_OPTIONS = {
   gradient: option.onOff('also print dz/dx and dz/dy'),
+  uncertainty: option.onOff('also print the standard error of a new measurement there, as the last column'),
   columns: columnsOption(['x', 'y']),
   decimal: READ_OPTIONS.decimal,
 };
@@ -23,16 +25,18 @@ export const sampleCommand = commandWith(
   .argument('<store>')
   .argument('[file]', 'text with x and y, or - for standard input', '-')
   .action(async (store: string, file: string, given: object) => {
-    const { gradient, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
+    const { gradient, uncertainty, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
     const surface = await openSurface(store);
     if (gradient) warn(degreesWarnings(requireFinished(store).survey));
+    if (uncertainty) requireUncertainty(requireFinished(store));
     const [name, source] = file === '-' ? ['standard input', process.stdin] : [file, createReadStream(file)];
     for await (const { x, y } of readQueries(name, source, textOptions, warn)) {
       const { z, dzdx, dzdy } = surface.sampleMany(x, y);
+      const sigmas = uncertainty && surface.uncertaintyMany(x, y);
       for (let start = 0; start < x.length; start += LINES_A_WRITE) {
         let text = '';
         for (let i = start; i < Math.min(start + LINES_A_WRITE, x.length); i++) {
-          text += gradient ? `${x[i]} ${y[i]} ${z[i]} ${dzdx[i]} ${dzdy[i]}\n` : `${x[i]} ${y[i]} ${z[i]}\n`;
+          text += `${x[i]} ${y[i]} ${z[i]}${gradient ? ` ${dzdx[i]} ${dzdy[i]}` : ''}${sigmas ? ` ${sigmas[i]}` : ''}\n`;
         }
         if (!process.stdout.write(text)) await once(process.stdout, 'drain');
       }

@@ -57,6 +57,9 @@ export interface CrossValidation {
   points: number;
 }
 
+/** Rows of x, y, z and the error, for those held out alone and those held out with their patch. */
+export type HeldOut = [alone: Float64Array, inPatches: Float64Array];
+
 /** How a model did on held-out points. */
 export interface ScoredModel<M extends Model = Model> {
   /** The candidate, with whatever the trial settled. */
@@ -66,6 +69,8 @@ export interface ScoredModel<M extends Model = Model> {
   /** The standard error of the score, roughly. */
   scoreError: number;
   crossValidation: CrossValidation | null;
+  /** Some of the test points. A trial's task keeps them in a file, and hands on its name. */
+  heldOut?: HeldOut | string;
   /** There was nothing to choose, so the model has had no trial yet. */
   isUntried?: boolean;
 }

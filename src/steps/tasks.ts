@@ -24,6 +24,7 @@ export const TASKS = {
   residuals: async () => (await import('./assess/residuals.task.js')).residuals,
   footprint: async () => (await import('./assess/coverage.task.js')).footprint,
   overview: async () => (await import('./assess/coverage.task.js')).overview,
+  calibrate: async () => (await import('./assess/calibrate.task.js')).calibrateUncertainty,
   renderPart: async () => (await import('./export/render.task.js')).renderPart,
   probes: async () => (await import('./export/render.task.js')).probes,
 };

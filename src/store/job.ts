@@ -77,6 +77,8 @@ export interface LargestResidual {
 export interface Quality {
   /** Null if there are too few points. */
   crossValidation: CrossValidation | null;
+  /** The RMS of the uncertainty over the whole surface. Absent if the store has none. */
+  standardError?: number;
   /** Each point's z less the surface. */
   residuals: { mean: number; rms: number; largest: LargestResidual };
   /** The lowest and highest that a search found the surface to go. */
@@ -106,6 +108,17 @@ export interface Shaping {
 
 export type ShapingFile = 'voids' | 'banks' | 'water';
 
+/** The weights of the terms of a measurement's variance, and the distance from data at which they were tested. */
+export interface Calibration {
+  weights: number[];
+  gap: number;
+}
+
+export interface Uncertainty extends Calibration {
+  /** Pixels wider than this hold so many points that only some of them are worked out. */
+  widestPixel: number;
+}
+
 /** What it takes to read a surface. */
 export interface ReadableJob {
   id: string;
@@ -114,6 +127,7 @@ export interface ReadableJob {
   coverage: Coverage;
   survey: Pick<Survey, 'frame'>;
   shaping?: Shaping;
+  uncertainty?: Uncertainty;
 }
 
 export interface FinishedJob extends Required<PendingJob> {
@@ -124,5 +138,7 @@ export interface FinishedJob extends Required<PendingJob> {
   tally?: number[];
   quality: Quality;
   display: DisplayStats;
+  /** Absent before format 3, and where the points are too few. */
+  uncertainty?: Uncertainty;
   shaping?: Shaping;
 }

@@ -12,6 +12,7 @@ export const LAYERS = [
   'density',
   'distance',
   'residual',
+  'uncertainty',
 ] as const;
 export type Layer = (typeof LAYERS)[number];
 

@@ -4,7 +4,7 @@ import { boundsOf, countOf, PointList, slice, type Points } from '../core/points
 import { MARK } from '../store/point-tree/nodes.js';
 import type { PointTree } from '../store/point-tree/tree.js';
 
-export type PointLayer = 'density' | 'distance' | 'residual';
+export type PointLayer = 'density' | 'distance' | 'residual' | 'uncertainty';
 
 /** Places are taken together while they span at most this many radii each way. */
 const MOST_RADII = 64;
@@ -14,7 +14,7 @@ const marks = new PointList(['x', 'y', 'count', 'residual']);
 /** `radius` is how far the density and the mean residual reach, with weights that fall to zero there. */
 export function pointLayer(
   tree: PointTree,
-  layer: PointLayer,
+  layer: Exclude<PointLayer, 'uncertainty'>,
   places: Points,
   pixel: number,
   radius: number,

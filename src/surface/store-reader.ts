@@ -1,14 +1,16 @@
 import { contains } from '../core/bounds.js';
+import { refuse } from '../core/errors.js';
 import { cellSize } from '../core/grid.js';
 import { boundsOf, countOf, INDEXED, pointsOf, XY, type Points } from '../core/points.js';
-import { applyStretch, matrixOf, sandwiched, type Stretch, type Symmetric } from '../core/stretch.js';
+import { applyStretch, matrixOf, sandwiched, stretchedBounds, type Stretch, type Symmetric } from '../core/stretch.js';
 import { eastStretch, northStretch, northStretchRate, toPlane } from '../crs/frame.js';
 import { methodNamed } from '../methods/index.js';
 import type { Field } from '../methods/model.js';
 import { secondDerivativesOf } from '../methods/second-derivatives.js';
 import { clearOutside, type BoxTest } from '../spatial/box-test.js';
+import type { Query } from '../spatial/box-tree.js';
 import type { Region } from '../spatial/region.js';
-import type { ReadableJob } from '../store/job.js';
+import type { ReadableJob, Uncertainty } from '../store/job.js';
 import type { JobFolders } from '../store/layout.js';
 import { PackReader } from '../store/pack.js';
 import { PointTree } from '../store/point-tree/tree.js';
@@ -16,9 +18,18 @@ import { readRegion, regionsOf } from '../store/regions.js';
 import { shapedField } from '../store/shaping.js';
 import { storedBlocks } from '../store/tiles.js';
 import { pointLayer, type PointLayer } from './point-layers.js';
+import { ClueFinder } from './uncertainty/clues.js';
+import { viaLattice } from './uncertainty/lattice.js';
+import { standardErrors } from './uncertainty/variance.js';
 
 /** Density and residuals are averaged over at least this many spacings, or they would show each point. */
 const SMOOTHING_SPACINGS = 2.5;
+
+/** Of a coarse view's uncertainty, one pixel in this many each way is worked out. */
+const LATTICE_PIXELS = 8;
+
+/** Whether the point at (x, y) is to be left out of a search. */
+export type Hider = (x: number, y: number, from: Query) => boolean;
 
 /** Evaluates what a store holds. It takes no lock and writes nothing. See `Surface` for what each method does. */
 export class StoreReader {
@@ -27,6 +38,7 @@ export class StoreReader {
   #openField: Field | undefined;
   #readRegions: Region[] | undefined;
   #tree: PointTree | undefined;
+  #finder: ClueFinder | undefined;
   #copy = new Float64Array(0);
   #flags = new Uint8Array(0);
 
@@ -39,7 +51,7 @@ export class StoreReader {
 
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void {
     if (this.#surelyCovers(places)) return this.#field.evaluate(places, level, heights, slopes);
-    const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
+    const inside = this.onSurface(places, level === 0 ? 0 : cellSize(this.job.model, level) / 4);
     this.#field.evaluate(inside, level, heights, slopes);
     spreadOut(inside, countOf(places), heights, 1);
     if (slopes) this.#finishSlopes(inside, places, slopes);
@@ -63,7 +75,7 @@ export class StoreReader {
       model,
       survey: { frame },
     } = this.job;
-    const inside = this.#onSurface(places, level === 0 ? 0 : cellSize(model, level) / 4);
+    const inside = this.onSurface(places, level === 0 ? 0 : cellSize(model, level) / 4);
     secondDerivativesOf(this.#field, inside, level, cellSize(model, level), out);
     if (this.#stretch) unstretchCurvatures(matrixOf(this.#stretch), out.subarray(0, 3 * countOf(inside)));
     if (frame) {
@@ -83,13 +95,22 @@ export class StoreReader {
 
   describePoints(layer: PointLayer, places: Points, pixel: number, out: Float64Array): void {
     const { coverage, survey } = this.job;
-    const inside = this.#onSurface(places, pixel / 4);
-    pointLayer(this.#points, layer, inside, pixel, Math.max(1.5 * pixel, SMOOTHING_SPACINGS * coverage.spacing), out);
+    const inside = this.onSurface(places, pixel / 4);
+    if (layer === 'uncertainty') this.#uncertainty(inside, pixel, out);
+    else
+      pointLayer(this.#points, layer, inside, pixel, Math.max(1.5 * pixel, SMOOTHING_SPACINGS * coverage.spacing), out);
     spreadOut(inside, countOf(places), out, 1);
-    const power = { density: 2, distance: -1, residual: 0 }[layer];
+    const power = { density: 2, distance: -1, residual: 0, uncertainty: 0 }[layer];
     for (let i = 0; survey.frame && i < countOf(places); i++) {
       out[i] *= northStretch(survey.frame, places.values[i * places.stride + 1]) ** power;
     }
+  }
+
+  /** For places in the plane that was fitted in. It finds no point that `isHidden` from the place. */
+  clueFinder(isHidden?: Hider): ClueFinder {
+    const tree = this.#points;
+    const search = (query: Query): void => tree.search(isHidden ? without(query, isHidden) : query);
+    return new ClueFinder({ search }, this.#field, stretchedBounds(this.#stretch, this.job.coverage.bounds));
   }
 
   close(): void {
@@ -114,6 +135,14 @@ export class StoreReader {
     return (this.#readRegions ??= regionsOf(this.job.coverage).map((name) =>
       readRegion(this.#packs, this.#folders, name),
     ));
+  }
+
+  #uncertainty(inside: Points, pixel: number, out: Float64Array): void {
+    const uncertainty = requireUncertainty(this.job);
+    const finder = (this.#finder ??= this.clueFinder());
+    const valuesAt = (places: Points, to?: Float64Array) => standardErrors(uncertainty, finder.cluesAt(places), to);
+    if (pixel <= uncertainty.widestPixel) valuesAt(inside, out);
+    else viaLattice(inside, LATTICE_PIXELS * 2 ** Math.round(Math.log2(pixel)), valuesAt, out);
   }
 
   /** Whether the places can go to the field as they are, as most of an export's can. */
@@ -150,8 +179,8 @@ export class StoreReader {
     return pointsOf(copy, INDEXED);
   }
 
-  /** Those of `#inPlane` that have a value, stretched as the fit's were. */
-  #onSurface(places: Points, detail: number): Points {
+  /** The places that have a value, in the plane that was fitted in, each with its index. They last until the next call. */
+  onSurface(places: Points, detail: number): Points {
     const { bounds, maxGap } = this.job.coverage;
     const all = this.#inPlane(places);
     const { values } = all;
@@ -180,6 +209,31 @@ export class StoreReader {
       return distance + reach <= gap || (distance - reach > gap || reach === 0 ? false : undefined);
     };
   }
+}
+
+export function requireUncertainty({
+  uncertainty,
+  formatVersion,
+}: Pick<ReadableJob, 'uncertainty' | 'formatVersion'>): Uncertainty {
+  if (uncertainty) return uncertainty;
+  if (formatVersion < 3)
+    refuse(`The store has no uncertainty layer, as it is of format ${formatVersion}. Fit it again with --overwrite.`);
+  refuse('The store has no uncertainty layer, as it has too few points to calibrate one on.');
+}
+
+function without(query: Query, isHidden: Hider): Query {
+  return {
+    x: query.x,
+    y: query.y,
+    get limit() {
+      return query.limit;
+    },
+    take(points, start, end) {
+      const { values, stride } = points;
+      for (let at = start; at < end; at += stride)
+        if (!isHidden(values[at], values[at + 1], query)) query.take(points, at, at + stride);
+    },
+  };
 }
 
 /** The chain rule: M H M, for each matrix H of second derivatives. */

@@ -78,6 +78,8 @@ export const RAMPS = {
     ),
   density: ({ spacing }: SurfaceFacts): Ramp => spread(RISING, 0, nearestRound(3 / spacing ** 2, ROUND_STEPS)),
   distance: ({ spacing }: SurfaceFacts): Ramp => spread(RISING, 0, nearestRound(8 * spacing, ROUND_STEPS)),
+  uncertainty: ({ quality }: SurfaceFacts): Ramp =>
+    spread(RISING, 0, nearestRound(2 * (quality.standardError ?? 0) || 1, ROUND_STEPS)),
   residual({ quality }: SurfaceFacts): Ramp {
     const reach = nearestRound(quality.residuals.rms || 1, ROUND_STEPS);
     return spread(BOTH_WAYS, -reach, reach);

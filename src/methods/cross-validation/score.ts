@@ -4,6 +4,8 @@ import { countOf } from '../../core/points.js';
 import type { CrossValidation, Model, ScoredModel } from '../model.js';
 import type { Fold, Trial } from './folds.js';
 
+const MOST_HELD_OUT = 1500;
+
 /** Each test point's error, where `predict` writes the heights at a fold's test points. */
 export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Array) => void): Float64Array {
   const errors = new Float64Array(trial.weights.length);
@@ -69,6 +71,21 @@ export function crossValidation(trial: Trial, errors: Float64Array): CrossValida
   };
 }
 
+/** Evenly from the typical tests of one kind. */
+function heldOutOf({ folds, inPatch, isTypical }: Trial, errors: Float64Array, kind: number): Float64Array {
+  const isOfKind = (i: number): boolean => inPatch[i] === kind && isTypical[i] === 1 && Number.isFinite(errors[i]);
+  const step = Math.max(inPatch.reduce((count, _, i) => count + +isOfKind(i), 0) / MOST_HELD_OUT, 1);
+  const rows: number[] = [];
+  let [i, met] = [0, 0];
+  for (const { values, stride } of folds.map(({ test }) => test)) {
+    for (let at = 0; at < values.length; at += stride, i++) {
+      if (isOfKind(i) && met++ >= (step * rows.length) / 4)
+        rows.push(values[at], values[at + 1], values[at + 2], errors[i]);
+    }
+  }
+  return Float64Array.from(rows);
+}
+
 export function scoredBy<M extends Model>(trial: Trial, errors: Float64Array, floor: number, model: M): ScoredModel<M> {
   return {
     model,
@@ -76,5 +93,6 @@ export function scoredBy<M extends Model>(trial: Trial, errors: Float64Array, fl
     score: (scoreOf(trial, errors, floor) + scoreOf(trial, errors, floor, undefined, 1)) / 2,
     scoreError: scoreErrorOf(trial, errors),
     crossValidation: crossValidation(trial, errors),
+    heldOut: [heldOutOf(trial, errors, 0), heldOutOf(trial, errors, 1)],
   };
 }

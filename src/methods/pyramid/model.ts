@@ -97,7 +97,7 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
  */
 export function smoothingAt({ smoothing, tilt, pivot, cell }: PyramidModel, level: number): number {
   const above = pivot === undefined ? 0 : level + Math.round(Math.log2(cell / pivot));
-  if (tilt) return smoothing * tilt ** Math.min(Math.max(above, -3), 2);
+  if (tilt) return smoothing * tilt ** Math.min(Math.max(above, -3), 5);
   return Math.max(smoothing, Math.min(smoothing * RISE ** above, SMOOTHING_FOR_VOIDS));
 }
 

@@ -82,9 +82,10 @@ function unlessBeaten(holder: ScoredModel<PyramidModel>, rival: ScoredModel<Pyra
 async function searchSmoothing(scoredWith: ScoredWith): Promise<ScoredModel<PyramidModel>> {
   const [lower, usual] = await allOf([USUAL - 1, USUAL].map((i) => scoredWith(SMOOTHINGS[i], ANISOTROPY)));
   const { rms = 0, patchRms } = usual.crossValidation ?? {};
-  const caution = CAUTION * usual.scoreError;
-  const step = lower.score + caution < usual.score ? -1 : 1;
-  const isTilted = step < 0 && (patchRms ?? 0) > GAPPY * rms;
+  const isTilted = lower.score < usual.score && (patchRms ?? 0) > GAPPY * rms;
+  // Points along a track predict each other well, which flatters a low smoothing.
+  const caution = (isTilted ? 2 : 1) * CAUTION * usual.scoreError;
+  const step = isTilted || lower.score + caution < usual.score ? -1 : 1;
   const scoredAt = (i: number, anisotropy = ANISOTROPY) =>
     isTilted && i < USUAL ? scoredWith(SMOOTHINGS[i + 1], anisotropy, TILT) : scoredWith(SMOOTHINGS[i], anisotropy);
   const meritAt = async (i: number): Promise<number> =>
@@ -95,12 +96,12 @@ async function searchSmoothing(scoredWith: ScoredWith): Promise<ScoredModel<Pyra
   const anisotropic = await scoredAt(best);
   const chosen =
     SMOOTHINGS[best] <= SMOOTHING_IF_EXACT ? unlessBeaten(anisotropic, await scoredAt(best, 0)) : anisotropic;
-  if (!(best + step in SMOOTHINGS)) return chosen;
+  if (isTilted || !(best + step in SMOOTHINGS)) return chosen;
   const [before, at, after] = await allOf([best - 1, best, best + 1].map(meritAt));
   const shift = (before - after) / (2 * (before - 2 * at + after));
   if (!(Math.abs(shift) > 0.2 && Math.abs(shift) <= 0.5)) return chosen;
   const smoothing = significant(chosen.model.smoothing * 4 ** shift, 2);
   const beyond = await scoredAt(best + Math.sign(shift));
   if (beyond.model.cell === anisotropic.model.cell) return { ...chosen, model: { ...chosen.model, smoothing } };
-  return unlessBeaten(chosen, await scoredWith(smoothing, chosen.model.anisotropy, chosen.model.tilt));
+  return unlessBeaten(chosen, await scoredWith(smoothing, chosen.model.anisotropy));
 }

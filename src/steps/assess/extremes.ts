@@ -16,7 +16,7 @@ export interface Extremum {
 /** Writes the height at each place, or NaN. */
 type Heights = (places: Points, heights: Float64Array) => void;
 
-function centresOf([west, south]: Bounds, side: number, width: number, height: number): Float64Array {
+export function centresOf([west, south]: Bounds, side: number, width: number, height: number): Float64Array {
   const values = new Float64Array(2 * side * side);
   for (let i = 0; i < side * side; i++) {
     values[2 * i] = west + ((i % side) + 0.5) * width;

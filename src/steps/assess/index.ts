@@ -16,6 +16,7 @@ import { writeTreeTop } from '../../store/point-tree/tree.js';
 import { writeVoids } from '../../store/shaping.js';
 import type { Prepared } from '../prepare/index.js';
 import { forEachQuadrant } from '../quadrants/index.js';
+import type { Calibrated } from './calibrate.task.js';
 import { mostExtreme } from './extremes.js';
 import type { Residuals } from './residuals.task.js';
 
@@ -28,10 +29,10 @@ const FEW_POINTS = 10_000;
 /** `outlining` and `judging` are the footprint's task and the last trial, which may still be running. */
 export async function assess(
   { job, stats, own }: Prepared,
-  surface: Required<Omit<ReadableJob, 'id' | 'formatVersion'>>,
+  surface: Required<Omit<ReadableJob, 'id' | 'formatVersion' | 'uncertainty'>>,
   outlining: Promise<unknown> | undefined,
   judging: Promise<ScoredModel>,
-): Promise<Pick<FinishedJob, 'quality' | 'display' | 'shaping'>> {
+): Promise<Pick<FinishedJob, 'quality' | 'display' | 'shaping' | 'uncertainty'>> {
   const { folders, executor } = job;
   const { model, coverage, survey } = surface;
   const { maxGap, spacing } = coverage;
@@ -79,12 +80,29 @@ export async function assess(
   // This task works in the plane.
   const stored = { id: folders.id, formatVersion: FORMAT_VERSION, model, coverage, shaping, survey: { frame: null } };
   const task = { store: folders.store, stored, extrema, sample: slice(own.sample, 0, POINTS_FOR_DISPLAY) };
-  const { range, display } = await job.once('overview', 'whole', () => executor.run('overview', task));
-  const { crossValidation } = await judging;
+  const calibrating = judging.then(({ heldOut: trial }): Promise<Calibrated> | undefined => {
+    if (typeof trial !== 'string') return undefined;
+    return job.once('calibrate', 'whole', () =>
+      executor.run('calibrate', { folders, stored, trial, precision: finest / PLACE_STEPS, count: stats.count }),
+    );
+  });
+  const [{ range, display }, calibrated] = await allOf([
+    job.once('overview', 'whole', () => executor.run('overview', task)),
+    calibrating,
+  ]);
+  const { uncertainty, standardError, heldOutErrors: [rms, patchRms] = [] } = calibrated ?? {};
+  const { crossValidation: asFitted } = await judging;
+  const crossValidation = asFitted && shaping.isLog ? { ...asFitted, rms, patchRms: patchRms || null } : asFitted;
   return {
     shaping,
     display,
-    quality: { crossValidation, residuals: residualsOf(parts, survey.frame, shaping.stretch), surfaceRange: range },
+    uncertainty,
+    quality: {
+      crossValidation,
+      standardError,
+      residuals: residualsOf(parts, survey.frame, shaping.stretch),
+      surfaceRange: range,
+    },
   };
 }
 

@@ -16,9 +16,8 @@ export function trialsFor(job: Job, stats: PointStats, { cell }: JobOptions): Va
   return async (candidate) => {
     await (drawing ??= job.once('tune', 'sample', () => executor.run('drawSample', { folders, stats, cell })));
     throwIfInterrupted(job.signal);
-    return job.once('tune', String(crc32(JSON.stringify(candidate))), () =>
-      executor.run('crossValidate', { isLong: true, folders, candidate }),
-    );
+    const name = String(crc32(JSON.stringify(candidate)));
+    return job.once('tune', name, () => executor.run('crossValidate', { isLong: true, folders, candidate, name }));
   };
 }
 

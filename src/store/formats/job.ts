@@ -60,6 +60,7 @@ const quality = record<Job.Quality>({
   crossValidation: ['crossValidation', record<CrossValidation>({ rms: 'rms', patchRms: 'patchRms', points: 'points' })],
   residuals: ['residuals', residuals],
   surfaceRange: 'surfaceRange',
+  standardError: 'standardError',
 });
 
 const shaping = record<Job.Shaping>({
@@ -83,6 +84,7 @@ const job = record<Omit<Job.FinishedJob, 'formatVersion'> & { formatVersion?: nu
   display: ['looks', record<Job.DisplayStats>({ heights: 'heights', steepness: 'steepness' })],
   quality: ['quality', quality],
   shaping: ['shaping', shaping],
+  uncertainty: ['uncertainty', record<Job.Uncertainty>({ weights: 'weights', gap: 'gap', widestPixel: 'widestPixel' })],
 });
 
 /** An unfinished job has some of the fields. One of format 1 does not state its version. */

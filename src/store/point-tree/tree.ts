@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { intersects, squaredDistanceToBox, type Bounds } from '../../core/bounds.js';
 import type { Codec } from '../../core/codec.js';
-import type { PointList } from '../../core/points.js';
+import { pointsOf, XYZ, type PointList, type Points } from '../../core/points.js';
+import { BoxTree, type Query } from '../../spatial/box-tree.js';
 import { boundsOfQuadrant, childrenOf, type Quadrant, type Root } from '../../spatial/quadtree.js';
 import { TREE_TOP, type TreeTop } from '../formats/packs.js';
 import * as version1 from '../formats/tree-nodes-1.js';
@@ -66,13 +67,25 @@ interface Link {
 interface Loaded {
   children: Link[];
   marks: Float32Array;
+  /** A leaf's marks, once they have been searched. */
+  index?: BoxTree;
+}
+
+function residualsIn(marks: Float32Array, [west, south, east]: Bounds): Points {
+  const values = new Float64Array((3 * marks.length) / MARK);
+  for (let at = 0, to = 0; at < marks.length; at += MARK, to += 3) {
+    values[to] = west + marks[at] * (east - west);
+    values[to + 1] = south + marks[at + 1] * (east - west);
+    values[to + 2] = marks[at + 3];
+  }
+  return pointsOf(values, XYZ);
 }
 
 /** Searches the points of a store. A search merges those that are less than its `detail` apart, where that is quicker. */
 export class PointTree {
   readonly #nodes = new LRUCache<string, Loaded>({
-    maxSize: 8 * 2 ** 20,
-    sizeCalculation: ({ marks }) => 1024 + marks.byteLength,
+    maxSize: 24 * 2 ** 20,
+    sizeCalculation: ({ marks }) => 1024 + 3 * marks.byteLength,
   });
   readonly #root: Root;
   readonly #top: Link;
@@ -131,6 +144,17 @@ export class PointTree {
       if (squared < least) least = squared;
     }
     return Math.min(Math.sqrt(least) * side, limit);
+  }
+
+  /** Offers `query` the points within its limit, with their residuals as their heights. */
+  search(query: Query, link = this.#top): void {
+    const gapTo = ({ bounds }: Link): number => squaredDistanceToBox(query.x, query.y, bounds);
+    const loaded = this.#load(link);
+    const { children, marks } = loaded;
+    if (children.length === 0) return (loaded.index ??= new BoxTree(residualsIn(marks, link.bounds))).search(query);
+    const first = children.reduce((best, child) => (gapTo(child) < gapTo(best) ? child : best));
+    if (gapTo(first) <= query.limit) this.search(query, first);
+    for (const child of children) if (child !== first && gapTo(child) <= query.limit) this.search(query, child);
   }
 
   #link(file: string, quadrant: Quadrant, part?: number): Link {

@@ -34,7 +34,9 @@ export function geoFields(image: Image, crs: Crs | null): Field[] {
 
 function unitOf(layer: Layer, crs: Crs | null): string | undefined {
   if (layer === 'slope' || layer === 'aspect') return 'degree';
-  return layer === 'height' && crs?.vertical ? UNIT_NAMES[unitCodeOf(crs.metresPerZ) ?? 0] : undefined;
+  return (layer === 'height' || layer === 'uncertainty') && crs?.vertical
+    ? UNIT_NAMES[unitCodeOf(crs.metresPerZ) ?? 0]
+    : undefined;
 }
 
 export function geoWarnings(crs: Crs | null, layer: Layer): string[] {

@@ -1,4 +1,4 @@
-const IMAGE_LAYERS = ['relief', 'hillshade', 'slope', 'density', 'distance', 'residual'] as const;
+const IMAGE_LAYERS = ['relief', 'hillshade', 'slope', 'density', 'distance', 'residual', 'uncertainty'] as const;
 const TERRAIN_LAYERS = ['terrarium', 'terrain-rgb'] as const;
 export const MAP_LAYERS = [...IMAGE_LAYERS, ...TERRAIN_LAYERS, 'contours'] as const;
 

@@ -34,6 +34,7 @@ export function frameSurface(map: Map, scene: Scene): void {
 }
 
 export function connectControls(map: Map, scene: Scene): void {
+  element<HTMLOptionElement>('layer [value=uncertainty]').disabled = !scene.hasUncertainty;
   whenChanged(['layer', 'shading'], () => {
     const layer = input('layer').value;
     const source = map.getSource<RasterTileSource>('colours')!;

@@ -18,6 +18,7 @@ export interface Scene {
   /** The exaggerations that suit the shading and the 3D view. */
   shading: number;
   lift: number;
+  hasUncertainty: boolean;
   warnings: string[];
 }
 

@@ -1,5 +1,6 @@
 import { explain } from '../core/errors.js';
 import { significant } from '../core/numbers.js';
+import type { Stretch } from '../core/stretch.js';
 import { describeHeights } from '../crs/crs.js';
 import { DEFAULT_METHOD, methodNamed, type Findings, type MethodSettings } from '../methods/index.js';
 import type { FinishedJob, PendingJob, Quality, Survey } from '../store/job.js';
@@ -27,6 +28,11 @@ export interface SurfaceInfo extends Findings, Required<Omit<Survey, 'crs' | 'fr
   /** The typical distance between points. */
   spacing: number;
   maxGap: number | 'auto' | 'none';
+  /** Each is present if the fit had it. The anisotropy is the one given or found. */
+  anisotropy?: Stretch;
+  log?: boolean;
+  floor?: number;
+  ceiling?: number;
   quality: SurfaceQuality;
   formatVersion: number;
 }
@@ -88,12 +94,16 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
   const [[low, high], [lowest, highest]] = [job.survey.zRange, job.quality.surfaceRange];
   const beyond = (amount: number): number => (amount > 1e-9 * (high - low) ? significant(amount) : 0);
   const quality = { ...job.quality, overshoot: { below: beyond(low - lowest), above: beyond(highest - high) } };
+  const { stretch: anisotropy, isLog: log, limits: { floor, ceiling } = {} } = job.shaping ?? {};
   return structuredClone({
     ...describe(job),
     ...methodNamed(job.model.method).findings?.(job.model, job.tally ?? [], job.survey.points.used),
     complete: true,
     spacing: significant(spacing, 3),
     maxGap,
+    ...Object.fromEntries(
+      Object.entries({ anisotropy, log: log || undefined, floor, ceiling }).filter(([, value]) => value !== undefined),
+    ),
     quality,
     warnings: [...job.survey.warnings, ...overshootWarnings(job.survey, quality)],
   }) as SurfaceInfo;

@@ -60,6 +60,7 @@ export function sceneOf(name: string, served: Served) {
     mapMetresPerZ: metresPerUnit / run,
     shading: flatteringExaggeration(facts),
     lift,
+    hasUncertainty: facts.quality.standardError !== undefined,
     warnings: warningsOf(served),
   };
 }

@@ -60,7 +60,7 @@ test('an unfinished job of format 1 starts again, and says so', async () => {
   expect(await readInfo(store)).toMatchObject({ complete: false, formatVersion: 1, cell: 4 });
   await expect(fit(input, store, { ...options, cell: 2 })).rejects.toMatchObject({ code: 'changed' });
   const result = await fit(input, store, options);
-  expect(result).toMatchObject({ formatVersion: 2, tasks: { reused: 0 } });
+  expect(result).toMatchObject({ formatVersion: 3, tasks: { reused: 0 } });
   expect(result.warnings).toEqual([expect.stringMatching(/unfinished job of an older tilefit.*started again/)]);
   const fresh = freshPath();
   await fit(input, fresh, options);
@@ -68,7 +68,7 @@ test('an unfinished job of format 1 starts again, and says so', async () => {
   expect(readdirSync(store)).toHaveLength(2);
 });
 
-test('a surface of format 1 stays whole while a job of format 2 replaces it, and if that job fails', async () => {
+test('a surface of format 1 stays whole while a job of format 3 replaces it, and if that job fails', async () => {
   const { store, input, options } = besideItsInput('store-v1-file');
   const manifest = () => JSON.parse(readFileSync(join(store, 'tilefit.json'), 'utf8'));
   const [released, bits] = [manifest(), await fingerprint(store)];
@@ -76,7 +76,7 @@ test('a surface of format 1 stays whole while a job of format 2 replaces it, and
   const onProgress = ({ phase }) => phase === 'fit' && stop.abort();
   const replacing = fit(input, store, { ...options, overwrite: true, signal: stop.signal, onProgress });
   await expect(replacing).rejects.toMatchObject({ code: 'interrupted' });
-  expect(manifest().version).toBe(2);
+  expect(manifest().version).toBe(3);
   expect(await fingerprint(store)).toBe(bits);
   await expect(fit(fileWith('no points'), store, { overwrite: true })).rejects.toMatchObject({ code: 'input' });
   await expect(fit(input, store, { overwrite: true, cell: 1e-9 })).rejects.toMatchObject({ code: 'usage' });

@@ -2,7 +2,7 @@
 import { solve } from './solve.js';
 
 const POWERS = [0, 1, 2, 3].flatMap((a) => [0, 1, 2, 3].filter((b) => a + b <= 3).map((b) => [a, b]));
-const RIDGE_BY_DEGREE = [0.3, 1, 2, 6];
+const RIDGE_BY_DEGREE = [0.45, 1, 2, 3];
 
 /** [x, y, z, count, weight] for each occupied bin. */
 export function binMeans(points) {
@@ -24,8 +24,9 @@ export function binMeans(points) {
   ]);
 }
 
-/** The metric [p, q, s] at a cell, from the slopes [dx, dy] that `slopeAt` gives for nodes of the level above. */
-export function anisotropyMetric(slopeAt, column, row, strength) {
+/** A cell's metrics [p, q, s] and signal, from the slopes [dx, dy] that `slopeAt` gives for nodes of the level above. */
+export function shapeOf(slopeAt, column, row, strength, noise) {
+  if (strength === 0) return undefined;
   const tent = (distance, width) => Math.max(0, width - Math.abs(distance));
   // Smoothed over 3 x 3 nodes, then interpolated to the cell's centre.
   const reach = (node, place) =>
@@ -39,8 +40,11 @@ export function anisotropyMetric(slopeAt, column, row, strength) {
       [xx, xy, yy] = [xx + weight * dx * dx, xy + weight * dx * dy, yy + weight * dy * dy];
     }
   }
-  const [e, f] = [xx - yy, 2 * xy].map((part) => (strength * part) / (xx + yy));
-  return [1 - e, -f, 1 + e].map((entry) => entry / Math.sqrt(1 - e * e - f * f));
+  const [metric, window] = [1, 0.55].map((share) => {
+    const [e, f] = [xx - yy, 2 * xy].map((part) => (share * strength * part) / (xx + yy));
+    return [1 - e, -f, 1 + e].map((entry) => entry / Math.sqrt(1 - e * e - f * f));
+  });
+  return { metric, window, signal: (xx + yy) / 16 / noise ** 2 + 0.1 };
 }
 
 /** The inner product, in the metric, of two monomials taken as symmetric tensors. */
@@ -63,14 +67,15 @@ function penalty([a, b], [c, d], [p, q, s]) {
 }
 
 /** The cubic of the cell whose south-west corner is (column, row), as a function of x and y. */
-export function cellCubic(bins, column, row, { smoothing, minPoints, usualWeight }, metric = [1, 0, 1]) {
+export function cellCubic(bins, column, row, { smoothing, minPoints, usualWeight }, shape) {
   const [quadX, quadY] = [column, row].map((cell) => 2 * Math.floor(cell / 2) + 1);
   const near = bins.filter(([x, y]) => x >= quadX - 2 && x < quadX + 2 && y >= quadY - 2 && y < quadY + 2);
   if (near.reduce((sum, bin) => sum + bin[3], 0) < minPoints - 1e-9) return () => 0;
   const terms = (x, y) => POWERS.map(([a, b]) => (x - column - 0.5) ** a * (y - row - 0.5) ** b);
-  const [p, q, s] = metric;
+  const { metric = [1, 0, 1], window: [p, q, s] = [1, 0, 1] } = shape ?? {};
+  const ridge = shape ? smoothing * (near.length / 16 / shape.signal) ** 0.25 : smoothing;
   const equations = POWERS.map((powers, i) => {
-    const equation = [...POWERS.map((others) => smoothing * penalty(powers, others, metric)), 0];
+    const equation = [...POWERS.map((others) => ridge * penalty(powers, others, metric)), 0];
     for (const [x, y, z, , binWeight] of near) {
       const [u, v] = [x - column - 0.5, y - row - 0.5];
       const falloffs = [u * u + v * v, s * u * u - 2 * q * u * v + p * v * v].map((square) =>

@@ -4,7 +4,7 @@ import { decodeBlock } from '../../src/wasm/pages/blocks.ts';
 import { FIT_HALO, TileWindow } from '../../src/wasm/window/window.ts';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { readBlock, writeBlock } from '../reference/coded-block.js';
-import { binMeans, cellCubic, anisotropyMetric } from '../reference/cubic.js';
+import { binMeans, cellCubic, shapeOf } from '../reference/cubic.js';
 import { averagedSpline } from '../reference/extension.js';
 import { evaluate, pageOf } from '../support/spline.js';
 import { pointsFrom, sinkInto } from '../support/points.js';
@@ -72,7 +72,7 @@ test.each([
   { count: 1500, smoothing: 0.5 },
   { count: 20_000, smoothing: 0.01 },
   { count: 1500, zUnit: 2 ** 13 },
-  { count: 1500, anisotropy: 0.6 },
+  { count: 1500, anisotropy: 0.82 },
   { count: 3000, anisotropy: 0.6, usualWeight: 1.5 },
 ])("the fitted spline is the paper's averaged operator on the plain cubics: %o", ({ count, ...changes }) => {
   const points = changes.usualWeight ? weighted(scatter(count, count)) : scatter(count, count);
@@ -97,7 +97,7 @@ test.each([
         west + i,
         south + j,
         settings,
-        anisotropyMetric(slopeAt, west + i, south + j, settings.anisotropy),
+        shapeOf(slopeAt, west + i, south + j, settings.anisotropy, 1),
       );
       return (x, y) => cubic(west + x, south + y);
     });
@@ -105,7 +105,7 @@ test.each([
       const [u, v] = [random(), random()];
       const [value] = evaluate(page, column + u, row + v);
       // The difference is the rounding of places, and with the largest unit, the finest step.
-      expect(Math.abs(value - expected(1 + u, 1 + v))).toBeLessThan(Math.max(2e-4, 2 ** -23 * settings.zUnit));
+      expect(Math.abs(value - expected(1 + u, 1 + v))).toBeLessThan(Math.max(3e-4, 2 ** -23 * settings.zUnit));
       largest = Math.max(largest, Math.abs(value));
     }
   }

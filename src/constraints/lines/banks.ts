@@ -15,10 +15,12 @@ export const LEFT = SEGMENT + 2;
 export const RIGHT = LEFT + 3;
 export const BANK_ROW = RIGHT + 3;
 
-const NEIGHBOURS = 28;
+const NEIGHBOURS = 34;
 /** The band along a line reaches this far past those neighbours, and at most so many of the survey's spacings. */
 const BEYOND_NEIGHBOURS = 1.15;
 export const WIDEST_SPACINGS = 16;
+/** And so many of a segment's lengths, which bounds how many segments reach one place. */
+const WIDEST_LENGTHS = 64;
 /** The weights of the line's own ends, of the next line across, and of the fitted surface at the band's edge. */
 const WEIGHTS = { end: 3, line: 30, surface: 0.05 };
 const RIDGES = [1e-9, 1e-9, 0.02];
@@ -40,7 +42,7 @@ export function fitBanks(
     const [x, y, z] = [(x0 + x1) / 2, (y0 + y1) / 2, (z0 + z1) / 2];
     const length = Math.hypot(x1 - x0, y1 - y0);
     const [u, v] = [(x1 - x0) / length, (y1 - y0) / length];
-    const widest = WIDEST_SPACINGS * spacing;
+    const widest = Math.min(WIDEST_SPACINGS * spacing, WIDEST_LENGTHS * length);
     disc.nearest(x, y, NEIGHBOURS, widest * widest);
     const { found, count } = disc;
     const reach =

@@ -50,3 +50,28 @@ export function segmentIndex(rows: Float64Array, width: number, marginOf: (at: n
   index.finish();
   return index;
 }
+
+const VERTICES_AT_ONCE = 1024;
+
+/** Douglas and Peucker's simplification, to a tolerance across the line and another in z. */
+export function simplified(line: Line, across: number, inHeight: number): Line {
+  const isKept = line.map((_, i) => i % VERTICES_AT_ONCE === 0 || i === line.length - 1);
+  for (let first = 0; first < line.length - 1;) {
+    const last = isKept.indexOf(true, first + 1);
+    const [x, y, z] = line[first];
+    const [byX, byY, byZ] = line[last].map((value, k) => value - line[first][k]);
+    let [farthest, most] = [-1, 1];
+    for (let i = first + 1; i < last; i++) {
+      const [dx, dy, dz] = [line[i][0] - x, line[i][1] - y, line[i][2] - z];
+      const share = Math.min(Math.max((dx * byX + dy * byY) / (byX * byX + byY * byY) || 0, 0), 1);
+      const miss = Math.max(
+        Math.hypot(dx - share * byX, dy - share * byY) / across,
+        Math.abs(dz - share * byZ) / inHeight || 0,
+      );
+      if (miss > most) [farthest, most] = [i, miss];
+    }
+    if (farthest < 0) first = last;
+    else isKept[farthest] = true;
+  }
+  return line.filter((_, i) => isKept[i]);
+}

@@ -1,4 +1,5 @@
 // How well a model predicts the held-out points of a trial.
+import { hashOfPlace } from '../../core/hash.js';
 import { significant } from '../../core/numbers.js';
 import { countOf } from '../../core/points.js';
 import type { CrossValidation, Model, ScoredModel } from '../model.js';
@@ -71,19 +72,21 @@ export function crossValidation(trial: Trial, errors: Float64Array): CrossValida
   };
 }
 
-/** Evenly from the typical tests of one kind. */
+/** Some of the typical tests of one kind. Neither they nor their order depend on the order of the points. */
 function heldOutOf({ folds, inPatch, isTypical }: Trial, errors: Float64Array, kind: number): Float64Array {
   const isOfKind = (i: number): boolean => inPatch[i] === kind && isTypical[i] === 1 && Number.isFinite(errors[i]);
-  const step = Math.max(inPatch.reduce((count, _, i) => count + +isOfKind(i), 0) / MOST_HELD_OUT, 1);
-  const rows: number[] = [];
-  let [i, met] = [0, 0];
+  const share = MOST_HELD_OUT / inPatch.reduce((count, _, i) => count + +isOfKind(i), 0);
+  const rows: number[][] = [];
+  let i = 0;
   for (const { values, stride } of folds.map(({ test }) => test)) {
     for (let at = 0; at < values.length; at += stride, i++) {
-      if (isOfKind(i) && met++ >= (step * rows.length) / 4)
-        rows.push(values[at], values[at + 1], values[at + 2], errors[i]);
+      const isKept = isOfKind(i) && hashOfPlace(values[at], values[at + 1], 6) < share;
+      if (isKept) rows.push([values[at], values[at + 1], values[at + 2], errors[i]]);
     }
   }
-  return Float64Array.from(rows);
+  rows.sort((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2] || a[3] - b[3]);
+  const step = Math.ceil(rows.length / (2 * MOST_HELD_OUT));
+  return Float64Array.from(rows.filter((_, row) => row % step === 0).flat());
 }
 
 export function scoredBy<M extends Model>(trial: Trial, errors: Float64Array, floor: number, model: M): ScoredModel<M> {

@@ -1,6 +1,6 @@
 // The step after the fit, for a job with breaklines or water: it finds the water's levels, and the banks of every line.
 import { WIDEST_SPACINGS } from '../../constraints/lines/banks.js';
-import { SEGMENT, segmentIndex, segmentsOf, type Line } from '../../constraints/lines/segments.js';
+import { SEGMENT, segmentIndex, segmentsOf, simplified, type Line } from '../../constraints/lines/segments.js';
 import type { WaterBody } from '../../constraints/water.js';
 import { pad, type Bounds } from '../../core/bounds.js';
 import { refuse } from '../../core/errors.js';
@@ -17,6 +17,8 @@ import type { Job } from '../job.js';
 import type { Prepared } from '../prepare/index.js';
 import { segmentStep, transformed, type PlaneShapes } from '../prepare/shapes.js';
 
+/** How far a line may be moved to spare vertices, as shares of the spacing and of the relief. */
+const TOLERANCE = { across: 2 ** -10, inHeight: 2 ** -16 };
 const SEGMENTS_A_TASK = 2048;
 const MOST_SEGMENTS = 550_000;
 
@@ -27,14 +29,16 @@ export async function crease(
   shapes: PlaneShapes,
 ): Promise<ShapingFile[]> {
   const { folders } = job;
-  const { bounds } = stats;
+  const { bounds, zRange } = stats;
   const spacing = typicalSpacing(stats.spacings) || model.cell;
   const water = await withLevels(
     job,
     bounds,
     shapes.water.map((body) => body.map((ring) => transformed(transform, ring))),
   );
-  const lines = [...shapes.breaklines.map((line) => transformed(transform, line)), ...water.flat()];
+  const lines = [...shapes.breaklines.map((line) => transformed(transform, line)), ...water.flat()].map((line) =>
+    simplified(line, spacing * TOLERANCE.across, (zRange[1] - zRange[0]) * TOLERANCE.inHeight),
+  );
   const within = pad(stats.reach, WIDEST_SPACINGS * spacing);
   const step = segmentStep(lines, spacing, within);
   const segments = segmentsOf(lines, step, within);

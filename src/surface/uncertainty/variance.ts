@@ -45,7 +45,7 @@ const ROUNDS = 30;
 /** Errors are taken to follow Student's t with this many degrees of freedom, so that blunders do not set the weights. */
 const FREEDOM = 4;
 /** The shares that are to lie within 1.96 σ. The surface knows the ground that a patch hid, so patches get some to spare. */
-const COVERED = { alone: 0.955, inPatches: 0.975 };
+const COVERED = { alone: 0.955, inPatches: 0.98 };
 
 /** Maximum likelihood by multiplicative updates, then scaled to cover each kind of test. Undefined if they are too few. */
 export function calibrate(alone: Tests, inPatches: Tests): Calibration | undefined {

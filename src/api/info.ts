@@ -2,6 +2,7 @@ import { explain } from '../core/errors.js';
 import { significant } from '../core/numbers.js';
 import type { Stretch } from '../core/stretch.js';
 import { describeHeights } from '../crs/crs.js';
+import { notesIn } from '../crs/move.js';
 import { DEFAULT_METHOD, methodNamed, type Findings, type MethodSettings } from '../methods/index.js';
 import type { FinishedJob, PendingJob, Quality, Survey } from '../store/job.js';
 import { FORMAT_VERSION, requireManifest } from '../store/manifest.js';
@@ -17,6 +18,8 @@ export interface SurfaceInfo extends Findings, Required<Omit<Survey, 'crs' | 'fr
   crs: string | null;
   /** What the CRS says of z, such as `NAVD88 heights in US survey feet`. */
   vertical: string | null;
+  /** Present if anything was reprojected: the datum shifts that were used, and how good they are. */
+  reprojections?: string[];
   method: string;
   /** The side of the finest cell. */
   cell: number;
@@ -65,7 +68,7 @@ function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Pa
     spacing: null,
     maxGap: null,
     quality: null,
-    warnings: survey?.warnings ?? [],
+    ...notesIn(survey?.warnings ?? []),
     formatVersion,
   };
 }
@@ -105,7 +108,7 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
       Object.entries({ anisotropy, log: log || undefined, floor, ceiling }).filter(([, value]) => value !== undefined),
     ),
     quality,
-    warnings: [...job.survey.warnings, ...overshootWarnings(job.survey, quality)],
+    warnings: [...notesIn(job.survey.warnings).warnings, ...overshootWarnings(job.survey, quality)],
   }) as SurfaceInfo;
 }
 

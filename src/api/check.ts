@@ -40,8 +40,16 @@ export interface CheckResult {
 
 const WORST = 10;
 
-const { decimal, classes, nodata, zScale } = READ_OPTIONS;
-export const CHECK_OPTIONS = { columns: columnsOption(['x', 'y', 'z']), decimal, classes, nodata, zScale };
+const { decimal, z, layerName, classes, nodata, zScale } = READ_OPTIONS;
+export const CHECK_OPTIONS = {
+  columns: columnsOption(['x', 'y', 'z']),
+  decimal,
+  z,
+  layerName,
+  classes,
+  nodata,
+  zScale,
+};
 
 const worstOf = (points: CheckedPoint[]): CheckedPoint[] =>
   points.sort((a, b) => Math.abs(b.error) - Math.abs(a.error)).slice(0, WORST);

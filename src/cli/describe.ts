@@ -12,6 +12,10 @@ const REASONS: Record<string, string | undefined> = {
   footer: 'in a footer',
   stray: 'as strays',
   blunder: 'as blunders',
+  noGeometry: 'with no geometry',
+  polygon: 'as polygons',
+  curve: 'as curves',
+  deleted: 'marked as deleted',
   offSurface: 'off the surface',
 };
 
@@ -64,9 +68,13 @@ export function inFlags(settings: object): string[] {
 }
 
 function describeColumns({ inputs, ...axes }: StoreInfo['columns'][number]): string {
-  const taken = Object.entries(axes).map(
-    ([axis, { number, name }]) => `${axis} from ${name === null ? `column ${number}` : `${name} (column ${number})`}`,
-  );
+  const sourceOf = ({ number, name }: typeof axes.x): string =>
+    name === null ? `column ${number}` : `${name} (column ${number})`;
+  const { x, z } = axes;
+  const taken =
+    x.number === 0
+      ? [z.number === 0 ? 'x, y and z from the geometry' : `x and y from the geometry, z from ${z.name}`]
+      : Object.entries(axes).map(([axis, column]) => `${axis} from ${sourceOf(column)}`);
   return taken.join(', ') + (inputs ? `, in ${inputs}` : '');
 }
 
@@ -88,6 +96,7 @@ export function describeStore(info: StoreInfo): string {
     z: zRange && span(...zRange),
     crs: bounds && (crs ? excerpt(/"([^"]*)"/.exec(crs)?.[1] ?? crs) : 'none (give one with --crs)'),
     vertical: info.vertical,
+    moved: info.reprojections?.join('\n'),
     method: describeMethod(info),
     ...methodNamed(info.method).describe?.(info),
     ...(quality && describeQuality(quality)),

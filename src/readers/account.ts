@@ -38,7 +38,9 @@ export function accountFor<Counts extends PieceCounts>(
     malformed: sumOver(all, (piece) => piece.malformed) - sumOver(read, footerOf),
     footer: sumOver(read, footerOf),
   };
-  for (const [reason, count] of pieces.flatMap((piece) => Object.entries(piece.skipped))) {
+  for (const [reason, count] of pieces.flatMap((piece) =>
+    [piece.unused ?? {}, piece.skipped].flatMap((counts) => Object.entries(counts)),
+  )) {
     reasons[reason] = (reasons[reason] ?? 0) + count!;
   }
   const skipped = Object.fromEntries(Object.entries(reasons).filter(([, count]) => count > 0));

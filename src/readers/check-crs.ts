@@ -89,7 +89,7 @@ export async function checkCrs(names: string, survey: Located): Promise<string[]
   const arePlainlyDegrees = lookLikeDegrees(bounds) && (liesAsDegrees || (lie !== 'inside' && longerSide(bounds) < 2));
   if (!crs.geographic && (areNamedAsDegrees(survey) || arePlainlyDegrees)) {
     throw refusal(
-      `are degrees, but ${crs.name} is projected. --crs labels points and does not reproject them, so give --crs EPSG:4326`,
+      `are degrees, but ${crs.name} is projected. --crs labels points and does not reproject them, so give --crs EPSG:4326, and any other as --to-crs`,
     );
   }
   if (!area || lie === 'inside') return [];

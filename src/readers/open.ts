@@ -1,13 +1,14 @@
 import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { badInput, explainInput, refuse } from '../core/errors.js';
 import { counted, flagOf, listed } from '../core/words.js';
 import { isClutter, readRange, withFile } from '../system/files.js';
 import { batchInput } from './batches.js';
+import { GIS_READERS } from './formats.js';
 import { READERS } from './index.js';
 import { lasReader } from './las/index.js';
 import type { ReadOptions } from './options.js';
-import type { Input, PointBatch } from './reader.js';
+import type { Input, PointBatch, Reader } from './reader.js';
 import { NoRowsError } from './text/dialect.js';
 import { openTextStream } from './text/index.js';
 import { expandWildcards } from './wildcards.js';
@@ -16,7 +17,8 @@ import { expandWildcards } from './wildcards.js';
 export type FitInput = string | readonly string[] | AsyncIterable<PointBatch> | Iterable<PointBatch>;
 
 const HEAD_BYTES = 128;
-const EXTENSIONS = READERS.flatMap(({ files }) => files?.extensions ?? []);
+const PLAIN_READERS = READERS.filter((reader) => !GIS_READERS.includes(reader));
+const extensionsOf = (readers: Reader[]): string[] => readers.flatMap(({ files }) => files?.extensions ?? []);
 
 /** Looks at the start of every input, so that a bad one is refused before any work. `storeMarks` name a store's files. */
 export async function openInputs(
@@ -51,10 +53,17 @@ function requireEffect(inputs: Input[], options: ReadOptions): Input[] {
   for (const option of READERS.flatMap(({ takes }) => takes)) {
     const takers = READERS.filter(({ takes }) => takes.includes(option)).map(({ name }) => name);
     if (options[option] === undefined || inputs.some(({ reader }) => takers.includes(reader))) continue;
-    refuse(`${flagOf(option)} has no effect, as no input is ${takers.join(' or ')}. Leave it out.`);
+    refuse(`${flagOf(option)} has no effect, as no input is ${eitherOf(takers)}. Leave it out.`);
   }
+  const takesZAlone = ({ reader }: Input): boolean =>
+    READERS.some(({ name, takes }) => name === reader && takes.includes('z') && !takes.includes('columns'));
+  if (options.z !== undefined && options.columns && !inputs.some(takesZAlone))
+    refuse('--z has no effect, as --columns names the column of z. Leave one of them out.');
   return inputs;
 }
+
+const eitherOf = (words: string[]): string =>
+  [words.slice(0, -1).join(', '), words.at(-1)].filter(Boolean).join(' or ');
 
 function expanded(name: string): string[] {
   const paths = expandWildcards(name);
@@ -65,30 +74,61 @@ function expanded(name: string): string[] {
 async function openFile(name: string, options: ReadOptions): Promise<Input> {
   const stats = statSync(name);
   if (!stats.isFile()) return openTextStream(name, () => createReadStream(name), options);
-  const path = realpathSync(name);
-  const head = withFile(path, (file) => readRange(file, 0, HEAD_BYTES)).toString('latin1');
-  const { files } = READERS.findLast((reader) => reader.files?.recognises(head, name))!;
-  return files!.open({ name, path, size: stats.size }, options);
+  return readerFor(name).files!.open({ name, path: realpathSync(name), size: stats.size }, options);
 }
 
-async function openFolder(folder: string, options: ReadOptions, storeMarks: string[], warnings: string[]) {
+function readerFor(name: string): Reader {
+  const head = withFile(name, (file) => readRange(file, 0, HEAD_BYTES)).toString('latin1');
+  return READERS.findLast((reader) => reader.files?.recognises(head, name))!;
+}
+
+/** Those of the files that have points, and that `isWanted`. */
+async function openAmong(names: string[], options: ReadOptions, isWanted: (name: string) => boolean): Promise<Input[]> {
   const inputs: Input[] = [];
-  const passedOver: string[] = [];
-  for (const name of filesUnder(folder, storeMarks)) {
+  for (const name of names.filter(isWanted)) {
     try {
-      if (EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension)))
-        inputs.push(await openFile(name, options));
-      else passedOver.push(name);
+      inputs.push(await openFile(name, options));
     } catch (error) {
       if (!(error instanceof NoRowsError)) throw error;
-      passedOver.push(name);
     }
   }
+  return inputs;
+}
+
+/** GIS files often lie beside a survey as its boundary, index or product, so they are read only if nothing else is there. */
+async function openFolder(folder: string, options: ReadOptions, storeMarks: string[], warnings: string[]) {
+  const names = [...filesUnder(folder, storeMarks)];
+  const isFor = (readers: Reader[], name: string): boolean =>
+    extensionsOf(readers).some((extension) => name.toLowerCase().endsWith(extension));
+  const isPlain = (name: string): boolean => isFor(PLAIN_READERS, name) && PLAIN_READERS.includes(readerFor(name));
+  const plain = await openAmong(names, options, isPlain);
+  const hasPlain = plain.some(({ isEmpty }) => !isEmpty);
+  // Office keeps a lock under a workbook's name after ~$.
+  const isGis = (name: string): boolean =>
+    isFor(GIS_READERS, name) && !isPlain(name) && !basename(name).startsWith('~$');
+  const gis = hasPlain ? [] : await openAmong(names, options, isGis);
+  const inputs = gis.length > 0 ? gis : plain;
   if (inputs.length === 0) {
-    const kinds = EXTENSIONS.filter((extension) => !extension.endsWith('.gz'))
-      .join(', ')
-      .replace(/, (?=\S+$)/, ' or ');
-    throw badInput(`${folder}: the folder has no ${kinds} file with points. Name the files themselves.`);
+    const kinds = new Set(
+      extensionsOf([...PLAIN_READERS, ...GIS_READERS]).filter((extension) => !extension.endsWith('.gz')),
+    );
+    throw badInput(`${folder}: the folder has no ${eitherOf([...kinds])} file with points. Name the files themselves.`);
+  }
+  const opened = new Set(inputs.flatMap(({ name, file }) => [name, ...(file?.sidecars ?? [])]));
+  const unread = names.filter((name) => !opened.has(name) && !opened.has(realpathSync(name)));
+  const outranked = hasPlain ? unread.filter(isGis) : [];
+  const passedOver = hasPlain ? unread.filter((name) => !isGis(name)) : unread;
+  if (outranked.length > 0) {
+    warnings.push(
+      `${folder}: passed over ${listed(outranked, 3)}, as the folder has text, lidar or Parquet. To read other kinds too, name the files.`,
+    );
+  }
+  const kinds = [...new Set(gis.map(({ reader }) => reader))];
+  if (kinds.length > 1) {
+    const examples = kinds.map((kind) => gis.find(({ reader }) => reader === kind)!.name);
+    warnings.push(
+      `${folder}: points were read from several kinds of file: ${listed(examples)}. If some are copies or exports, name the others alone.`,
+    );
   }
   if (passedOver.length > 0) {
     warnings.push(

@@ -2,11 +2,12 @@ import * as z from 'zod/mini';
 import * as option from '../core/options.js';
 import type { Checked } from '../core/options.js';
 
+const nameOrNumber = z.pipe(
+  z.union([z.string().check(z.regex(/\S/)), z.int()]),
+  z.transform((choice) => String(choice).trim()),
+);
+
 export function columnsOption(axes: string[], optional?: string) {
-  const column = z.pipe(
-    z.union([z.string().check(z.regex(/\S/)), z.int()]),
-    z.transform((choice) => String(choice).trim()),
-  );
   const value = axes.join(',') + (optional ? `[,${optional}]` : '');
   return {
     ...option.givenAs<readonly (string | number)[]>(),
@@ -14,7 +15,7 @@ export function columnsOption(axes: string[], optional?: string) {
     help: 'the columns to read, by name or by number from 1',
     expected: `names or numbers, as ${value}`,
     schema: option.list(
-      column,
+      nameOrNumber,
       ({ length }) => length === axes.length || (optional !== undefined && length === axes.length + 1),
     ),
   };
@@ -26,6 +27,20 @@ export const READ_OPTIONS = {
   /** The columns of x, y, z and maybe a relative weight, by name or by number from 1. */
   columns: columnsOption(['x', 'y', 'z'], 'weight'),
   decimal,
+  /** Also a table's column, or a GeoTIFF's band by number. `geometry` is the features' own z. */
+  z: {
+    value: 'name',
+    help: "the attribute, column or band that holds z (default: the geometry's, or the one that is plainly a height)",
+    expected: 'a name',
+    ...option.givenAs<string | number>(),
+    schema: nameOrNumber,
+  },
+  layerName: {
+    value: 'name',
+    help: 'the layer or sheet to read, where a file has several',
+    expected: 'a name',
+    schema: z.string().check(z.minLength(1)),
+  },
   /** Heights that mean "no value", as they are written. */
   nodata: {
     ...option.givenAs<number | readonly number[]>(),
@@ -60,6 +75,13 @@ export const READ_OPTIONS = {
   crs: {
     value: 'crs',
     help: "the points' CRS, as EPSG:n, WKT or a PROJ string (default: the files' own)",
+    expected: 'EPSG:n, WKT or a PROJ string',
+    schema: z.string().check(z.maxLength(2 ** 15)),
+  },
+  /** With it, `crs` labels only the inputs that have none, if there are any. */
+  toCrs: {
+    value: 'crs',
+    help: 'reproject each input from its own CRS to this one',
     expected: 'EPSG:n, WKT or a PROJ string',
     schema: z.string().check(z.maxLength(2 ** 15)),
   },

@@ -41,7 +41,7 @@ export interface CutPiece<P extends Piece = Piece> {
 }
 
 export interface Column {
-  /** From 1. */
+  /** From 1, or 0 for a feature's geometry. */
   number: number;
   /** Null if no header names it. */
   name: string | null;
@@ -65,8 +65,10 @@ export interface Reading {
 export interface Input {
   name: string;
   reader: string;
-  /** Absent for a stream. */
-  file?: { path: string; size: number };
+  /** Absent for a stream. `sidecars` are the other files that were read with it. */
+  file?: { path: string; size: number; sidecars?: string[] };
+  /** It is known to have no rows. */
+  isEmpty?: boolean;
   crs?: Crs;
   /** A stream has it only once its first piece is cut. */
   reading?: Reading;
@@ -111,6 +113,9 @@ export interface Reader<P extends Piece = Piece> {
   load(piece: P): Promise<(sink: PointSink) => Tally>;
 }
 
+/** The part of a reader that can wait until a file of its format is met. */
+export type Format<P extends Piece = Piece> = Pick<Reader<P>, 'load'> & Pick<NonNullable<Reader['files']>, 'open'>;
+
 /** What a reader saw in a piece besides the rows that it passed on. */
 export interface Tally {
   lines?: number;
@@ -122,6 +127,8 @@ export interface Tally {
   /** Lidar points by class, apart from the withheld. */
   classes?: Record<number, number>;
   withheld?: number;
+  /** Features and cells that gave no row, by reason. */
+  unused?: Record<string, number>;
   /** Lidar points outside the bounds in their file's header. */
   outsideHeader?: number;
   /** The piece has no ground, and passed on other classes in case no piece has. */

@@ -10,22 +10,26 @@ type Stated = Input & { crs: Crs };
 const unitsDiffer = (a: Crs, b: Crs): boolean => Math.abs(a.metresPerZ / b.metresPerZ - 1) > 1e-5;
 
 /**
- * `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. A warning about an input is
+ * `--to-crs` or `--crs`, or else the one that the inputs agree on, with the unit of z that `zScale` leaves. A warning about an input is
  * added to its `warnings`.
  */
 export async function resolveCrs(
   inputs: Input[],
-  { crs: definition, zScale }: { crs?: string; zScale?: number },
+  { crs: definition, toCrs, zScale }: { crs?: string; toCrs?: string; zScale?: number },
 ): Promise<Crs | null> {
   const stated = inputs.filter((input): input is Stated => input.crs !== undefined);
-  if (definition === undefined && stated.length === 0) return null;
+  if (definition === undefined && toCrs === undefined && stated.length === 0) return null;
   const { crsFromText, withHeights } = await import('../crs/parse.js');
-  if (definition !== undefined) {
-    const crs = crsFromText(definition);
-    if (!crs) {
-      const remedy = 'Give the EPSG code of a projected or geographic CRS (EPSG:25832), WKT, or a PROJ string';
-      refuse(`--crs "${excerpt(definition)}" is not a CRS that tilefit knows. ${remedy}.`);
-    }
+  const crs = definition === undefined ? undefined : crsFromText(definition);
+  if (definition !== undefined && !crs) {
+    const remedy = 'Give the EPSG code of a projected or geographic CRS (EPSG:25832), WKT, or a PROJ string';
+    refuse(`--crs "${excerpt(definition)}" is not a CRS that tilefit knows. ${remedy}.`);
+  }
+  if (toCrs !== undefined) {
+    const moved = await (await import('./to-crs.js')).settleSources(inputs, crs, toCrs, zScale);
+    return (agreedHeights(moved, false) ?? moved[0]).crs;
+  }
+  if (crs) {
     if (crs.vertical) return crs;
     const heights = agreedHeights(stated, true);
     if (heights && zScale === undefined && unitsDiffer(heights.crs, crs)) {
@@ -55,7 +59,7 @@ async function agreedHorizontal(stated: Stated[]): Promise<Crs> {
   if (!other) return best.crs;
   throw badInput(
     `${best.name} is in ${best.crs.name}, but ${other.name} is in ${other.crs.name}. ` +
-      'Reproject one of them, or if they are truly the same, name the CRS with --crs.',
+      'Bring them together with --to-crs, or if they are truly the same, name the CRS with --crs.',
   );
 }
 

@@ -61,7 +61,7 @@ function parse<Value>(schema: z.ZodMiniType<Value>, value: unknown, name: string
   throw malformed(`${[name, ...result.error.issues[0].path].join('.')} is not valid`);
 }
 
-/** Each `path` and `store`. Any other text must be unable to leave a folder, apart from a piece's words for the user. */
+/** Each `path` and `store`. Any other text must be unable to leave a folder, apart from a piece's words and a move's CRSs. */
 function* pathsIn(value: unknown, keys: string[]): Iterable<string> {
   const wrong = (fault: string): TilefitError => malformed(`${excerpt(keys.join('.'))} ${fault}`);
   if (keys.at(-1) === 'path' || keys.at(-1) === 'store') {
@@ -69,7 +69,7 @@ function* pathsIn(value: unknown, keys: string[]): Iterable<string> {
       throw wrong('is not a full path');
     yield value;
   } else if (typeof value === 'string') {
-    if (keys[1] !== 'piece' && /[/\\\0]|^\.\.?$/.test(value)) throw wrong('is not a plain name');
+    if (keys[1] !== 'piece' && keys[1] !== 'move' && /[/\\\0]|^\.\.?$/.test(value)) throw wrong('is not a plain name');
   } else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
     const items = value instanceof Map || value instanceof Set ? [...value] : value;
     const isPlain = Array.isArray(items) || Object.getPrototypeOf(value) === Object.prototype;

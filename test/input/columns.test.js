@@ -212,7 +212,7 @@ describe('Parquet', () => {
 
   test('is refused where its attributes would be taken for places, or a hemisphere would be lost', async () => {
     const shape = x.map(() => new Uint8Array(21));
-    await expect(read(parquet({ a: x, b: y, c: z, shape }, geo))).rejects.toMatchObject(refusal(/GeoParquet/));
+    await expect(read(parquet({ a: x, b: y, c: z, shape }, geo))).rejects.toMatchObject(refusal(/geometry is not WKB/));
     expect((await read(parquet({ x, y, z, shape }, geo))).rows).toEqual(GRID);
     for (const columns of [
       { lat: y, lon_W: x, z },

@@ -5,23 +5,24 @@ import { convert, convertWithDictionary, DEFAULT_PARSERS } from 'hyparquet/src/c
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { grouped, inBytes } from '../../core/words.js';
-import { batchesOf, canBatch, readerOver, withNulls, type ReadBytes } from './large-page.js';
+import { batchesOf, canBatch, holdsBytes, readerOver, withNulls, type Page, type ReadBytes } from './large-page.js';
 
 const MOST_PAGE_BYTES = 2 ** 28;
 const MOST_PAGE_VALUES = 2 ** 24;
 const LARGE_PAGE_VALUES = 2 ** 18;
 const MOST_HEADER_BYTES = 2 ** 12;
 
-/** Yields each page's numbers, with NaN for a null. `schemaPath` runs from the root to a column that is not nested. */
+/** Yields each page's values. `schemaPath` runs from the root to a column that is not repeated. */
 export function* pagesOf(
   read: ReadBytes,
   meta: ColumnMetaData,
   schemaPath: SchemaTree[],
   compressors: Compressors,
-): Generator<ArrayLike<number>, void, void> {
+): Generator<Page, void, void> {
   const { element } = schemaPath.at(-1)!;
   const { type, codec } = meta;
   const decoder = {
+    utf8: false,
     pathInSchema: meta.path_in_schema,
     type,
     element,
@@ -30,6 +31,8 @@ export function* pagesOf(
     compressors,
     parsers: DEFAULT_PARSERS,
   };
+  // Text and geometry stay as bytes.
+  if (holdsBytes(decoder)) decoder.element = { name: element.name, type, repetition_type: element.repetition_type };
   const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
   const end = start + Number(meta.total_compressed_size);
   let dictionary: DecodedArray | undefined;
@@ -56,6 +59,6 @@ export function* pagesOf(
       ? readDataPage(unpacked(), first, decoder)
       : readDataPageV2(readBody(0, stored), header, decoder);
     const values = convertWithDictionary(dataPage, dictionary, (first ?? second)!.encoding, decoder);
-    yield withNulls(values, definitionLevels, count);
+    yield withNulls(values, definitionLevels, count, decoder);
   }
 }

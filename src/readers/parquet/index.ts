@@ -1,55 +1,52 @@
 import { badInput } from '../../core/errors.js';
-import { excerpt, grouped } from '../../core/words.js';
+import { excerpt } from '../../core/words.js';
+import { unreadable } from '../bytes.js';
 import type { ReadOptions } from '../options.js';
-import type { CutPiece, Input, InputFile, Reader } from '../reader.js';
+import type { Input, InputFile, Reader } from '../reader.js';
 import { partOfAngleNamed } from '../text/angle-columns.js';
 import { axisNameOf } from '../text/axis-names.js';
-import { chosenColumns, describeColumns, evidentColumns } from '../text/columns.js';
-import { loadParquet, readMetadata, type ParquetPiece } from './read.js';
-
-/** A row group is one task. */
-const MOST_GROUP_ROWS = 2 ** 24;
-const NUMBER_TYPES = ['DOUBLE', 'FLOAT', 'INT32', 'INT64'];
+import { chooseColumns, describeColumns } from '../text/columns.js';
+import type { Table } from '../text/table.js';
+import { groupsOf, holdsNumbers, loadParquet, readMetadata, type ParquetPiece } from './read.js';
 
 export const parquetReader: Reader<ParquetPiece> = {
   name: 'Parquet',
-  takes: ['columns'],
-  files: { extensions: ['.parquet'], recognises: (head) => head.startsWith('PAR1'), open: openParquet },
+  takes: ['columns', 'z'],
+  files: {
+    extensions: ['.parquet'],
+    recognises: (head) => head.startsWith('PAR1'),
+    open: (file, options) =>
+      openParquet(file, options).catch((error: unknown) => {
+        throw unreadable(file.name, 'the Parquet footer', error);
+      }),
+  },
   load: loadParquet,
 };
 
-async function openParquet({ name, path, size }: InputFile, { columns: choices }: ReadOptions): Promise<Input> {
-  const { parquetSchema } = await import('hyparquet');
+async function openParquet(file: InputFile, options: ReadOptions): Promise<Input> {
+  const { name, path, size } = file;
+  const [{ parquetSchema }, { format, hasGeometry }] = await Promise.all([
+    import('hyparquet'),
+    import('./geometry.js'),
+  ]);
   const metadata = await readMetadata({ name, path, start: 0, end: size });
   const fields = parquetSchema(metadata).children.map(({ element }) => element);
-  const holdsNumbers = fields.map(
-    ({ type, converted_type: converted, logical_type: logical, repetition_type: repetition }) => {
-      const kind = logical?.type ?? converted ?? (NUMBER_TYPES.includes(type ?? '') ? 'INT' : '');
-      return /^(U?INT|DECIMAL|FLOAT16)/.test(kind) && kind !== 'INTERVAL' && repetition !== 'REPEATED';
-    },
-  );
   // One row stands for the types, so that the columns are chosen as they are in text.
   const table = {
     name,
     header: fields.map((field) => field.name),
-    rows: [holdsNumbers.map((is) => (is ? '0' : 'text'))],
+    rows: [fields.map((field) => (holdsNumbers(field) ? '0' : 'text'))],
     width: fields.length,
     isTyped: true,
   };
-  const hasGeometry =
-    metadata.key_value_metadata?.some(({ key }) => key === 'geo') ||
-    fields.some(({ name, logical_type: logical }) => /^(wkb_)?geom(etry)?$|^geography$/i.test(logical?.type ?? name));
   const namesAxis = (axis: number): boolean =>
-    fields.some((field, i) => holdsNumbers[i] && axisNameOf(field.name)?.axis === axis);
-  if (hasGeometry && !choices && !(namesAxis(0) && namesAxis(1))) {
-    throw badInput(
-      `${name}: its places are in a geometry column (GeoParquet), which cannot be read. ` +
-        'Export x and y as columns of numbers, or if it has them, name them with --columns.',
-    );
-  }
-  const { columns: chosen, warning } = choices
-    ? { columns: chosenColumns(table, choices), warning: undefined }
-    : evidentColumns(table, 3);
+    fields.some((field) => holdsNumbers(field) && axisNameOf(field.name)?.axis === axis);
+  const isSpatial = hasGeometry(metadata, fields);
+  // Columns of x, y and z come before the geometry, as stores that were fitted from them must stay as they are.
+  const prefersColumns = options.z === undefined && namesAxis(0) && namesAxis(1) && choosesAlone(table);
+  if (isSpatial && !options.columns && !prefersColumns)
+    return (await import('../features/points.js')).pointsFormat(format, 'GeoParquet').open(file, options);
+  const { columns: chosen, warning } = chooseColumns(table, 3, options);
   const part = partOfAngleNamed(table, chosen);
   if (part !== undefined) {
     throw badInput(
@@ -58,32 +55,32 @@ async function openParquet({ name, path, size }: InputFile, { columns: choices }
     );
   }
   const columns = chosen.map((column) => fields[column].name);
-  const other = chosen.findIndex((column) => !holdsNumbers[column]);
+  const other = chosen.findIndex((column) => !holdsNumbers(fields[column]));
   if (other >= 0)
     throw badInput(`${name}: column "${excerpt(columns[other])}" does not hold numbers. Choose others with --columns.`);
 
-  let firstRow = 0;
-  const pieces = metadata.row_groups.map((group, number): CutPiece => {
-    const rows = Number(group.num_rows);
-    if (rows > MOST_GROUP_ROWS) {
-      throw badInput(
-        `${name}: row group ${number + 1} is over ${grouped(MOST_GROUP_ROWS)} rows. Write it with smaller row groups.`,
-      );
-    }
-    const piece = {
-      reader: 'Parquet',
-      name,
-      path,
-      start: 0,
-      end: size,
-      columns,
-      group: number,
-      firstRow,
-      rows,
-    } as const;
-    firstRow += rows;
-    return { piece, bytes: (size * rows) / Number(metadata.num_rows) || 0 };
-  });
+  const pieces = groupsOf(file, metadata, { reader: 'Parquet', columns: columns.map((column) => [column]) });
   const reading = { columns: describeColumns(table, chosen), warnings: warning ? [warning] : [] };
-  return { name, reader: 'Parquet', file: { path, size }, reading, warnings: [], pieces: () => pieces };
+  const crs = isSpatial ? await (await import('./columns-crs.js')).crsOfColumns(file, pieces) : undefined;
+  if (crs === null && !options.columns)
+    reading.warnings.push(
+      'its columns of x and y were read, though its geometry lies elsewhere. To read the geometry, add --z',
+    );
+  return {
+    name,
+    reader: 'Parquet',
+    file: { path, size },
+    crs: crs ?? undefined,
+    reading,
+    warnings: [],
+    pieces: () => pieces,
+  };
+}
+
+function choosesAlone(table: Table): boolean {
+  try {
+    return chooseColumns(table, 3, {}).columns.length === 3;
+  } catch {
+    return false;
+  }
 }

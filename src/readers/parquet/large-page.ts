@@ -17,12 +17,32 @@ export const readerOver = (bytes: Uint8Array) => ({
   offset: 0,
 });
 
-/** A level of 0 marks a null, which has no value. */
-export function withNulls(values: DecodedArray, levels: ArrayLike<number> | undefined, count: number): Float64Array {
+/** Numbers with NaN for a null, or strings of bytes with null. */
+export type Page = ArrayLike<number | Uint8Array | null>;
+
+/** Decimals may be kept as bytes, and are numbers all the same. */
+export const holdsBytes = ({ type, element }: ColumnDecoder): boolean =>
+  type === 'BYTE_ARRAY' && (element.logical_type?.type ?? element.converted_type) !== 'DECIMAL';
+
+/** A level below the column's deepest marks a null, which has no value. */
+export function withNulls(
+  values: DecodedArray,
+  levels: ArrayLike<number> | undefined,
+  count: number,
+  decoder: ColumnDecoder,
+): Page {
+  const deepest = decoder.schemaPath.slice(1).filter(({ element }) => element.repetition_type !== 'REQUIRED').length;
+  const isNull = (row: number): boolean => levels !== undefined && levels[row] < deepest;
+  if (holdsBytes(decoder)) {
+    if (values.length === count) return values as Uint8Array[];
+    let next = 0;
+    return Array.from({ length: count }, (_, row) =>
+      isNull(row) ? null : ((values[next++] as Uint8Array | undefined) ?? null),
+    );
+  }
   if (values instanceof Float64Array && values.length === count) return values;
   const numbers = new Float64Array(count);
-  for (let row = 0, next = 0; row < count; row++)
-    numbers[row] = levels?.[row] === 0 ? NaN : Number(values[next++] ?? NaN);
+  for (let row = 0, next = 0; row < count; row++) numbers[row] = isNull(row) ? NaN : Number(values[next++] ?? NaN);
   return numbers;
 }
 
@@ -33,7 +53,8 @@ export function canBatch(
   decoder: ColumnDecoder,
 ): boolean {
   const { encoding = '' } = first ?? second ?? {};
-  return encoding.endsWith('_DICTIONARY') || (encoding === 'PLAIN' && widthOf(decoder) !== undefined);
+  const isPlain = encoding === 'PLAIN' && (holdsBytes(decoder) || widthOf(decoder) !== undefined);
+  return decoder.schemaPath.length === 2 && (isPlain || encoding.endsWith('_DICTIONARY'));
 }
 
 /** A page's bytes. Other codecs than Snappy are decompressed whole. */
@@ -54,7 +75,7 @@ export function* batchesOf(
   header: PageHeader,
   decoder: ColumnDecoder,
   dictionary: DecodedArray | undefined,
-): Generator<Float64Array> {
+): Generator<Page> {
   const { num_values: count, encoding } = (header.data_page_header ?? header.data_page_header_v2)!;
   const bytes = new ByteQueue(partsOf(read, header, decoder), header.uncompressed_page_size);
   const isRequired = decoder.element.repetition_type === 'REQUIRED';
@@ -71,18 +92,23 @@ export function* batchesOf(
   for (let start = 0, next = 0; start < count; start += BATCH_ROWS) {
     const end = Math.min(start + BATCH_ROWS, count);
     const values = valuesIn(start, end);
-    const converted = indices
-      ? lookUp(dictionary!, indices.subarray(next, (next += values)))
-      : convert(
-          readPlain(
-            readerOver(bytes.take(values * widthOf(decoder)!)),
-            decoder.type,
-            values,
-            decoder.element.type_length,
-          ),
-          decoder,
-        );
-    yield withNulls(converted, levels?.subarray(start, end), end - start);
+    const entries = indices?.subarray(next, (next += values));
+    const converted = holdsBytes(decoder)
+      ? Array.from({ length: values }, (_, i) =>
+          entries ? (dictionary![entries[i]] as Uint8Array) : bytes.takeString(),
+        )
+      : entries
+        ? lookUp(dictionary!, entries)
+        : convert(
+            readPlain(
+              readerOver(bytes.take(values * widthOf(decoder)!)),
+              decoder.type,
+              values,
+              decoder.element.type_length,
+            ),
+            decoder,
+          );
+    yield withNulls(converted, levels?.subarray(start, end), end - start, decoder);
   }
 }
 
@@ -113,6 +139,12 @@ class ByteQueue {
     private readonly parts: Iterator<Uint8Array>,
     public left: number,
   ) {}
+
+  /** Bytes after their length. */
+  takeString(): Uint8Array {
+    const [a, b, c, d] = this.take(4);
+    return this.take((a | (b << 8) | (c << 16) | (d << 24)) >>> 0);
+  }
 
   take(length: number): Uint8Array {
     if ((this.left -= length) < 0) throw new RangeError('a page is cut short');

@@ -1,4 +1,8 @@
 import type { Place } from '../../core/points.js';
+import type { Crs } from '../../crs/crs.js';
+
+/** Shapes are held in memory. */
+export const MOST_VERTICES = 2 ** 22;
 
 /** z is there only if the file gives one. */
 export type Vertex = [x: number, y: number, z?: number];
@@ -10,6 +14,10 @@ export interface Shapes {
   lines: Vertex[][];
   /** Each is an outer ring and its holes. */
   polygons: Vertex[][][];
+  /** If the file states one. */
+  crs?: Crs;
+  /** What was left out in reading them, and how they were moved. */
+  warnings?: string[];
 }
 
 export function mapVertices(shapes: Shapes, move: (vertex: Vertex) => Vertex): Shapes {

@@ -24,7 +24,7 @@ const LABEL = /^(|id|fid|no|nr|pt|point|name|code|index|punto|punkt|ponto)$/i;
 
 const flagFor = (axes: number): string => `--columns ${['X', 'Y', 'Z'].slice(0, axes).join(',')}`;
 
-export function describeColumns({ header }: Table, columns: number[]): ColumnsUsed {
+export function describeColumns({ header }: Pick<Table, 'header'>, columns: number[]): ColumnsUsed {
   const [x, y, z, weight] = columns.map((column) => ({
     number: column + 1,
     name: header?.[column] ? excerpt(header[column]) : null,
@@ -32,13 +32,28 @@ export function describeColumns({ header }: Table, columns: number[]): ColumnsUs
   return { x, y, z, ...(columns.length > 3 && { weight }) };
 }
 
-export function chosenColumns(table: Table, choices: readonly ColumnChoice[]): number[] {
+/** Those that `--columns` names, or else the evident ones, with z as `--z` names it. */
+export function chooseColumns(
+  table: Table,
+  axes: number,
+  { columns, z }: { columns?: readonly ColumnChoice[]; z?: string },
+): Choice {
+  if (columns) return { columns: chosenColumns(table, columns, '--columns') };
+  if (z === undefined) return evidentColumns(table, axes);
+  const place = evidentColumns(table, 2);
+  const [height] = chosenColumns(table, [z], '--z');
+  if (place.columns.includes(height))
+    refuse(`${table.name}: --z names the column of x or y. Name all three with --columns.`);
+  return { columns: [...place.columns, height], warning: place.warning?.replace(flagFor(2), flagFor(3)) };
+}
+
+function chosenColumns(table: Table, choices: readonly ColumnChoice[], flag: string): number[] {
   const { name, header, rows, unmatched } = table;
   const width = rows.reduce((most, row) => Math.max(most, row.length), table.width);
   const columns = choices.map((choice) => {
     const text = String(choice).trim();
     const isNumber = /^\d+$/.test(text);
-    if (unmatched && !isNumber) throw mismatch(table, choices.length);
+    if (unmatched && !isNumber) throw mismatch(table, Math.max(choices.length, flag === '--z' ? 3 : 0));
     const found = isNumber ? Number(text) - 1 : findHeading(header ?? [], text);
     if (found >= 0 && found < width) return found;
     const has = header
@@ -47,13 +62,13 @@ export function chosenColumns(table: Table, choices: readonly ColumnChoice[]): n
           20,
         )}`
       : `it has ${width} columns and no header`;
-    refuse(`${name}: --columns names "${excerpt(text)}", but ${has}. Use names or numbers from 1.`);
+    refuse(`${name}: ${flag} names "${excerpt(text)}", but ${has}. Use names or numbers from 1.`);
   });
   if (new Set(columns).size < columns.length) refuse(`${name}: --columns names a column twice.`);
   return columns;
 }
 
-function findHeading(header: string[], wanted: string): number {
+export function findHeading(header: string[], wanted: string): number {
   const forms = [
     (heading: string) => heading,
     (heading: string) => heading.toLowerCase(),
@@ -68,7 +83,7 @@ function findHeading(header: string[], wanted: string): number {
 }
 
 /** The columns of the first `axes` axes: by their names, by their hemispheres, or failing those by position. */
-export function evidentColumns(table: Table, axes: number): Choice {
+function evidentColumns(table: Table, axes: number): Choice {
   if (table.unmatched?.namesAxes) throw mismatch(table, axes);
   const all = numericColumns(table);
   const parts = all.flatMap((column) => finerColumns(table, column));

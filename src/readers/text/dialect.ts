@@ -4,7 +4,7 @@ import { excerpt } from '../../core/words.js';
 import type { Reading } from '../reader.js';
 import { angleFormsOf } from './angle-columns.js';
 import { isAngle, type AngleForm } from './angles.js';
-import { chosenColumns, describeColumns, evidentColumns, type ColumnChoice } from './columns.js';
+import { chooseColumns, describeColumns, type ColumnChoice } from './columns.js';
 import {
   decodeLine,
   DELIMITERS,
@@ -27,6 +27,7 @@ const MOST_COLUMNS = 4096;
 export interface TextOptions {
   columns?: readonly ColumnChoice[];
   decimal?: DecimalMark;
+  z?: string;
 }
 
 /** How to read the rows of one text. */
@@ -99,11 +100,9 @@ export function sniff(name: string, head: Uint8Array, isWhole: boolean, axes: nu
   }
   const rows = content.filter((line) => line.start >= lines[start].start).map(({ text }) => withoutComment(text));
   const table = tableOf(name, header, rows, shape);
-  const { columns, warning } = options.columns
-    ? { columns: chosenColumns(table, options.columns), warning: undefined }
-    : evidentColumns(table, axes);
+  const { columns, warning } = chooseColumns(table, axes, options);
   const { forms: angles, warnings } = angleFormsOf(table, columns);
-  const ragged = options.columns !== undefined || axes === 2;
+  const ragged = (options.columns ?? options.z) !== undefined || axes === 2;
   const needed = delimiter === ' ' && !ragged ? [...numericColumns(table), ...columns] : columns;
   const dialect: Dialect = {
     delimiter,

@@ -17,7 +17,7 @@ export function sniffPiece(name: string, piece: Buffer, axes: number, options: T
 
 export const textReader: Reader<TextPiece> = {
   name: 'text',
-  takes: ['columns', 'decimal'],
+  takes: ['columns', 'decimal', 'z'],
   files: {
     extensions: ['.xyz', '.txt', '.csv', '.tsv', '.asc', '.dat', '.pts'].flatMap((plain) => [plain, `${plain}.gz`]),
     recognises: () => true,
@@ -41,7 +41,7 @@ async function openTextFile({ name, path, size }: InputFile, options: TextOption
   requireText(name, head);
   const start = sniff(name, head, size <= HEAD_BYTES, 3, options);
   const pieces = () => (start ? inPlace(name, path, size, start) : []);
-  return { name, reader: 'text', file, reading: start?.reading, warnings: [], pieces };
+  return { name, reader: 'text', file, isEmpty: !start, reading: start?.reading, warnings: [], pieces };
 }
 
 export function openTextStream(name: string, open: () => AsyncIterable<Buffer>, options: TextOptions): Input {

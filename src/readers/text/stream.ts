@@ -1,7 +1,7 @@
 // Turns bytes that can only be read in order into pieces of whole lines.
 import { createGunzip } from 'node:zlib';
 import { badInput, explainInput, systemCode } from '../../core/errors.js';
-import { HEAD_BYTES } from './dialect.js';
+import { HEAD_BYTES, NoRowsError } from './dialect.js';
 import type { Bytes } from './stages.js';
 
 export function isGzip(head: Uint8Array): boolean {
@@ -27,20 +27,36 @@ export function hasQuotedBreak(head: Buffer): boolean {
 
 /** Refuses what is not text, by the name of what it is where that is known. */
 export function requireText(name: string, head: Buffer): void {
-  const signature = head.toString('latin1', 0, 8);
+  const signature = head.toString('latin1', 0, 64);
+  const onlyPlain = 'cannot be read from a pipe or through gzip. Name the plain file';
+  // These were never points, and a folder may hold them.
+  if (/^\s*\{\s*"/.test(signature.replace('\x1e', '')))
+    throw new NoRowsError('input', `${name}: GeoJSON ${onlyPlain}.`);
+  if (/^\s*(999\s*\n.*\s+)*0\s+SECTION\s/.test(head.toString('latin1', 0, 1024)))
+    throw new NoRowsError(
+      'input',
+      `${name}: DXF gives only lines and polygons, as for --clip. Export its points or contours as CSV or a shapefile.`,
+    );
+  if (/\.(dbf|prj|cpg)$/i.test(name))
+    throw badInput(`${name}: this goes with a shapefile or a grid. Name that file alone.`);
   const kinds: [RegExp | string, string][] = [
-    ['LASF', 'LAS and LAZ cannot be read from a pipe or through gzip. Name the plain file'],
-    ['PAR1', 'Parquet cannot be read from a pipe or through gzip. Name the plain file'],
-    ['PK\x03\x04', 'this is a zip archive or a workbook. Unpack it, or save it as CSV'],
-    [/^(II[*+]\0|MM\0[*+])/, 'this is a TIFF. Give points as text, LAS, LAZ or Parquet'],
-    [/^ncols\s/i, 'this is a raster, not points. Convert it with gdal_translate -of XYZ'],
+    ['LASF', `LAS and LAZ ${onlyPlain}`],
+    ['PAR1', `Parquet ${onlyPlain}`],
+    ['PK\x03\x04', `a zip archive or a workbook ${onlyPlain}`],
+    ['SQLite f', `a GeoPackage ${onlyPlain}`],
+    [/^(II[*+]\0|MM\0[*+])/, `a TIFF ${onlyPlain}`],
+    [/^ply\s+format binary/, `binary PLY ${onlyPlain}`],
+    [/^(\xef\xbb\xbf)?\s*(ncols|nrows)[ \t]+\d/i, `an ASCII grid ${onlyPlain}, in UTF-8`],
+    ['\xd0\xcf\x11\xe0', 'this is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV'],
+    [/^AC10\d\d\0|^AutoCAD Binary/, 'this is a drawing. Export its points or contours as CSV or a shapefile'],
   ];
   const known = kinds.find(([start]) =>
     typeof start === 'string' ? signature.startsWith(start) : start.test(signature),
   );
   const fault =
     known?.[1] ??
-    (head.subarray(0, 1024).includes(0) && 'this is not text, LAS, LAZ or Parquet. Convert it to one of them');
+    (head.subarray(0, 1024).includes(0) &&
+      'this is not text, LAS, LAZ or Parquet, nor a GIS file that tilefit reads. Convert it to CSV or a GeoPackage');
   if (fault) throw badInput(`${name}: ${fault}.`);
 }
 

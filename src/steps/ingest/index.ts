@@ -6,6 +6,8 @@ import { accountFor, columnsUsedBy } from '../../readers/account.js';
 import type { ClassChoice } from '../../readers/las/classes.js';
 import type { Input } from '../../readers/reader.js';
 import { sentinelWarnings } from '../../readers/screen.js';
+import { locateShapes } from '../../readers/shapes/locate.js';
+import type { Shapes } from '../../readers/shapes/shapes.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { Request, Survey } from '../../store/job.js';
 import { draftFolder, spillFolder } from '../../store/layout.js';
@@ -13,7 +15,7 @@ import { extentOf } from '../../store/run.js';
 import { writeCatalogue } from '../../store/spill.js';
 import type { Job } from '../job.js';
 import { requireUnchanged, type OpenedRequest } from '../request.js';
-import { READ_STAGE, readPieces, requireSameStreams, type Ingested } from './pieces.js';
+import { READ_STAGE, readPieces, REPROJECT_STAGE, requireSameStreams, type Ingested } from './pieces.js';
 import { reframeRuns } from './reframe.js';
 
 export async function ingest(
@@ -28,20 +30,32 @@ export async function ingest(
     const reframed = await ledger.countDone('reframe');
     // Runs are sampled before they are reframed.
     job.tasks.reused += (await ledger.countDone(READ_STAGE)) + reframed + (reframed > 0 ? 1 : 0);
+    job.tasks.reused += await ledger.countDone(REPROJECT_STAGE);
     return known;
   }
   const ingested = await readPieces(job, inputs, options).finally(() =>
     requireUnchanged(folders.store, inputs, request),
   );
   const read = takeSurvey(inputs, ingested, { classes: options.classes, crs, warnings });
-  const { survey, runs } = await reframeRuns(job, inputs, read.survey, read.runs, options.keepStrays ?? false);
-  survey.warnings.push(...sentinelWarnings(survey.zRange, options));
+  const moved =
+    options.toCrs === undefined
+      ? read
+      : await (await import('./reproject.js')).reprojectRuns(job, inputs, read.survey, read.runs);
+  const { survey, runs } = await reframeRuns(job, inputs, moved.survey, moved.runs, options);
+  // A sentinel is known only in the unit that it was written in.
+  survey.warnings.push(...sentinelWarnings((moved === read ? survey : read.survey).zRange, options));
+  for (const shapes of Object.values(options).filter(isShapes))
+    survey.warnings.push(...((await locateShapes(shapes, survey)).warnings ?? []));
   await writeCatalogue(spillFolder(folders), draftFolder(folders.store), runs);
   await ledger.commit('plan', 'survey', survey);
   const kept = new Set(runs);
-  for (const run of read.runs) if (!kept.has(run)) rmSync(join(spillFolder(folders), run.name));
+  for (const run of new Set([...read.runs, ...moved.runs]))
+    if (!kept.has(run)) rmSync(join(spillFolder(folders), run.name));
   return survey;
 }
+
+const isShapes = (option: unknown): option is Shapes =>
+  typeof option === 'object' && option !== null && 'polygons' in option;
 
 function takeSurvey(
   inputs: Input[],

@@ -12,6 +12,7 @@ import type { Job } from '../job.js';
 import type { ReadResult } from './read.task.js';
 
 export const READ_STAGE = 'read';
+export const REPROJECT_STAGE = 'reproject';
 
 /** A stream has no size or date to know it by, so its pieces are known by their checksums. */
 type RecordedRead = ReadResult & { checksum?: number };

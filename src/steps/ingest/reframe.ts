@@ -10,6 +10,7 @@ import { spillFolder } from '../../store/layout.js';
 import { extentOf } from '../../store/run.js';
 import { withSpill } from '../../store/spill.js';
 import type { Job } from '../job.js';
+import type { JobOptions } from '../request.js';
 import { inputOfRun } from './pieces.js';
 import { sampleOf } from './stats.js';
 import { findStrays } from './strays.js';
@@ -21,15 +22,23 @@ export function extentOfSurvey(runs: Run[], frame: Frame | null): Pick<Survey, '
 }
 
 /** Leaves out strays, and moves longitudes and latitudes to their plane. Most surveys need neither. */
-export async function reframeRuns(job: Job, inputs: Input[], read: Survey, runs: Run[], keepsStrays: boolean) {
+export async function reframeRuns(
+  job: Job,
+  inputs: Input[],
+  read: Survey,
+  runs: Run[],
+  { keepStrays, toCrs }: JobOptions,
+) {
   const { folders } = job;
   const { sample } = await sampleOf(job, runs);
-  const strays = keepsStrays ? undefined : withSpill(spillFolder(folders), (spill) => findStrays(spill, runs, sample));
+  const strays = keepStrays ? undefined : withSpill(spillFolder(folders), (spill) => findStrays(spill, runs, sample));
   const fence = strays?.fence ?? EVERYWHERE;
   const { values, stride } = sample;
   const kept = strays ? filter(sample, (i) => contains(fence, values[i * stride], values[i * stride + 1])) : sample;
   const extent = strays ? boundsOf(kept) : read.bounds;
-  const crsWarnings = await checkCrs(listed(inputs.map(({ name }) => name)), { ...read, bounds: extent });
+  // The columns' names say nothing of points that have been reprojected.
+  const columns = toCrs === undefined ? read.columns : [];
+  const crsWarnings = await checkCrs(listed(inputs.map(({ name }) => name)), { ...read, columns, bounds: extent });
   const frame = read.crs?.geographic ? frameFor(extent, kept) : null;
   const framed = runs.map((run) => [run]);
   const isFenced = ({ bounds }: Run): boolean => intersection(bounds, fence).every((edge, i) => edge === bounds[i]);

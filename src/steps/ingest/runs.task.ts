@@ -1,7 +1,8 @@
-import { contains, type Bounds } from '../../core/bounds.js';
+import { contains, EVERYWHERE, type Bounds } from '../../core/bounds.js';
 import { pointsOf, WEIGHTED, XYZ, type Points } from '../../core/points.js';
 import type { LocalSpacing } from '../../core/spacing.js';
 import { toPlane, type Frame } from '../../crs/frame.js';
+import type { Move } from '../../crs/move.js';
 import { localSpacingsOf } from '../../methods/cross-validation/local-spacing.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
@@ -29,24 +30,44 @@ export interface ReframeTask {
   folders: JobFolders;
   run: Run;
   /** Points outside this are strays. */
-  fence: Bounds;
-  frame: Frame | null;
+  fence?: Bounds;
+  frame?: Frame | null;
+  /** Given alone, before the others are known. */
+  move?: Move;
 }
 
-/** Writes a run again, without its strays and in the plane that it will be fitted in. */
-export async function reframe({ folders, run, fence, frame }: ReframeTask): Promise<{ runs: Run[] }> {
+/** Writes a run again: in another CRS, or without its strays and in the plane that it will be fitted in. */
+export async function reframe({
+  folders,
+  run,
+  fence = EVERYWHERE,
+  frame = null,
+  move,
+}: ReframeTask): Promise<{ runs: Run[] }> {
   const columns = run.mostWeight > 0 ? WEIGHTED : XYZ;
+  const mover = move && (await import('../../crs/mover.js')).tidyMoverOf(move);
+  const zFactor = move?.zFactor ?? 1;
   return withWorkspace(async (workspace) => {
     const kept = workspace.doubles('points');
     let filled = 0;
-    spillOf(workspace, folders).readRun(run, run.bounds, ({ values, stride }) => {
+    spillOf(workspace, folders).readRun(run, run.bounds, (batch) => {
+      const { stride } = batch;
+      const values = mover ? batch.values.slice() : batch.values;
+      mover?.({ ...batch, values });
       for (let at = 0; at < values.length; at += stride) {
+        if (zFactor !== 1) values[at + 2] = values[at + 2] * zFactor + 0;
+        // No fence holds a place that the move has lost.
         if (contains(fence, values[at], values[at + 1]))
           for (let k = 0; k < stride; k++) kept[filled++] = values[at + k];
       }
     });
     const points = pointsOf(kept.subarray(0, filled), columns);
     toPlane(frame, points);
-    return { runs: filled > 0 ? [await writeRun(workspace, runTarget(folders, `${run.name}-framed`), points)] : [] };
+    return {
+      runs:
+        filled > 0
+          ? [await writeRun(workspace, runTarget(folders, `${run.name}-${move ? 'moved' : 'framed'}`), points)]
+          : [],
+    };
   });
 }

@@ -8,7 +8,10 @@ import { Meter } from './meter.js';
 const NEXT_EXPORTS = { 'dem.tif': 'a GeoTIFF', 'hillshade.png': 'a picture', 'contours.geojson': 'contours' };
 
 export const fitCommand = commandWith('fit', 'fit a surface to points; run it again to resume', FIT_OPTIONS)
-  .argument('<input...>', 'text (also gzipped), LAS or LAZ files, folders of them, or - for standard input')
+  .argument(
+    '<input...>',
+    'text (also gzipped), lidar, Parquet, GIS, xlsx or grid files, folders of them, or - for standard input',
+  )
   .option('-o, --output <store>', 'the folder to keep the surface in (default: beside the first --export)')
   .action(async (inputs: string[], { output, ...options }: FitOptions & { output?: string }) => {
     if (output === undefined && options.export === undefined)

@@ -113,13 +113,15 @@ function nameIn(store: string, { name, file }: Input): string {
 }
 
 function stampOf(store: string, input: Input): InputStamp {
-  return { name: nameIn(store, input), ...(input.file && stampOfFile(input.file.path)) };
+  return { name: nameIn(store, input), ...(input.file && stampOfFile(input.file.path, input.file.sidecars)) };
 }
 
-export function stampOfFile(path: string): Omit<InputStamp, 'name'> {
+/** A change to a sidecar, such as a shapefile's table of heights, changes `ends`. */
+export function stampOfFile(path: string, sidecars: string[] = []): Omit<InputStamp, 'name'> {
   const { size, mtimeMs } = statSync(path);
+  const beside = crc32(sidecars.map((sidecar) => JSON.stringify(stampOfFile(sidecar))).join());
   const ends = withFile(path, (open) =>
-    [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), 0),
+    [0, Math.max(size - END_BYTES, 0)].reduce((sum, start) => crc32(readRange(open, start, END_BYTES), sum), beside),
   );
   return { size, modified: Math.floor(mtimeMs), ends };
 }

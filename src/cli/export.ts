@@ -18,9 +18,10 @@ export const exportCommand = commandWith(
   )
   .action(async (store: string, file: string, options: ExportOptions) => {
     const meter = new Meter();
-    const { summary, bytes, warnings } = await interruptible((signal) =>
+    const { summary, bytes, warnings, reprojection } = await interruptible((signal) =>
       exportSurface(store, file, { ...options, signal, onProgress: meter.show }),
     ).finally(() => meter.clear());
     warn(warnings);
+    if (reprojection) process.stderr.write(`${reprojection}\n`);
     process.stderr.write(`Wrote ${file} in ${meter.elapsed}: ${summary}, ${inBytes(bytes)}.\n`);
   });

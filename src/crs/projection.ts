@@ -98,6 +98,12 @@ export function projectionOf(definition: string): Projection {
   };
 }
 
+/** Of a PROJ string. A sphere's inverse flattening is 0. */
+export function ellipsoidOf(text: string): { radius: number; inverseFlattening: number } {
+  const { a, b } = parse(text.replace(/\+proj=\S+/, '+proj=longlat').replace(/ \+(axis|nadgrids)=\S+/g, ''));
+  return { radius: a, inverseFlattening: a === b ? 0 : Number((a / (a - b)).toPrecision(12)) };
+}
+
 /** The PROJ string that the tables give for a code, mended. */
 export function projStringOf(code: number): string {
   const text = toProj4({ ProjectedCSTypeGeoKey: code })

@@ -7,16 +7,25 @@ import { degreesWarnings } from '../readers/check-crs.js';
 import type { FinishedJob } from '../store/job.js';
 import { rejectedFolder } from '../store/layout.js';
 import { withSpill } from '../store/spill.js';
+import type { Reprojected } from './reprojected-facts.js';
 import { StoreReader } from './store-reader.js';
 import type { Surface, SurfaceFacts } from './surface.js';
 
 /** Plain data from which any thread can open a surface. A surface that is derived from others is one more kind of this. */
-export interface SurfaceSource {
+export type SurfaceSource = StoredSource | ReprojectedSource;
+
+interface StoredSource {
   store: string;
   job: FinishedJob;
+  reprojected?: undefined;
 }
 
-export function factsOf({ job }: SurfaceSource): SurfaceFacts {
+interface ReprojectedSource extends Omit<StoredSource, 'reprojected'> {
+  reprojected: Reprojected;
+}
+
+export function factsOf({ job, reprojected }: SurfaceSource): SurfaceFacts {
+  if (reprojected) return reprojected.facts;
   const { id, survey, coverage, model, quality, display } = job;
   return {
     id,
@@ -38,14 +47,21 @@ export function factsOf({ job }: SurfaceSource): SurfaceFacts {
   };
 }
 
-export function openSource(source: SurfaceSource): Surface {
+function openSource(source: StoredSource): Surface {
   return new StoredSurface(source);
+}
+
+/** Loads what a surface of any kind needs. The function that it gives opens the surface, and never waits. */
+export async function loadSource({ reprojected, ...stored }: SurfaceSource): Promise<() => Surface> {
+  if (!reprojected) return () => openSource(stored);
+  const { ReprojectedSurface } = await import('./reprojected.js');
+  return () => new ReprojectedSurface(openSource(stored), reprojected);
 }
 
 class StoredSurface extends StoreReader implements Surface {
   readonly facts: SurfaceFacts;
 
-  constructor(private readonly source: SurfaceSource) {
+  constructor(private readonly source: StoredSource) {
     super(source.store, source.job);
     this.facts = factsOf(source);
   }

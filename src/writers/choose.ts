@@ -13,6 +13,8 @@ export interface Target {
   name: string;
   writer: Writer;
   settings: Settings;
+  /** The CRS to write it in, if not the surface's own. */
+  toCrs?: string;
 }
 
 /** Each setting goes to the files that can take it, and must have one. */

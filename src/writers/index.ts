@@ -12,10 +12,14 @@ interface Entry {
 export const WRITERS: Record<string, Entry> = {
   geoTiff: { extensions: ['.tif', '.tiff'], holds: 'grid', load: () => import('./geotiff/index.js') },
   picture: { extensions: ['.png'], holds: 'hillshade', load: () => import('./png.js') },
+  netCdf: { extensions: ['.nc'], holds: 'grid', load: () => import('./netcdf/index.js') },
   asciiGrid: { extensions: ['.asc'], holds: 'grid', load: () => import('./ascii-grid.js') },
   xyzGrid: { extensions: ['.xyz'], holds: 'grid', load: () => import('./xyz-grid.js') },
-  contours: { extensions: ['.geojson'], holds: 'contours', load: () => import('./contours/index.js') },
-  mesh: { extensions: ['.glb'], holds: 'mesh', load: () => import('./mesh/index.js') },
+  contours: { extensions: ['.geojson'], holds: 'contours', load: () => import('./contours/geojson.js') },
+  geoPackage: { extensions: ['.gpkg'], holds: 'contours', load: () => import('./contours/geopackage.js') },
+  dxf: { extensions: ['.dxf'], holds: 'contours', load: () => import('./contours/dxf.js') },
+  mesh: { extensions: ['.glb'], holds: 'mesh', load: () => import('./mesh/glb.js') },
+  landXml: { extensions: ['.xml', '.landxml'], holds: 'LandXML mesh', load: () => import('./mesh/landxml.js') },
   archive: { extensions: ['.pmtiles'], holds: 'map tiles', load: () => import('./map/index.js') },
   rejected: { extensions: ['.csv', '.xyz'], holds: 'rejected points', load: () => import('./rejected.js') },
 };

@@ -26,6 +26,8 @@ export interface Writer<Part = unknown, Rendered = unknown> {
   takes(layer: string): (keyof ExportSettings)[];
   /** Whether every layer of it depends on the units of x, y and z agreeing. */
   showsSlopes?: boolean;
+  /** Whether its format decides its CRS. */
+  hasOwnCrs?: boolean;
   render?(this: void, surface: Surface, part: Part): Rendered;
   write(work: Export<Part, Rendered>, settings: Settings): Promise<Written>;
 }

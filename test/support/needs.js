@@ -40,6 +40,7 @@ const NEEDS = {
     has: () => runs('gdalinfo', '--version') && gdalPython() !== undefined,
     reason: "GDAL is not installed (Debian's gdal-bin and python3-gdal)",
   },
+  gmt: { has: () => runs('gmt', '--version'), reason: "GMT is not installed (Debian's gmt)" },
   redis: { has: () => runs('redis-server', '--version'), reason: "Redis is not installed (Debian's redis-server)" },
   scipy: { has: () => scipyPython() !== undefined, reason: "SciPy is not installed (Debian's python3-scipy)" },
 };

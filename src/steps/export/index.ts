@@ -5,7 +5,7 @@ import { mapInOrder } from '../../engine/concurrency.js';
 import { threadExecutor } from '../../engine/executor.js';
 import type { FinishedJob } from '../../store/job.js';
 import { readManifest } from '../../store/manifest.js';
-import { factsOf, openSource } from '../../surface/source.js';
+import { factsOf, loadSource, type SurfaceSource } from '../../surface/source.js';
 import { AtomicFile, clearAbandonedDrafts } from '../../system/files.js';
 import type { Target } from '../../writers/choose.js';
 import type { Export, Written } from '../../writers/writer.js';
@@ -18,6 +18,8 @@ export interface ExportResult extends Written {
   warnings: string[];
   /** The size of the file. */
   bytes: number;
+  /** With `toCrs`: the datum shift that was used, and how good it is. */
+  reprojection?: string;
 }
 
 /** V8 lets 32 MB of spent buffers gather before it collects them. One that is sent to a closed port is freed at once. */
@@ -41,11 +43,11 @@ export async function runExports(
   if (targets.length === 0) return [];
   const { workers } = chooseResources({ workers: askedWorkers, memory, tileCells: 16 });
   let own: StepExecutor | undefined;
-  const source = { store: resolve(store), job };
-  const workOn = ({ path, name: writer }: Target): Export => ({
+  const stored = { store: resolve(store), job };
+  const workOn = async ({ path, name: writer }: Target, source: SurfaceSource): Promise<Export> => ({
     facts: factsOf(source),
+    open: await loadSource(source),
     file: new AtomicFile(path),
-    open: () => openSource(source),
     render(parts, measure) {
       const executor: StepExecutor = warm ?? (own ??= threadExecutor(workers));
       const { total, unit } = measure;
@@ -66,7 +68,17 @@ export async function runExports(
       requireWritable(target.path);
       await requireExpendable(target.path, store, [job, readManifest(store)?.pending]);
       clearAbandonedDrafts(target.path);
-      exported.push(await write(target, workOn(target), signal));
+      const moved =
+        target.toCrs === undefined
+          ? undefined
+          : await (
+              await import('../../surface/reprojected-facts.js')
+            ).reprojectFacts(store, factsOf(stored), target.toCrs);
+      const source = moved ? { ...stored, reprojected: moved.reprojected } : stored;
+      const written = await write(target, await workOn(target, source), signal);
+      exported.push(
+        moved ? { ...written, reprojection: moved.note, warnings: [...moved.warnings, ...written.warnings] } : written,
+      );
     }
     return exported;
   } finally {

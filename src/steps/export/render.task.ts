@@ -1,6 +1,6 @@
 import type { Place } from '../../core/points.js';
 import { probe, type Probed } from '../../surface/probe.js';
-import { openSource, type SurfaceSource } from '../../surface/source.js';
+import { loadSource, type SurfaceSource } from '../../surface/source.js';
 import type { Surface } from '../../surface/surface.js';
 import { WRITERS } from '../../writers/index.js';
 import { packs } from '../task-files.js';
@@ -13,12 +13,13 @@ export interface SurfaceTask<Part> {
 
 let open: Surface | undefined;
 
-function surfaceOf(source: SurfaceSource): Surface {
-  if (open?.facts.id !== source.job.id) {
+async function surfaceOf(source: SurfaceSource): Promise<Surface> {
+  const opener = await loadSource(source);
+  if (open?.facts.id !== (source.reprojected?.facts ?? source.job).id) {
     open?.close();
     // The thread may have just fitted this surface, and needs none of that job's files now.
     packs.close();
-    open = openSource(source);
+    open = opener();
   }
   return open;
 }
@@ -29,9 +30,9 @@ export async function renderPart({
   part,
 }: SurfaceTask<unknown> & { writer: string }): Promise<unknown> {
   const { render } = (await WRITERS[writer].load()).writer;
-  return render!(surfaceOf(source), part);
+  return render!(await surfaceOf(source), part);
 }
 
-export function probes({ source, part }: SurfaceTask<Place[]>): Probed[] {
-  return probe(surfaceOf(source), part);
+export async function probes({ source, part }: SurfaceTask<Place[]>): Promise<Probed[]> {
+  return probe(await surfaceOf(source), part);
 }

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { refuse, TilefitError } from '../../core/errors.js';
 import { flagOf } from '../../core/words.js';
-import { readShapes } from '../../readers/shapes/index.js';
+import { readShapes, sourcesIn } from '../../readers/shapes/index.js';
 import { textPieces } from '../../readers/text/stream.js';
 import type { InputStamp, PendingJob, Request } from '../../store/job.js';
 import { MANIFEST, STORE_MARKS, SURFACE_FOLDER, WORK } from '../../store/layout.js';
@@ -24,6 +24,7 @@ export async function requireExpendable(
   if ([destinationOf(path), join(destinationOf(dirname(path)), basename(path))].some((real) => isInStore(real, store)))
     throw refusal("among a store's own files");
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  if (await holdsOtherLayers(path)) throw refusal('a GeoPackage with other layers than contours');
   for (const job of jobs) {
     if (!job) continue;
     const { request, survey } = job;
@@ -78,8 +79,20 @@ async function wasStreamed(path: string, streamed: number | undefined): Promise<
 }
 
 async function isClipOf(path: string, { options }: Request): Promise<boolean> {
+  if (options.clip === undefined) return false;
+  for (const source of await sourcesIn(path)) {
+    const shapes = await readShapes(source, 'clip', 'polygons').catch(() => undefined);
+    if (shapes && describeClip(shapes) === options.clip) return true;
+  }
+  return false;
+}
+
+/** A GeoPackage is often all of a project's data, and an export would replace every layer of it. */
+async function holdsOtherLayers(path: string): Promise<boolean> {
+  if (!/\.gpkg$/i.test(path)) return false;
+  const { contentsOf } = await import('../../readers/geopackage/index.js');
   try {
-    return options.clip !== undefined && describeClip(await readShapes(path, 'clip', 'polygons')) === options.clip;
+    return contentsOf(path).some((layer) => layer !== 'contours');
   } catch {
     return false;
   }

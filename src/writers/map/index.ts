@@ -15,6 +15,7 @@ export const writer: Writer<TileRequest, RenderedTile & { tile: MapTile }> = {
     'resolution',
     ...(['interval', 'exaggeration'] as const).filter((name) => settingsOf(layer as MapLayer).includes(name)),
   ],
+  hasOwnCrs: true,
   render: (surface, tile) => ({ tile, ...renderMapTile(surface, tile) }),
   async write(work, settings) {
     const { facts, file } = work;

@@ -7,16 +7,24 @@ import type { Surface } from '../../surface/surface.js';
 import { bytesOf, type AtomicFile } from '../../system/files.js';
 import { boundsOfImage, type Image, type Patch } from '../raster/image.js';
 import { triangulate } from './triangulate.js';
+import { meshWriter, noAreaToMesh } from './writer.js';
 
 const JSON_BYTES_A_PATCH = 760;
 const [FLOAT, UNSIGNED_INT] = [5126, 5125];
 const [VERTEX_DATA, INDEX_DATA] = [34962, 34963];
 
-export interface MeshPart {
+interface MeshPart {
   positions: Float32Array;
   normals: Float32Array;
   triangles: Uint32Array;
 }
+
+export const writer = meshWriter<MeshPart>({
+  render: (surface, patch) => meshOfPatch(surface, patch, patch.maxError),
+  write: async ({ file, facts }, image, patches, parts) => ({
+    count: await writeGlb(file, image, facts.crs, patches, parts),
+  }),
+});
 
 /** Single precision cannot hold map coordinates, so x and y are measured from the image's middle, in units of z. */
 function originOf(image: Image, crs: Crs | null) {
@@ -26,7 +34,7 @@ function originOf(image: Image, crs: Crs | null) {
 }
 
 /** In glTF's axes: x east, y up, z south. */
-export function meshOfPatch(surface: Surface, patch: Patch, maxError: number): MeshPart {
+function meshOfPatch(surface: Surface, patch: Patch, maxError: number): MeshPart {
   const { vertices, triangles } = triangulate(surface, patch, maxError);
   const { origin, scale } = originOf(patch.image, surface.facts.crs);
   const count = vertices.length / 3;
@@ -44,7 +52,7 @@ export function meshOfPatch(surface: Surface, patch: Patch, maxError: number): M
 }
 
 /** Returns the number of triangles. */
-export async function writeGlb(
+async function writeGlb(
   file: AtomicFile,
   image: Image,
   crs: Crs | null,
@@ -76,7 +84,7 @@ export async function writeGlb(
     count += triangles.length / 3;
     if (file.length >= 2 ** 32) refuse('The mesh passes the 4 GB that a .glb can hold. Allow a larger --max-error.');
   }
-  if (count === 0) refuse('The surface has no area to mesh here. Check --bounds, or use a finer --resolution.');
+  if (count === 0) noAreaToMesh();
   const metres = crs?.metresPerZ ?? 1;
   const json = Buffer.alloc(jsonBytes, ' ');
   json.write(

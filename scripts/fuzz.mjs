@@ -1,5 +1,5 @@
 // npm run fuzz -- [--runs 10000] [--seed 1]
-// Feeds mutated text, LAS, LAZ chunk tables and stores to our own parsers, in a thread with limits on time and memory.
+// Feeds mutated text, lidar, GIS and CAD files and stores to our parsers, in a thread with limits on time and memory.
 // Each must be read or refused with a TilefitError, and a store that is read must give the heights that it gave before.
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,6 +8,7 @@ import { parseArgs } from 'node:util';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
 import { lasFile } from '../test/support/las.js';
+import { gisSamples } from '../test/support/gis-samples.js';
 import { ROOT } from './stamps.mjs';
 import { seededRandom, surveyPoints } from './survey.mjs';
 
@@ -59,13 +60,24 @@ function mutate(original, random, zones = [[0, original.length]]) {
 async function targetsIn(folder) {
   const { openInputs } = await import('../dist/readers/open.js');
   const { loadReader } = await import('../dist/readers/index.js');
+  const { readShapes } = await import('../dist/readers/shapes/index.js');
   const { openSurface, verifyStore } = await import('../dist/index.js');
   const [path, spool, store] = ['input', 'spool', 'store'].map((name) => join(folder, name));
 
+  /** A sample is `bytes`, or several `files` of which one is mutated. They lie side by side, or `pack` joins them. */
+  const writeMutated = (samples, random) => {
+    const pick = (items) => items[Math.floor(random() * items.length)];
+    const { bytes, zones, files = { '': bytes }, pack } = pick(samples);
+    const chosen = pick(Object.keys(files));
+    const mutated = { ...files, [chosen]: mutate(Buffer.from(files[chosen]), random, zones) };
+    for (const [ending, content] of pack ? [['', pack(mutated)]] : Object.entries(mutated))
+      writeFileSync(path + ending, content);
+    return path + (pack ? '' : Object.keys(files)[0]);
+  };
   const reading = (samples) => async (random) => {
-    const { bytes, zones } = samples[Math.floor(random() * samples.length)];
-    writeFileSync(path, mutate(bytes, random, zones));
-    for await (const { piece, content } of (await openInputs(path, {}, [])).inputs[0].pieces()) {
+    for await (const { piece, content } of (
+      await openInputs(writeMutated(samples, random), {}, [])
+    ).inputs[0].pieces()) {
       if (content) writeFileSync((piece.path = spool), content);
       // The chunks themselves are laz-perf's to decode.
       if (!piece.chunks) (await loadReader(piece))({ add() {}, restart() {} });
@@ -99,6 +111,13 @@ async function targetsIn(folder) {
       })),
     ),
   };
+
+  const gis = gisSamples(points, folder);
+  if (!gis.hasGdal)
+    parentPort.postMessage({ note: 'The formats that GDAL writes are left out, as it is not installed.' });
+  for (const [name, samples] of Object.entries(gis.points)) targets[name] = reading(samples);
+  for (const [name, samples] of Object.entries(gis.shapes))
+    targets[name] = async (random) => readShapes(writeMutated(samples, random), 'breaklines', 'lines');
 
   const lidar = join(ROOT, '../shared/data/lidar');
   if (existsSync(lidar)) {

@@ -6,6 +6,7 @@ import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/data
 import { readPlain } from 'hyparquet/src/plain.js';
 import { grouped, inBytes } from '../../core/words.js';
 import { batchesOf, canBatch, holdsBytes, readerOver, withNulls, type Page, type ReadBytes } from './large-page.js';
+import { packed, spread, type Strings } from './strings.js';
 
 const MOST_PAGE_BYTES = 2 ** 28;
 const MOST_PAGE_VALUES = 2 ** 24;
@@ -22,7 +23,6 @@ export function* pagesOf(
   const { element } = schemaPath.at(-1)!;
   const { type, codec } = meta;
   const decoder = {
-    utf8: false,
     pathInSchema: meta.path_in_schema,
     type,
     element,
@@ -31,11 +31,9 @@ export function* pagesOf(
     compressors,
     parsers: DEFAULT_PARSERS,
   };
-  // Text and geometry stay as bytes.
-  if (holdsBytes(decoder)) decoder.element = { name: element.name, type, repetition_type: element.repetition_type };
   const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
   const end = start + Number(meta.total_compressed_size);
-  let dictionary: DecodedArray | undefined;
+  let dictionary: DecodedArray | Strings | undefined;
   for (let at = start; at < end;) {
     const head = readerOver(read(at, Math.min(MOST_HEADER_BYTES, end - at)));
     const header = parquetHeader(head);
@@ -49,16 +47,22 @@ export function* pagesOf(
     at = body + stored;
     const readBody: ReadBytes = (from, length) => read(body + from, length);
     const unpacked = (): Uint8Array => decompressPage(readBody(0, stored), size, codec, compressors);
-    if (count > LARGE_PAGE_VALUES && canBatch(header, decoder)) {
+    if ((count > LARGE_PAGE_VALUES || holdsBytes(decoder)) && canBatch(header, decoder)) {
       yield* batchesOf(readBody, header, decoder, dictionary);
       continue;
     }
-    if (entries) dictionary = convert(readPlain(readerOver(unpacked()), type, count, element.type_length), decoder);
+    if (entries) {
+      const values = readPlain(readerOver(unpacked()), type, count, element.type_length);
+      dictionary = holdsBytes(decoder) ? packed(values as Uint8Array[]) : convert(values, decoder);
+    }
     if (!first && !second) continue;
     const { dataPage, definitionLevels } = first
       ? readDataPage(unpacked(), first, decoder)
       : readDataPageV2(readBody(0, stored), header, decoder);
-    const values = convertWithDictionary(dataPage, dictionary, (first ?? second)!.encoding, decoder);
-    yield withNulls(values, definitionLevels, count, decoder);
+    if (holdsBytes(decoder)) yield spread(packed(dataPage as Uint8Array[]), undefined, definitionLevels, count);
+    else {
+      const values = convertWithDictionary(dataPage, dictionary as DecodedArray, (first ?? second)!.encoding, decoder);
+      yield withNulls(values, definitionLevels, count, decoder);
+    }
   }
 }

@@ -3,14 +3,15 @@ import type { FileMetaData, SchemaElement } from 'hyparquet';
 import { badInput } from '../../core/errors.js';
 import { excerpt } from '../../core/words.js';
 import { definitionOfProjJson } from '../../crs/projjson.js';
-import { LONGEST_RECORD, unreadable, viewOf } from '../bytes.js';
-import type { FeatureFormat, FeatureSink, Layer } from '../features/layer.js';
+import { unreadable } from '../bytes.js';
+import type { FeatureFormat, FeatureSink, Layer, Value } from '../features/layer.js';
 import { readWkb } from '../features/wkb.js';
 import type { InputFile } from '../reader.js';
 import { crsStatedIn } from '../sidecars.js';
 import { NoRowsError } from '../text/dialect.js';
 import type { Page } from './large-page.js';
 import { groupsOf, holdsNumbers, loadPages, readMetadata, type Cursor, type ParquetPiece } from './read.js';
+import type { Strings } from './strings.js';
 
 const GEOMETRY_NAME = /^(wkb_)?geom(etry)?$|^geography$/i;
 
@@ -28,10 +29,9 @@ export const format: FeatureFormat<GeometryPiece> = {
   open: openGeometry,
   async load(piece) {
     const readPages = await loadPages(piece);
-    const wkb = new WkbReader();
     return (sink) => {
       try {
-        readPages((cursors, count) => addFeatures(cursors, count, piece.hasAttribute, wkb, sink));
+        readPages((cursors, count) => addFeatures(cursors, count, piece.hasAttribute, sink));
       } catch (error) {
         throw unreadable(piece.name, `the Parquet row group at row ${piece.firstRow + 1}`, error);
       }
@@ -106,37 +106,48 @@ function parseJson(name: string, text: string): unknown {
   }
 }
 
-/** A copy into one buffer costs less than a view of each of millions of small values. */
-class WkbReader {
-  #bytes = new Uint8Array(1024);
-  #view = viewOf(this.#bytes);
-
-  read(wkb: Uint8Array, sink: FeatureSink): void {
-    if (wkb.length > LONGEST_RECORD) throw new RangeError('a geometry is over 64 MB');
-    if (wkb.length > this.#bytes.length) this.#view = viewOf((this.#bytes = new Uint8Array(2 * wkb.length)));
-    this.#bytes.set(wkb);
-    readWkb(this.#view, 0, wkb.length, sink);
-  }
-}
-
 const decoder = new TextDecoder();
 
-function addFeatures(
-  cursors: Cursor<Page>[],
+function nextValue(cursor: Cursor<Page>): Value {
+  const { page } = cursor;
+  const row = cursor.at++;
+  if (!('bounds' in page)) return page[row];
+  const [start, end] = page.bounds.subarray(2 * row, 2 * row + 2);
+  return decoder.decode(new Uint8Array(page.view.buffer, page.view.byteOffset + start, end - start));
+}
+
+function addFeatures(cursors: Cursor<Page>[], count: number, hasAttribute: boolean, sink: FeatureSink): void {
+  const attribute = hasAttribute ? cursors[0] : undefined;
+  const geometry = cursors.slice(hasAttribute ? 1 : 0);
+  if (geometry.length === 1) addWkb(geometry[0] as Cursor<Strings>, attribute, count, sink);
+  else addPoints(geometry as [Cursor, Cursor, Cursor?], attribute, count, sink);
+}
+
+function addWkb(
+  geometry: Cursor<Strings>,
+  attribute: Cursor<Page> | undefined,
   count: number,
-  hasAttribute: boolean,
-  wkb: WkbReader,
   sink: FeatureSink,
 ): void {
-  const [first, y, z] = cursors.slice(hasAttribute ? 1 : 0) as [Cursor<Page>, Cursor?, Cursor?];
-  const attribute = hasAttribute ? cursors[0] : undefined;
+  const { view, bounds } = geometry.page;
+  for (let at = 2 * geometry.at, end = at + 2 * count; at < end; at += 2) {
+    sink.feature(attribute ? nextValue(attribute) : null);
+    if (bounds[at] < bounds[at + 1]) readWkb(view, bounds[at], bounds[at + 1], sink);
+  }
+  geometry.at += count;
+}
+
+function addPoints(
+  [x, y, z]: [Cursor, Cursor, Cursor?],
+  attribute: Cursor<Page> | undefined,
+  count: number,
+  sink: FeatureSink,
+): void {
   for (let i = 0; i < count; i++) {
-    const value = attribute?.page[attribute.at++] ?? null;
-    sink.feature(value instanceof Uint8Array ? decoder.decode(value) : value);
-    const item = first.page[first.at++];
-    if (y) {
-      const [north, height] = [y.page[y.at++], z ? z.page[z.at++] : NaN];
-      if (!Number.isNaN(item) || !Number.isNaN(north)) sink.point(item as number, north, height);
-    } else if (item instanceof Uint8Array && item.length > 0) wkb.read(item, sink);
+    sink.feature(attribute ? nextValue(attribute) : null);
+    const east = x.page[x.at++];
+    const north = y.page[y.at++];
+    const height = z ? z.page[z.at++] : NaN;
+    if (!Number.isNaN(east) || !Number.isNaN(north)) sink.point(east, north, height);
   }
 }

@@ -5,9 +5,12 @@ import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import type { ColumnDecoder, DecodedArray, PageHeader } from 'hyparquet/src/types.js';
 import { unsnappy } from './snappy.js';
+import { plainStrings, spread, type Strings } from './strings.js';
 
 const BATCH_ROWS = 2 ** 13;
 const PART_BYTES = 2 ** 18;
+/** Up to this, the library's Snappy is used, which is faster. */
+const WHOLE_BYTES = 2 ** 22;
 const BYTES_A_VALUE: Record<string, number | undefined> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8 };
 
 export type ReadBytes = (start: number, length: number) => Uint8Array;
@@ -17,8 +20,8 @@ export const readerOver = (bytes: Uint8Array) => ({
   offset: 0,
 });
 
-/** Numbers with NaN for a null, or strings of bytes with null. */
-export type Page = ArrayLike<number | Uint8Array | null>;
+/** Numbers have NaN for a null. */
+export type Page = ArrayLike<number> | Strings;
 
 /** Decimals may be kept as bytes, and are numbers all the same. */
 export const holdsBytes = ({ type, element }: ColumnDecoder): boolean =>
@@ -30,16 +33,9 @@ export function withNulls(
   levels: ArrayLike<number> | undefined,
   count: number,
   decoder: ColumnDecoder,
-): Page {
+): Float64Array {
   const deepest = decoder.schemaPath.slice(1).filter(({ element }) => element.repetition_type !== 'REQUIRED').length;
   const isNull = (row: number): boolean => levels !== undefined && levels[row] < deepest;
-  if (holdsBytes(decoder)) {
-    if (values.length === count) return values as Uint8Array[];
-    let next = 0;
-    return Array.from({ length: count }, (_, row) =>
-      isNull(row) ? null : ((values[next++] as Uint8Array | undefined) ?? null),
-    );
-  }
   if (values instanceof Float64Array && values.length === count) return values;
   const numbers = new Float64Array(count);
   for (let row = 0, next = 0; row < count; row++) numbers[row] = isNull(row) ? NaN : Number(values[next++] ?? NaN);
@@ -65,7 +61,8 @@ function* partsOf(read: ReadBytes, header: PageHeader, { codec, compressors }: C
   yield read(0, start);
   if (codec === 'UNCOMPRESSED' || second?.is_compressed === false) {
     for (let at = start; at < stored; at += PART_BYTES) yield read(at, Math.min(PART_BYTES, stored - at));
-  } else if (codec === 'SNAPPY') yield* unsnappy((at, length) => read(start + at, length), stored - start);
+  } else if (codec === 'SNAPPY' && size > WHOLE_BYTES)
+    yield* unsnappy((at, length) => read(start + at, length), stored - start);
   else yield decompressPage(read(start, stored - start), size - start, codec, compressors);
 }
 
@@ -74,8 +71,8 @@ export function* batchesOf(
   read: ReadBytes,
   header: PageHeader,
   decoder: ColumnDecoder,
-  dictionary: DecodedArray | undefined,
-): Generator<Page> {
+  dictionary: DecodedArray | Strings | undefined,
+): Generator<Page, void, void> {
   const { num_values: count, encoding } = (header.data_page_header ?? header.data_page_header_v2)!;
   const bytes = new ByteQueue(partsOf(read, header, decoder), header.uncompressed_page_size);
   const isRequired = decoder.element.repetition_type === 'REQUIRED';
@@ -83,6 +80,7 @@ export function* batchesOf(
     header.data_page_header_v2?.definition_levels_byte_length ??
     (isRequired ? 0 : readerOver(bytes.take(4)).view.getUint32(0, true));
   const levels = levelBytes > 0 ? readLevels(bytes.take(levelBytes), count) : undefined;
+  if (holdsBytes(decoder) && encoding === 'PLAIN') return yield* plainStrings(bytes, levels, count);
   const valuesIn = (start: number, end: number): number => {
     let values = end - start;
     for (let row = start; levels && row < end; row++) if (levels[row] === 0) values--;
@@ -93,21 +91,21 @@ export function* batchesOf(
     const end = Math.min(start + BATCH_ROWS, count);
     const values = valuesIn(start, end);
     const entries = indices?.subarray(next, (next += values));
-    const converted = holdsBytes(decoder)
-      ? Array.from({ length: values }, (_, i) =>
-          entries ? (dictionary![entries[i]] as Uint8Array) : bytes.takeString(),
-        )
-      : entries
-        ? lookUp(dictionary!, entries)
-        : convert(
-            readPlain(
-              readerOver(bytes.take(values * widthOf(decoder)!)),
-              decoder.type,
-              values,
-              decoder.element.type_length,
-            ),
-            decoder,
-          );
+    if (holdsBytes(decoder)) {
+      yield spread(dictionary as Strings, entries, levels?.subarray(start, end), end - start);
+      continue;
+    }
+    const converted = entries
+      ? lookUp(dictionary as DecodedArray, entries)
+      : convert(
+          readPlain(
+            readerOver(bytes.take(values * widthOf(decoder)!)),
+            decoder.type,
+            values,
+            decoder.element.type_length,
+          ),
+          decoder,
+        );
     yield withNulls(converted, levels?.subarray(start, end), end - start, decoder);
   }
 }
@@ -139,12 +137,6 @@ class ByteQueue {
     private readonly parts: Iterator<Uint8Array>,
     public left: number,
   ) {}
-
-  /** Bytes after their length. */
-  takeString(): Uint8Array {
-    const [a, b, c, d] = this.take(4);
-    return this.take((a | (b << 8) | (c << 16) | (d << 24)) >>> 0);
-  }
 
   take(length: number): Uint8Array {
     if ((this.left -= length) < 0) throw new RangeError('a page is cut short');

@@ -36,7 +36,7 @@ function exactMove(from: MoveEnd, to: MoveEnd, longitude: number): (place: Place
   );
   return ([x, y]) => {
     try {
-      if (from.isGeographic && !(Math.abs(y) <= 90)) return [NaN, NaN];
+      if (!Number.isFinite(x + y) || (from.isGeographic && Math.abs(y) > 90)) return [NaN, NaN];
       const own = source.toDegrees([from.isGeographic ? wrapLongitude(-180, x) : x, y]);
       const common = out?.forward<Place>(own) ?? own;
       const [east, north] = target.fromDegrees(back?.inverse<Place>(common) ?? common);

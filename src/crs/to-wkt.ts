@@ -60,9 +60,11 @@ export function wktOf(crs: Crs, withHeights: boolean): string {
   );
 }
 
-/** The tables give two axes where PROJ wants three. As elsewhere, only grids that count south keep their own order. */
-const withFullAxes = (text: string): string =>
-  text.replace(/ \+axis=(ws|sw)?\S*/, (_, axes?: string) => (axes ? ` +axis=${axes}u` : ''));
+/** Mends what the tables spell otherwise than PROJ. As elsewhere, only grids that count south keep their own axes. */
+function forProj(text: string): string {
+  const named = text.includes('=labrd') ? text.replace('+alpha', '+azi').replace('+lonc', '+lon_0') : text;
+  return named.replace(/ \+axis=(ws|sw)?\S*/, (_, axes?: string) => (axes ? ` +axis=${axes}u` : ''));
+}
 
 function horizontalWkt(crs: Crs, { text, meridian, method }: ProjectionParameters): string {
   const { code, geographic } = crs;
@@ -90,7 +92,7 @@ function horizontalWkt(crs: Crs, { text, meridian, method }: ProjectionParameter
   if (geographic) return base;
   const parameters = method?.values.map(({ wkt, value }) => node('PARAMETER', wkt, value)) ?? [];
   // GDAL takes the extension in place of the rest.
-  const extension = code === WEB_MERCATOR ? WEB_MERCATOR_TEXT : method ? undefined : withFullAxes(text);
+  const extension = code === WEB_MERCATOR ? WEB_MERCATOR_TEXT : method ? undefined : forProj(text);
   return node(
     'PROJCS',
     code === undefined ? 'unknown' : `${names?.crs ?? 'unknown'} / EPSG:${code}`,

@@ -43,8 +43,14 @@ export const FEATURE_FORMATS: Entry<FeatureFormat>[] = [
   },
   {
     name: 'a shapefile',
+    takes: ['z', 'decimal'],
+    files: named(['.shp'], (head) => head.startsWith('\0\0\x27\x0a')),
+    load: () => import('./shapefile/index.js'),
+  },
+  {
+    name: 'a zip of shapefiles',
     takes: ['z', 'decimal', 'layerName'],
-    files: named(['.shp', '.zip'], (head) => head.startsWith('\0\0\x27\x0a') || isZip(head)),
+    files: named(['.zip'], isZip),
     load: () => import('./shapefile/index.js'),
   },
 ];

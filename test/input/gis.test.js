@@ -246,7 +246,7 @@ describe('a GeoPackage', () => {
   test('is read across overflow pages and deleted rows, in a folder that it may not write to', async (context) => {
     need(context, 'gdal');
     const long = Array.from({ length: 3000 }, (_, i) => [i, i % 2]);
-    const rows = long.map(([x]) => [`POINT (${x} 9)`, 'n'.repeat(x % 50 ? 1 : 3 * x), x - 1500]);
+    const rows = long.map(([x]) => [`POINT (${x} 9)`, 'n'.repeat(x % 50 ? 1 : 3 * x + 1), x - 1500]);
     const line = [`LINESTRING (${long.map((place) => place.join(' '))})`, '', 2 ** 40];
     const path = ogr(
       wktCsv([...rows, line, ['CIRCULARSTRING (0 0,1 1,2 0)', '', 1]], 'WKT,note,elev'),
@@ -284,6 +284,7 @@ describe('a shapefile', () => {
     const bare = without('.prj');
     expect(await readInput(bare)).toMatchObject({ crs: undefined, warnings: [expect.stringMatching(/\.prj.*--crs/)] });
     expect((await readInput(bare, { crs: 'EPSG:25832' })).warnings).toEqual([]);
+    await expectRefusal(readInput(bare, { layerName: 'b' }), /--layer-name has no effect/, 'usage');
     await expectRefusal(readInput(sidecar(bare, '.dbf')), /goes with a shapefile/);
     truncateSync(sidecar(bare, '.dbf'), 200);
     await expectRefusal(readInput(bare), /its \.dbf cannot be read \(it is cut short/);
@@ -333,6 +334,12 @@ describe('a shapefile', () => {
       rows: many,
       crs: { code: 25832 },
     });
+    const [one, other] = [shapefile(), ogr(csvOf(ROWS.slice(5)), 'c.shp', ...UTM)];
+    for (const ending of ['.shp', '.shx', '.dbf'])
+      copyFileSync(sidecar(other, ending), join(dirname(one), `c${ending}`));
+    const both = fileWith(zipOf(one), 'both.zip');
+    await expectRefusal(readInput(both), /several layers could hold the points: "a", "c"/, 'usage');
+    expect((await readInput(both, { layerName: 'c' })).rows).toEqual(ROWS.slice(5));
     const stored = zipOf(shapefile(), '', { isStored: true });
     await expectRefusal(readInput(fileWith(stored.subarray(0, -40), 'a.zip')), /a\.zip: .*cut short/);
     stored.write('2', stored.indexOf('100.125'));

@@ -6,6 +6,7 @@ import { moverOf } from '../../src/crs/mover.ts';
 import { crsFromText } from '../../src/crs/parse.ts';
 import { planReprojection } from '../../src/crs/reprojection.ts';
 import { fit, openSurface, readInfo } from '../../src/index.ts';
+import { startCluster, surfaceFiles } from '../support/cluster.js';
 import { tilefit } from '../support/cli.js';
 import { asText, fileWith, freshPath, write } from '../support/files.js';
 import { run } from '../support/gdal.js';
@@ -162,4 +163,27 @@ test('points that are not in their CRS are refused before they are moved, and so
   const swapped = around(5_500_000, 500_000, 500).map((place) => [...place, 1]);
   await expectRefusal(fitted(swapped, { crs: 'EPSG:25832', toCrs: 'EPSG:4326' }), /only with the axes swapped/);
   await expectRefusal(fitted(swapped, { crs: 'EPSG:25832', toCrs: 'Mars' }), /--to-crs "Mars" is not a CRS/, 'usage');
+});
+
+test('GIS files are read and moved through a queue as they are here', async (context) => {
+  need(context, 'gdal');
+  const cluster = await startCluster(context);
+  const inputs = ['a.gpkg', 'a.shp', 'a.shp.zip', 'a.geojson'].map((name, i) => {
+    const points = around(500_000 + 300 * i, 5_500_000, 200).map(([x, y]) => [
+      x,
+      y,
+      Math.sin(x / 90) + Math.sin(y / 70),
+    ]);
+    return ogr(csvOf(points), name, '-a_srs', 'EPSG:25832');
+  });
+  // Its name has a slash, which a worker refuses wherever it could be a path.
+  const options = {
+    cell: 50,
+    smoothing: 0.01,
+    toCrs: run('gdalsrsinfo', ['-o', 'wkt1', 'EPSG:31467']).replaceAll('AUTHORITY', 'NOTE'),
+  };
+  const [here, there] = [freshPath(), freshPath()];
+  await Promise.all([cluster.worker(), fit(inputs, here, { ...options, workers: 1 })]);
+  await fit(inputs, there, { ...options, queue: cluster.redis.url });
+  expect(surfaceFiles(there)).toEqual(surfaceFiles(here));
 });

@@ -9,7 +9,7 @@ import { crsFromText } from '../../src/crs/parse.ts';
 import { fileWith, write } from '../support/files.js';
 import { run } from '../support/gdal.js';
 import { collection, dxfText, feature, geoParquetFile } from '../support/gis-files.js';
-import { expectRefusal, farthest, featuresIn, largest, ogr, readInput } from '../support/gis.js';
+import { expectRefusal, farthest, featuresIn, largest, ogr, readInput, transformed } from '../support/gis.js';
 import { need } from '../support/needs.js';
 import { fitted, randomPlaces } from '../support/surface.js';
 
@@ -238,4 +238,19 @@ describe('a drawing', () => {
     await expectRefusal(linesOf(drawn(['LINE', 10, 'far'])), /the LINE at line 6 .*group 10 is not a number/);
     await expectRefusal(linesOf(fileWith('AC1032\0\0', 'a.dwg')), /Save it as an ASCII DXF/);
   });
+});
+
+test('GeoJSON that names WGS 84 is moved even among degrees, and one that names nothing is taken as it is', async (context) => {
+  need(context, 'gdal');
+  const line = [
+    [-1.5, 53],
+    [-1.4, 53.1],
+  ];
+  const survey = { bounds: [-2, 52, -1, 54], crs: crsFromText('EPSG:4277'), frame: { latitude: 53, west: -180 } };
+  const placed = async (code) => {
+    const shapes = await readShapes(JSON.parse(collection([feature('LineString', line)], code)), 'breaklines', 'lines');
+    return (await locateShapes(shapes, survey)).lines[0];
+  };
+  expect(await placed()).toEqual(line);
+  expect(farthest(await placed(4326), transformed(line, 'EPSG:4326', 'EPSG:4277'))).toBeLessThan(1e-7);
 });

@@ -182,7 +182,7 @@ describe('netCDF', () => {
 test('a code that is spelled out as WKT puts places where PROJ does, with the code taken away', (context) => {
   need(context, 'gdal');
   const codes = [
-    2056, 2154, 2193, 2263, 2964, 3031, 3035, 3078, 3375, 3395, 3413, 3857, 3994, 5070, 5514, 22275, 27200, 27572,
+    2056, 2154, 2193, 2263, 2964, 3031, 3035, 3078, 3375, 3395, 3413, 3857, 3994, 5070, 5514, 8441, 22275, 27200, 27572,
     28992, 29873, 31467, 32661, 32755,
   ];
   const texts = Object.fromEntries(

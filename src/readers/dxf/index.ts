@@ -18,8 +18,8 @@ const layerOf = (entity: Entity): string => textOf(entity, 8) || '0';
 /** Each entity of the model, with the vertices that follow it. */
 function* modelOf({ name, path, size }: InputFile): Iterable<[Entity, Entity[]]> {
   const read = rangesOfFile(path);
-  if (/^(AC10\d\d|AutoCAD Binary)/.test(read(0, Math.min(size, 16)).toString('latin1')))
-    throw badInput(`${name}: it is a DWG or a binary DXF. Save it as an ASCII DXF.`);
+  if (/^(AC10\d\d|AutoCAD Binary|\xff\xfe|\xfe\xff)/.test(read(0, Math.min(size, 16)).toString('latin1')))
+    throw badInput(`${name}: it is a DWG, or a DXF that is binary or UTF-16. Save it as an ASCII DXF.`);
   let open: [Entity, Entity[]] | undefined;
   try {
     for (const entity of entitiesOf(read, size)) {

@@ -29,7 +29,7 @@ export interface FeatureSink {
 }
 
 export interface Layer<P extends Piece = Piece> extends StatedCrs {
-  /** The file names no CRS, and its format then means WGS 84. Many writers mean nothing by it. */
+  /** The file is in its format's default CRS, WGS 84, by which many writers mean nothing. `crs` is there if it says so. */
   impliesWgs84?: boolean;
   fields: Field[];
   /** `field` counts from 0. */

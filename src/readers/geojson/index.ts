@@ -78,9 +78,9 @@ async function openJson(
   }
   const names = new Set((collections.length > 0 ? collections.map(({ crs }) => crs) : [first.crs]).map(definitionOf));
   if (names.size > 1) throw badInput(`${name}: its collections are in different CRSs. Give each a file of its own.`);
-  const [definition = 'EPSG:4326'] = names;
-  if (definition === 'EPSG:4326') return { impliesWgs84: true, warnings: [], fields, pieces };
-  return { ...(await crsStatedIn(definition, name, 'its crs member')), fields, pieces };
+  const [definition] = names;
+  const stated = definition === undefined ? { warnings: [] } : await crsStatedIn(definition, name, 'its crs member');
+  return { ...stated, impliesWgs84: (definition ?? 'EPSG:4326') === 'EPSG:4326', fields, pieces };
 }
 
 /** The properties that the first features have, as GeoJSON lists them nowhere. */

@@ -7,21 +7,26 @@ import { crsOfLayer, previewOf } from '../features/preview.js';
 import { nestRings } from './nest.js';
 import { MOST_VERTICES, type Shapes, type Vertex } from './shapes.js';
 
+export interface Needs {
+  needsZ: boolean;
+  needsLines: boolean;
+}
+
 /** z is the geometry's. Where that is absent or all 0, it is the attribute that is named as a height. */
 export async function gatherShapes(
   name: string,
   format: FeatureFormat,
   layer: Layer,
-  needsZ: boolean,
+  { needsZ, needsLines }: Needs,
 ): Promise<Shapes> {
   const preview = await previewOf(format, layer, () => true);
   const named = needsZ ? fieldsNamedAsHeights(layer.fields) : [];
   const field = named.length === 1 ? layer.fields.indexOf(named[0]) : undefined;
-  const gathered = new Gathered(name);
+  const gathered = new Gathered(name, needsLines);
   for await (const { piece, content } of layer.pieces(field)) (await format.load(piece, content))(gathered);
   const { lines, polygons, curves } = gathered;
   const stated = await crsOfLayer(name, layer, preview);
-  // A GeoJSON file with no CRS has always been taken in the points' own, if it lies there.
+  // A file that only implies WGS 84 may as well be in the points' own CRS, which `locateShapes` finds out.
   const warnings = layer.impliesWgs84
     ? []
     : stated.warnings.map((warning) => warning.replace(' Give one with --crs.', ''));
@@ -31,7 +36,7 @@ export async function gatherShapes(
     warnings.push(
       `${name}: several attributes could be its heights, so none is used: ${fieldsInWords(named)}. Keep one.`,
     );
-  return { name, lines, polygons, crs: layer.impliesWgs84 ? undefined : stated.crs, warnings };
+  return { name, lines, polygons, crs: layer.crs && stated.crs, warnings };
 }
 
 class Gathered implements FeatureSink {
@@ -41,7 +46,10 @@ class Gathered implements FeatureSink {
   #vertices = 0;
   #z = NaN;
 
-  constructor(private readonly name: string) {}
+  constructor(
+    private readonly name: string,
+    private readonly needsLines: boolean,
+  ) {}
 
   feature(value: Value): void {
     this.#z = numberOf(value, this.name);
@@ -50,7 +58,7 @@ class Gathered implements FeatureSink {
   point(): void {}
 
   line(path: Path): void {
-    this.lines.push(...this.#verticesOf([path]));
+    if (this.needsLines) this.lines.push(...this.#verticesOf([path]));
   }
 
   polygon(paths: Path[], areLoose = false): void {

@@ -1,10 +1,13 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { badInput, explainInput, refuse } from '../../core/errors.js';
 import { flagOf } from '../../core/words.js';
 import { signedArea } from '../../spatial/region.js';
 import { rangesOfFile } from '../bytes.js';
+import { isDxf } from '../dxf/signature.js';
 import type { LayerChoice } from '../features/layer.js';
 import { FEATURE_FORMATS, GEOJSON, GEOPARQUET } from '../formats.js';
+import { decodeMarked } from '../sidecars.js';
+import type { Needs } from './gather.js';
 import { placesOf, type Shapes } from './shapes.js';
 
 const HEAD_BYTES = 1024;
@@ -19,8 +22,8 @@ export async function readShapes(
   wants: 'polygons' | 'lines',
 ): Promise<Shapes> {
   const name = typeof source === 'string' ? source : `the ${optionName}`;
-  const needsZ = optionName !== 'clip';
-  const reading = typeof source === 'string' ? readFile(source, wants, needsZ) : readObject(name, source, needsZ);
+  const needs = { needsZ: optionName !== 'clip', needsLines: wants === 'lines' };
+  const reading = typeof source === 'string' ? readFile(source, wants, needs) : readObject(name, source, needs);
   const found = await reading.catch((error: unknown) => Promise.reject(explainInput(error, name)));
   const polygons = found.polygons.filter((rings) => rings.length > 0 && signedArea(placesOf(rings[0])) !== 0);
   const lines =
@@ -37,34 +40,39 @@ export async function readShapes(
   );
 }
 
-async function readObject(name: string, object: object, needsZ: boolean): Promise<Shapes> {
-  const [{ format, openJsonText }, { gatherShapes }] = await Promise.all([
-    import('../geojson/index.js'),
-    import('./gather.js'),
-  ]);
+async function readObject(name: string, object: object, needs: Needs): Promise<Shapes> {
   let text: string;
   try {
     text = JSON.stringify(object);
   } catch {
     throw badInput(`${name}: it is not plain data, as GeoJSON is. Give a file, or what JSON.parse makes of one.`);
   }
-  return gatherShapes(name, format, await openJsonText(name, text), needsZ);
+  return readJsonText(name, text, needs);
 }
 
-async function readFile(source: string, wants: 'polygons' | 'lines', needsZ: boolean): Promise<Shapes> {
+async function readJsonText(name: string, text: string, needs: Needs): Promise<Shapes> {
+  const [{ format, openJsonText }, { gatherShapes }] = await Promise.all([
+    import('../geojson/index.js'),
+    import('./gather.js'),
+  ]);
+  return gatherShapes(name, format, await openJsonText(name, text), needs);
+}
+
+async function readFile(source: string, wants: 'polygons' | 'lines', needs: Needs): Promise<Shapes> {
   const [name, layerName] = withoutLayer(source);
+  // A pipe cannot be read by byte range.
+  if (!statSync(name).isFile()) return readJsonText(name, decodeMarked(readFileSync(name)), needs);
   const file = { name, path: realpathSync(name), size: statSync(name).size };
   const choice: LayerChoice = { name: layerName, wants };
   const head = rangesOfFile(file.path)(0, Math.min(HEAD_BYTES, file.size)).toString('latin1');
-  if (/\.d(xf|wg)$/i.test(name) || /^\s*(999\s*\n.*\s+)*0\s+SECTION\s/.test(head))
-    return (await import('../dxf/index.js')).readDxf(file, choice);
+  if (/\.d(xf|wg)$/i.test(name) || isDxf(head)) return (await import('../dxf/index.js')).readDxf(file, choice);
   const entry = head.startsWith('PAR1')
     ? GEOPARQUET
     : (FEATURE_FORMATS.findLast(({ files }) => files?.recognises(head, name)) ?? GEOJSON);
   if (layerName !== undefined && !entry.takes.includes('layerName'))
     refuse(`${name}: ${entry.name} has no layers. Leave out #${layerName}.`);
   const [{ format }, { gatherShapes }] = await Promise.all([entry.load(), import('./gather.js')]);
-  return gatherShapes(name, format, await format.open(file, choice), needsZ);
+  return gatherShapes(name, format, await format.open(file, choice), needs);
 }
 
 /** A file's or a layer's own name may have a # in it. */

@@ -1,6 +1,7 @@
 // Turns bytes that can only be read in order into pieces of whole lines.
 import { createGunzip } from 'node:zlib';
 import { badInput, explainInput, systemCode } from '../../core/errors.js';
+import { isDxf } from '../dxf/signature.js';
 import { HEAD_BYTES, NoRowsError } from './dialect.js';
 import type { Bytes } from './stages.js';
 
@@ -32,7 +33,7 @@ export function requireText(name: string, head: Buffer): void {
   // These were never points, and a folder may hold them.
   if (/^\s*\{\s*"/.test(signature.replace('\x1e', '')))
     throw new NoRowsError('input', `${name}: GeoJSON ${onlyPlain}.`);
-  if (/^\s*(999\s*\n.*\s+)*0\s+SECTION\s/.test(head.toString('latin1', 0, 1024)))
+  if (isDxf(head.toString('latin1', 0, 1024)))
     throw new NoRowsError(
       'input',
       `${name}: DXF gives only lines and polygons, as for --clip. Export its points or contours as CSV or a shapefile.`,
@@ -46,7 +47,10 @@ export function requireText(name: string, head: Buffer): void {
     ['SQLite f', `a GeoPackage ${onlyPlain}`],
     [/^(II[*+]\0|MM\0[*+])/, `a TIFF ${onlyPlain}`],
     [/^ply\s+format binary/, `binary PLY ${onlyPlain}`],
-    [/^(\xef\xbb\xbf)?\s*(ncols|nrows)[ \t]+\d/i, `an ASCII grid ${onlyPlain}, in UTF-8`],
+    [
+      /^(\xef\xbb\xbf)?\s*(ncols|nrows)[ \t]+\d/i,
+      'an ASCII grid cannot be read as UTF-16, from a pipe or through gzip. Name a plain file in UTF-8',
+    ],
     ['\xd0\xcf\x11\xe0', 'this is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV'],
     [/^AC10\d\d\0|^AutoCAD Binary/, 'this is a drawing. Export its points or contours as CSV or a shapefile'],
   ];

@@ -8,6 +8,7 @@ import { readShapes, sourcesIn } from '../../readers/shapes/index.js';
 import { textPieces } from '../../readers/text/stream.js';
 import type { InputStamp, PendingJob, Request } from '../../store/job.js';
 import { MANIFEST, STORE_MARKS, SURFACE_FOLDER, WORK } from '../../store/layout.js';
+import { readRange, withFile } from '../../system/files.js';
 import { destinationOf } from '../../system/roots.js';
 import { chooseTargets, type Target } from '../../writers/choose.js';
 import type { ExportSettings } from '../../writers/options.js';
@@ -79,12 +80,18 @@ async function wasStreamed(path: string, streamed: number | undefined): Promise<
 }
 
 async function isClipOf(path: string, { options }: Request): Promise<boolean> {
-  if (options.clip === undefined) return false;
+  if (options.clip === undefined || isLargeExport(path)) return false;
   for (const source of await sourcesIn(path)) {
     const shapes = await readShapes(source, 'clip', 'polygons').catch(() => undefined);
     if (shapes && describeClip(shapes) === options.clip) return true;
   }
   return false;
+}
+
+/** Earlier contours would take long to read, only to be replaced. */
+function isLargeExport(path: string): boolean {
+  const head = withFile(path, (file) => readRange(file, 0, 4096)).toString('latin1');
+  return statSync(path).size > 2 ** 26 && /^999\r\nContours|\n\{"type":"Feature","properties":\{"elevation"/.test(head);
 }
 
 /** A GeoPackage is often all of a project's data, and an export would replace every layer of it. */

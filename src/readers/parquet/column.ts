@@ -6,6 +6,7 @@ import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/data
 import { readPlain } from 'hyparquet/src/plain.js';
 import { grouped, inBytes } from '../../core/words.js';
 import { batchesOf, canBatch, holdsBytes, readerOver, withNulls, type Page, type ReadBytes } from './large-page.js';
+import { levelBits, requireRuns } from './runs.js';
 import { packed, spread, type Strings } from './strings.js';
 
 const MOST_PAGE_BYTES = 2 ** 28;
@@ -40,14 +41,19 @@ export function* pagesOf(
     const { data_page_header: first, data_page_header_v2: second, dictionary_page_header: entries } = header;
     const count = (first ?? second ?? entries)?.num_values ?? 0;
     const { compressed_page_size: stored, uncompressed_page_size: size } = header;
-    if (!(stored >= 0 && count >= 0)) throw new RangeError('a page has no size');
+    const parts = second
+      ? [second.num_nulls, second.definition_levels_byte_length, second.repetition_levels_byte_length]
+      : [];
+    if (![stored, size, count, ...parts].every((each) => Number.isInteger(each) && each >= 0))
+      throw new RangeError('a page has no size');
     if (Math.max(stored, size) > MOST_PAGE_BYTES || count > MOST_PAGE_VALUES)
       throw new RangeError(`a page is over ${inBytes(MOST_PAGE_BYTES)} or ${grouped(MOST_PAGE_VALUES)} values`);
     const body = at + head.offset;
     at = body + stored;
     const readBody: ReadBytes = (from, length) => read(body + from, length);
     const unpacked = (): Uint8Array => decompressPage(readBody(0, stored), size, codec, compressors);
-    if ((count > LARGE_PAGE_VALUES || holdsBytes(decoder)) && canBatch(header, decoder)) {
+    const hasIndices = (first ?? second)?.encoding?.endsWith('_DICTIONARY');
+    if ((count > LARGE_PAGE_VALUES || hasIndices || holdsBytes(decoder)) && canBatch(header, decoder)) {
       yield* batchesOf(readBody, header, decoder, dictionary);
       continue;
     }
@@ -56,9 +62,13 @@ export function* pagesOf(
       dictionary = holdsBytes(decoder) ? packed(values as Uint8Array[]) : convert(values, decoder);
     }
     if (!first && !second) continue;
+    const page = first ? unpacked() : readBody(0, stored);
+    // In version 1, the levels follow their length.
+    const levels = page.subarray(first ? 4 : second!.repetition_levels_byte_length);
+    if (levelBits(decoder) > 0) requireRuns(levels, levelBits(decoder), count);
     const { dataPage, definitionLevels } = first
-      ? readDataPage(unpacked(), first, decoder)
-      : readDataPageV2(readBody(0, stored), header, decoder);
+      ? readDataPage(page, first, decoder)
+      : readDataPageV2(page, header, decoder);
     if (holdsBytes(decoder)) yield spread(packed(dataPage as Uint8Array[]), undefined, definitionLevels, count);
     else {
       const values = convertWithDictionary(dataPage, dictionary as DecodedArray, (first ?? second)!.encoding, decoder);

@@ -1,9 +1,9 @@
 // Some writers, such as DuckDB, put all of a row group's column in one page. That is decoded a batch at a time.
 import { convert } from 'hyparquet/src/convert.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
-import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import type { ColumnDecoder, DecodedArray, PageHeader } from 'hyparquet/src/types.js';
+import { deepestLevel, levelBits, readRuns } from './runs.js';
 import { unsnappy } from './snappy.js';
 import { plainStrings, spread, type Strings } from './strings.js';
 
@@ -34,7 +34,7 @@ export function withNulls(
   count: number,
   decoder: ColumnDecoder,
 ): Float64Array {
-  const deepest = decoder.schemaPath.slice(1).filter(({ element }) => element.repetition_type !== 'REQUIRED').length;
+  const deepest = deepestLevel(decoder);
   const isNull = (row: number): boolean => levels !== undefined && levels[row] < deepest;
   if (values instanceof Float64Array && values.length === count) return values;
   const numbers = new Float64Array(count);
@@ -50,7 +50,7 @@ export function canBatch(
 ): boolean {
   const { encoding = '' } = first ?? second ?? {};
   const isPlain = encoding === 'PLAIN' && (holdsBytes(decoder) || widthOf(decoder) !== undefined);
-  return decoder.schemaPath.length === 2 && (isPlain || encoding.endsWith('_DICTIONARY'));
+  return isPlain || encoding.endsWith('_DICTIONARY');
 }
 
 /** A page's bytes. Other codecs than Snappy are decompressed whole. */
@@ -75,15 +75,16 @@ export function* batchesOf(
 ): Generator<Page, void, void> {
   const { num_values: count, encoding } = (header.data_page_header ?? header.data_page_header_v2)!;
   const bytes = new ByteQueue(partsOf(read, header, decoder), header.uncompressed_page_size);
-  const isRequired = decoder.element.repetition_type === 'REQUIRED';
+  const deepest = deepestLevel(decoder);
   const levelBytes =
     header.data_page_header_v2?.definition_levels_byte_length ??
-    (isRequired ? 0 : readerOver(bytes.take(4)).view.getUint32(0, true));
-  const levels = levelBytes > 0 ? readLevels(bytes.take(levelBytes), count) : undefined;
+    (deepest === 0 ? 0 : readerOver(bytes.take(4)).view.getUint32(0, true));
+  const levels =
+    levelBytes > 0 ? readRuns(bytes.take(levelBytes), levelBits(decoder), new Uint8Array(count)) : undefined;
   if (holdsBytes(decoder) && encoding === 'PLAIN') return yield* plainStrings(bytes, levels, count);
   const valuesIn = (start: number, end: number): number => {
     let values = end - start;
-    for (let row = start; levels && row < end; row++) if (levels[row] === 0) values--;
+    for (let row = start; levels && row < end; row++) if (levels[row] < deepest) values--;
     return values;
   };
   const indices = encoding === 'PLAIN' ? undefined : readIndices(bytes, valuesIn(0, count));
@@ -116,18 +117,11 @@ function lookUp(dictionary: DecodedArray, indices: Uint32Array): Float64Array {
   return values;
 }
 
-function readLevels(bytes: Uint8Array, count: number): Uint8Array {
-  const levels = new Uint8Array(count);
-  readRleBitPackedHybrid(readerOver(bytes), 1, levels, bytes.length);
-  return levels;
-}
-
 function readIndices(bytes: ByteQueue, count: number): Uint32Array {
   const indices = new Uint32Array(count);
   const [bits] = count > 0 ? bytes.take(1) : [0];
   const rest = bytes.take(bytes.left);
-  if (bits > 0) readRleBitPackedHybrid(readerOver(rest), bits, indices, rest.length);
-  return indices;
+  return bits > 0 ? readRuns(rest, bits, indices) : indices;
 }
 
 class ByteQueue {

@@ -38,7 +38,12 @@ export function describePoints({ read, used, skipped }: StoreInfo['points']): Ro
   return { points: read > 0 ? `${grouped(used)} used of ${grouped(read)} read` : null, skipped: reasons.join(', ') };
 }
 
-function describeQuality({ crossValidation, residuals, overshoot }: NonNullable<StoreInfo['quality']>): Rows {
+function describeQuality({
+  standardError,
+  crossValidation,
+  residuals,
+  overshoot,
+}: NonNullable<StoreInfo['quality']>): Rows {
   const { x, y, residual } = residuals.largest;
   const beyond = [
     overshoot.above > 0 && `${brief(overshoot.above)} above the highest point`,
@@ -46,8 +51,9 @@ function describeQuality({ crossValidation, residuals, overshoot }: NonNullable<
   ];
   const inPatches = crossValidation?.patchRms == null ? '' : `, ${brief(crossValidation.patchRms)} in gaps`;
   return {
-    error: crossValidation
-      ? `${brief(crossValidation.rms)} RMS, cross-validated${inPatches}`
+    error: standardError === undefined ? null : `${brief(standardError)} RMS over the surface`,
+    'held out': crossValidation
+      ? `${brief(crossValidation.rms)} RMS beside points${inPatches}`
       : 'too few points to cross-validate',
     residuals: `${brief(residuals.rms)} RMS, largest ${brief(residual)} at ${short(x)} ${short(y)}`,
     overshoot: beyond.filter(Boolean).join(', ') || 'none',
@@ -58,6 +64,12 @@ function describeMethod({ method, cell, levels, settings }: StoreInfo): string {
   if (!cell || !levels) return method;
   const cells = levels > 1 ? `${counted(levels, 'level')}, finest cell ${short(cell)}` : `cell ${short(cell)}`;
   return [method, ...(methodNamed(method).hidesCells?.(settings) ? [] : [cells]), ...inFlags(settings)].join(', ');
+}
+
+function describeShaping({ anisotropy, log, floor, ceiling }: StoreInfo): string {
+  return inFlags({ anisotropy: anisotropy && `${anisotropy.ratio},${anisotropy.azimuth}`, log, floor, ceiling }).join(
+    ', ',
+  );
 }
 
 /** As they would be typed, without the dashes. */
@@ -98,6 +110,7 @@ export function describeStore(info: StoreInfo): string {
     vertical: info.vertical,
     moved: info.reprojections?.join('\n'),
     method: describeMethod(info),
+    shaped: describeShaping(info),
     ...methodNamed(info.method).describe?.(info),
     ...(quality && describeQuality(quality)),
   });

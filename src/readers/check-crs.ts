@@ -61,14 +61,14 @@ function spanWarnings([west, south, east, north]: Bounds): string[] {
   const [x, y] = spans.map((span) => significant(span, 3));
   return [
     `x spans ${x} and y spans ${y}, so one is ${grouped(significant(ratio, 2))} times the other. ` +
-      'The fit takes them to be in the same unit. If they are not, rescale one of them.',
+      'The fit takes them to be in the same unit. If they are not, add --anisotropy auto.',
   ];
 }
 
 /** Refuses points that their CRS plainly does not describe, and returns warnings for those that it may not. */
-export async function checkCrs(names: string, survey: Located): Promise<string[]> {
+export async function checkCrs(names: string, survey: Located, isStretched = false): Promise<string[]> {
   const { bounds, crs } = survey;
-  if (!crs) return [...degreesWarnings(survey), ...spanWarnings(bounds)];
+  if (!crs) return [...degreesWarnings(survey), ...(isStretched ? [] : spanWarnings(bounds))];
   const area = (await import('../crs/area.js')).areaOf(crs);
   const refusal = (fault: string): TilefitError => badInput(`${names}: ${extentInWords(bounds)} ${fault}.`);
   const swap = 'Swap x and y with --columns, or check --crs';

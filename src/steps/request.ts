@@ -87,17 +87,16 @@ export function requireUnchanged(store: string, inputs: Input[], request: Reques
 }
 
 export function describeRequest(store: string, inputs: Input[], options: JobOptions): Request {
-  const clip = options.clip && describeClip(options.clip);
-  const [breaklines, water] = [options.breaklines, options.water].map((shapes) => shapes && describeShapes(shapes));
+  const [clip, breaklines, water] = (['clip', 'breaklines', 'water'] as const).map(
+    (name) => options[name] && describeShapes(name, options[name]),
+  );
   return { inputs: inputs.map((input) => stampOf(store, input)), options: { ...options, clip, breaklines, water } };
 }
 
-export function describeShapes({ lines, polygons }: Shapes): string {
-  return `the shapes with checksum ${crc32(JSON.stringify([lines, polygons]))}`;
-}
-
-export function describeClip({ polygons }: Shapes): string {
-  return `the polygons with checksum ${crc32(JSON.stringify(polygons.map((rings) => rings.map(placesOf))))}`;
+export function describeShapes(name: ShapeOption, { lines, polygons }: Shapes): string {
+  return name === 'clip'
+    ? `the polygons with checksum ${crc32(JSON.stringify(polygons.map((rings) => rings.map(placesOf))))}`
+    : `the shapes with checksum ${crc32(JSON.stringify([lines, polygons]))}`;
 }
 
 /** The inputs in the order of a request that names the same ones, as its tasks are known by their input's place. */

@@ -57,6 +57,7 @@ export async function reprojectFacts(name: string, own: SurfaceFacts, definition
     quality: {
       ...own.quality,
       crossValidation: tried && { ...tried, rms: tried.rms * size, patchRms: tried.patchRms && tried.patchRms * size },
+      standardError: own.quality.standardError && own.quality.standardError * size,
       residuals: {
         mean: residuals.mean * zFactor,
         rms: residuals.rms * size,

@@ -105,6 +105,17 @@ describe('--breaklines', () => {
     expect(largest(places.map(([x, y]) => surface.sample(x, y) - street(x)))).toBeLessThan(0.02);
   });
 
+  test('they may be a drawing, which an export then leaves alone', async () => {
+    const entity = [0, 'LINE', 8, 'RIDGE', 10, -10, 20, 5, 30, 30, 11, 110, 21, 95, 31, 30];
+    const drawing = fileWith(
+      [0, 'SECTION', 2, 'ENTITIES', ...entity, 0, 'ENDSEC', 0, 'EOF', ''].join('\n'),
+      'lines.dxf',
+    );
+    const { surface, store } = await fitted(scattered(300, roof), { breaklines: drawing });
+    expect(surface.sample(50, 50)).toBeCloseTo(30, 6);
+    await expect(exportSurface(store, drawing)).rejects.toThrow(/lines.dxf is the --breaklines of/);
+  });
+
   test('a line with no z is refused, by its place', async () => {
     const file = fileWith(JSON.stringify(line([1, 2], [30, 40])), 'lines.geojson');
     await expect(fitted(scattered(50, roof), { breaklines: file })).rejects.toThrow(

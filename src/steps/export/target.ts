@@ -12,7 +12,7 @@ import { readRange, withFile } from '../../system/files.js';
 import { destinationOf } from '../../system/roots.js';
 import { chooseTargets, type Target } from '../../writers/choose.js';
 import type { ExportSettings } from '../../writers/options.js';
-import { describeClip, stampOfFile } from '../request.js';
+import { describeShapes, SHAPE_OPTIONS, stampOfFile, type ShapeOption } from '../request.js';
 
 /** `jobs` are those that the store holds, or is about to. */
 export async function requireExpendable(
@@ -31,7 +31,9 @@ export async function requireExpendable(
     const { request, survey } = job;
     if (isAmong(path, store, request.inputs) || (await wasStreamed(path, survey?.streamed)))
       throw refusal(`an input of ${store}`);
-    if (await isClipOf(path, request)) throw refusal(`the --clip of ${store}`);
+    for (const name of Object.keys(SHAPE_OPTIONS) as ShapeOption[]) {
+      if (await holdsShapesOf(path, name, request)) throw refusal(`the ${flagOf(name)} of ${store}`);
+    }
   }
 }
 
@@ -79,11 +81,11 @@ async function wasStreamed(path: string, streamed: number | undefined): Promise<
   return checksum === streamed;
 }
 
-async function isClipOf(path: string, { options }: Request): Promise<boolean> {
-  if (options.clip === undefined || isLargeExport(path)) return false;
+async function holdsShapesOf(path: string, name: ShapeOption, { options }: Request): Promise<boolean> {
+  if (options[name] === undefined || isLargeExport(path)) return false;
   for (const source of await sourcesIn(path)) {
-    const shapes = await readShapes(source, 'clip', 'polygons').catch(() => undefined);
-    if (shapes && describeClip(shapes) === options.clip) return true;
+    const shapes = await readShapes(source, name, SHAPE_OPTIONS[name]).catch(() => undefined);
+    if (shapes && describeShapes(name, shapes) === options[name]) return true;
   }
   return false;
 }

@@ -27,7 +27,7 @@ export async function reframeRuns(
   inputs: Input[],
   read: Survey,
   runs: Run[],
-  { keepStrays, toCrs }: JobOptions,
+  { keepStrays, toCrs, anisotropy }: JobOptions,
 ) {
   const { folders } = job;
   const { sample } = await sampleOf(job, runs);
@@ -38,7 +38,11 @@ export async function reframeRuns(
   const extent = strays ? boundsOf(kept) : read.bounds;
   // The columns' names say nothing of points that have been reprojected.
   const columns = toCrs === undefined ? read.columns : [];
-  const crsWarnings = await checkCrs(listed(inputs.map(({ name }) => name)), { ...read, columns, bounds: extent });
+  const crsWarnings = await checkCrs(
+    listed(inputs.map(({ name }) => name)),
+    { ...read, columns, bounds: extent },
+    anisotropy !== undefined,
+  );
   const frame = read.crs?.geographic ? frameFor(extent, kept) : null;
   const framed = runs.map((run) => [run]);
   const isFenced = ({ bounds }: Run): boolean => intersection(bounds, fence).every((edge, i) => edge === bounds[i]);

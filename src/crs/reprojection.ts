@@ -8,9 +8,9 @@ import { datumOfText, isSameHorizontal } from './compare.js';
 import { describeHeights, sameUnit, type Crs } from './crs.js';
 import { datumShiftAt, geodeticNames, leadsToEtrs89, nullShiftAt } from './datums.js';
 import { systemsOnDatum } from './epsg.js';
+import { REPROJECTED, type Move, type MoveEnd } from './move.js';
 import { crsFromText, withHeights } from './parse.js';
 import { tryProjection, type Projection } from './projection.js';
-import { REPROJECTED, type Move, type MoveEnd } from './move.js';
 import { inUnit } from './vertical.js';
 
 const [WGS84, ETRS89] = [4326, 4258];

@@ -1,6 +1,6 @@
 // The members of a zip archive, as streams. Nothing is unpacked to disk under a member's name.
-import { openPromise, type Entry, type ZipFile } from 'yauzl';
 import { crc32 } from 'node:zlib';
+import { openPromise, type Entry, type ZipFile } from 'yauzl';
 import { badInput } from '../core/errors.js';
 import { excerpt, grouped, inBytes } from '../core/words.js';
 import { LONGEST_RECORD, unreadable } from './bytes.js';

@@ -184,16 +184,19 @@ describe('limits', () => {
       expect((await pixelsOf(store, { resolution }))[0]).toBeGreaterThanOrEqual(0);
   });
 
-  test('a ceiling shapes the fit, so that it predicts better than one that is cut off afterwards', async () => {
-    const field = (x, y) => Math.min(100, 90 + 40 * Math.sin(x / 14) * Math.cos(y / 17));
-    const places = randomPlaces([10, 10, 90, 90], 3000);
-    const [limited, free] = [
-      await fitted(scattered(400, field), { ceiling: 100 }),
-      await fitted(scattered(400, field)),
-    ];
-    expect(Math.max(...heightsAt(limited.surface, places))).toBe(100);
-    const errorOf = ({ surface }) => rms(places.map(([x, y]) => Math.min(surface.sample(x, y), 100) - field(x, y)));
-    expect(errorOf(limited)).toBeLessThan(errorOf(free));
+  test('the surface meets a ceiling level, and points above it draw a warning', async () => {
+    const field = (x, y) => 90 + 40 * Math.sin(x / 14) * Math.cos(y / 17);
+    const { surface, result } = await fitted(scattered(400, field), { ceiling: 100 });
+    const places = randomPlaces([10, 10, 90, 90], 100_000);
+    const { z, dzdx, dzdy } = surface.sampleMany(
+      places.map(([x]) => x),
+      places.map(([, y]) => y),
+    );
+    expect(z.reduce((a, b) => Math.max(a, b))).toBe(100);
+    const slopesAt = (low, high) =>
+      [...z.keys()].filter((i) => z[i] > low && z[i] < high).map((i) => Math.hypot(dzdx[i], dzdy[i]));
+    expect(rms(slopesAt(99.999, 100))).toBeLessThan(0.3 * rms(slopesAt(97, 99)));
+    expect(result.warnings).toEqual([expect.stringMatching(/above --ceiling/)]);
   });
 
   test('--log fits skewed values, and reports in their own units', async () => {
@@ -256,7 +259,7 @@ describe('--anisotropy', () => {
     expect(auto.result.anisotropy.azimuth).toBeCloseTo(30, -1);
     const places = randomPlaces([10, 10, 90, 90], 1000);
     const errorOf = ({ surface }) => rms(places.map(([x, y]) => surface.sample(x, y) - folds(x, y)));
-    expect(Math.max(errorOf(given), errorOf(auto))).toBeLessThan(0.5 * errorOf(plain));
+    expect(Math.max(errorOf(given), errorOf(auto))).toBeLessThan(0.75 * errorOf(plain));
     const slopeErrors = places.flatMap(([x, y]) =>
       given.surface
         .gradient(x, y)

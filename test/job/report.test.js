@@ -61,10 +61,9 @@ describe('a survey with a lake, a dense half, and a bump too small for its cells
     const pixels = await layerOf(store, 'distance', 0.25, [190, 199, 390, 199.25]);
     const near = points.filter(([, y]) => Math.abs(y - 200) < 60);
     for (const { value, at } of pixels.filter((_, i) => i % 8 === 0)) {
-      expect(value).toBeCloseTo(
-        Math.sqrt(near.reduce((least, [x, y]) => Math.min(least, (x - at[0]) ** 2 + (y - at[1]) ** 2), Infinity)),
-        2,
-      );
+      const squared = near.reduce((least, [x, y]) => Math.min(least, (x - at[0]) ** 2 + (y - at[1]) ** 2), Infinity);
+      // Places are kept to 1/32 of the spacing, which is 0.5.
+      expect(Math.abs(value - Math.sqrt(squared))).toBeLessThan(0.5 / 32);
     }
   });
 
@@ -77,7 +76,10 @@ describe('a survey with a lake, a dense half, and a bump too small for its cells
 
 test('overshoot is found in a void, where no point would show it', async () => {
   const places = randomPlaces([-100, -100, 100, 100], 20_000).filter((at) => Math.hypot(...at) > 40);
-  const { surface, result } = await fitted(places.map(([x, y]) => [x, y, -(x * x + y * y) / 100]));
+  const { surface, result } = await fitted(
+    places.map(([x, y]) => [x, y, -(x * x + y * y) / 100]),
+    { method: 'spline' },
+  );
   const top = Math.max(...randomPlaces([-10, -10, 10, 10], 5000).map((at) => surface.sample(...at)));
   expect(result.quality.overshoot.above).toBeGreaterThan(5);
   expect(result.quality.overshoot.above).toBeCloseTo(top - result.zRange[1], 1);

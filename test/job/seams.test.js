@@ -36,7 +36,10 @@ test('the workspace has one holder, whose lease ends at its first wait', async (
 
 test.each(['pyramid', 'spline', 'mls'])('the driver gives %s the same bits in memory as on disk', async (name) => {
   const rows = [...surveyPoints({ count: 1500 })];
-  const { store, surface } = await fitted(rows, { method: name, ...(name === 'spline' && { cell: 4, kappa: 5 }) });
+  const { store, surface } = await fitted(rows, {
+    method: name,
+    ...{ pyramid: { smoothing: 0.1 }, spline: { cell: 4, kappa: 5 } }[name],
+  });
   const { model } = requireFinished(store);
   const [method, source] = [methodNamed(name), sourceFrom(rows.toReversed())];
   const layout = { tileCells: 128, topCells: method.extent(model, boundsOf(pointsFrom(rows))).cells };

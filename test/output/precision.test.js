@@ -67,7 +67,7 @@ test.each([10, 1])('contours traced on a grid of %i have their vertices on the s
     geometry.coordinates.map((place) => Math.abs(surface.sample(...place) - properties.elevation)),
   );
   expect(misses.length).toBeGreaterThan(1000);
-  expect(misses.reduce((a, b) => Math.max(a, b))).toBeLessThan(0.02 * 2);
+  expect(misses.reduce((a, b) => Math.max(a, b))).toBeLessThan(0.006 * 2);
 });
 
 test('a surface that overshoots by more than the relief draws a warning', async () => {

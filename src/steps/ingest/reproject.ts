@@ -1,7 +1,7 @@
 // With --to-crs, moves the runs of each input from its own CRS. It follows the reading, as the datum shift is chosen by
 // where the points lie, which must not depend on their order or on how they are split into files.
-import { badInput } from '../../core/errors.js';
 import type { Bounds } from '../../core/bounds.js';
+import { badInput } from '../../core/errors.js';
 import { quantile } from '../../core/numbers.js';
 import type { Points } from '../../core/points.js';
 import { counted, listed } from '../../core/words.js';

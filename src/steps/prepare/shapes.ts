@@ -29,9 +29,7 @@ export async function shapesInPlane(options: JobOptions, survey: Survey): Promis
   const warnings: string[] = [];
   const inPlane = async (shapes: Shapes | undefined, hasHeights = true) => {
     if (!shapes) return { lines: [], polygons: [] };
-    const located = await locateShapes(shapes, survey);
-    warnings.push(...(located.warnings ?? []));
-    const { lines, polygons } = mapVertices(located, ([x, y, z = NaN]) => {
+    const { lines, polygons } = mapVertices(await locateShapes(shapes, survey), ([x, y, z = NaN]) => {
       const place = pointsOf(Float64Array.of(x, y), XY);
       toPlane(survey.frame, place);
       return [place.values[0], place.values[1], z * (options.zScale ?? 1)];

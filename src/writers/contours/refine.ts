@@ -59,7 +59,12 @@ export function verticesOn(contours: Contour[], patch: Patch, heights: Heights):
       vertex.isOff = Number.isNaN(miss);
       if (!(Math.abs(miss) > TOLERANCE)) return false;
       // Halving the whole edge, and not from the first guess, keeps neighbouring contours in their order.
-      if (halvings > 0) vertex[miss < 0 ? 'low' : 'high'] = vertex.at[vertex.along];
+      // The bracket ends at the rounded place, as the exact one may lie on the contour's other side.
+      const tried =
+        vertex.along === 0
+          ? (vertex.x - image.west) / image.pixelWidth - left
+          : (image.north - vertex.y) / image.pixelHeight - top;
+      if (halvings > 0) vertex[miss < 0 ? 'low' : 'high'] = tried;
       vertex.at[vertex.along] = (vertex.low + vertex.high) / 2;
       return true;
     });

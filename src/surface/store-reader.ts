@@ -230,8 +230,10 @@ function without(query: Query, isHidden: Hider): Query {
     },
     take(points, start, end) {
       const { values, stride } = points;
-      for (let at = start; at < end; at += stride)
-        if (!isHidden(values[at], values[at + 1], query)) query.take(points, at, at + stride);
+      for (let at = start; at < end; at += stride) {
+        const isNear = (values[at] - query.x) ** 2 + (values[at + 1] - query.y) ** 2 <= query.limit;
+        if (isNear && !isHidden(values[at], values[at + 1], query)) query.take(points, at, at + stride);
+      }
     },
   };
 }

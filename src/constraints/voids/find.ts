@@ -125,21 +125,21 @@ class CellGrid {
     }
   }
 
-  /** Calls `visit` with the cells of each component of the opening by a square of `width`. */
+  /** Calls `visit` with the cells, in order, of each component of the opening by a square of `width`. */
   forEachVoid(width: number, visit: (cells: Int32Array, hasCore: boolean) => void): void {
     const { cells } = this;
     const [west, south, east, north] = this.#survey;
     // Beyond the quadrant the ground may be empty too, so a square may stick out there.
     const reaches = [west < 0, south < 0, east >= cells, north >= cells].map((goesOn) => (goesOn ? width - 1 : 0));
-    const marks = opening(this.#states, cells, width, reaches);
+    const marks = new Uint8Array(this.#states.length);
     const { queue } = buffers!;
-    let end = 0;
-    for (let i = 0; i < marks.length; i++) if (marks[i] > 0) queue[end++] = i;
+    let end = opening(this.#states, marks, queue, cells, width, reaches);
+    const seeds = queue.slice(0, end);
     for (let round = 0, start = 0; round < REGROWTH; round++) [start, end] = [end, this.#grow(marks, start, end)];
-    for (let i = 0; i < marks.length; i++) {
+    for (const i of seeds) {
       if (marks[i] === 0) continue;
       const [count, hasCore] = this.#flood(marks, i);
-      visit(queue.subarray(0, count), hasCore);
+      visit(queue.subarray(0, count).sort(), hasCore);
     }
   }
 
@@ -157,8 +157,9 @@ class CellGrid {
         found.rimCount++;
       }
     }
-    // Every other cell tells the range well enough. In order, so that neighbours are evaluated together.
-    const sampled = cells.sort().filter((_, k) => k % 2 === 0);
+    // The wider a void, the smoother its surface, and the fewer cells it takes to tell its range.
+    const step = 1 + 2 * Math.floor(Math.sqrt(cells.length) / 6 + 0.5);
+    const sampled = new Int32Array(Math.ceil(cells.length / step)).map((_, k) => cells[k * step]);
     const places = new Float64Array(2 * sampled.length);
     for (let k = 0; k < sampled.length; k++) {
       places[2 * k] = this.#west + ((sampled[k] % pitch) - 0.5) * this.cell;
@@ -185,8 +186,9 @@ class CellGrid {
       if (run?.[3] === from) run[3] = to;
       else if (line > 0 && line < 1) contacts.push([side, line, from, to]);
     };
-    for (const i of cells.sort()) {
-      const [column, row] = [i % pitch, (i / pitch) | 0];
+    for (let k = 0; k < cells.length; k++) {
+      const column = cells[k] % pitch;
+      const row = (cells[k] / pitch) | 0;
       if (column === 1) touch(0, row);
       if (row === 1) touch(1, column);
       if (column === last) touch(2, row);
@@ -195,7 +197,6 @@ class CellGrid {
     return contacts;
   }
 
-  /** `cells` are in order. */
   maskOf(cells: Int32Array): Mask {
     const pitch = this.#pitch;
     const [lowest, highest] = [cells[0], cells.at(-1)!].map((i) => Math.floor(i / pitch));
@@ -259,23 +260,47 @@ class CellGrid {
 /** A cell is in an empty square that lies partly, or wholly, in the quadrant. */
 const [PARTLY, WHOLLY] = [1, 2];
 
-/** Marks the cells of each empty square of `width`, which may stick out of each side by that side's `reaches`. */
-function opening(states: Uint8Array, cells: number, width: number, [west, south, east, north]: number[]): Uint8Array {
+/**
+ * Marks the cells of each empty square of `width`, which may stick out of each side by that side's `reaches`, and lists them in
+ * `queue`. Returns how many there are. Every such square crosses one of the rows that are scanned.
+ */
+function opening(
+  states: Uint8Array,
+  marks: Uint8Array,
+  queue: Int32Array,
+  cells: number,
+  width: number,
+  [west, south, east, north]: number[],
+): number {
   const pitch = cells + 2;
-  const marks = new Uint8Array(pitch * pitch);
-  // For each column, how many rows in turn have had an empty run of `width` ending there.
-  const depths = new Int32Array(cells + east).fill(south);
-  for (let row = 0; row < cells + north; row++) {
-    for (let column = 0, run = west, at = (row + 1) * pitch + 1; column < depths.length; column++, at++) {
+  const isEmpty = (row: number, from: number, to: number): boolean => {
+    if (row < 0 || row >= cells) return row >= -south && row < cells + north;
+    for (let at = (row + 1) * pitch + 1 + from, end = at + to - from; at <= end; at++)
+      if (states[at] !== EMPTY) return false;
+    return true;
+  };
+  let count = 0;
+  for (let row = width - 1 - south; row < cells + north; row += width) {
+    for (let column = 0, run = west, at = (row + 1) * pitch + 1; column < cells + east; column++, at++) {
       run = row >= cells || column >= cells || states[at] === EMPTY ? run + 1 : 0;
-      if ((depths[column] = run >= width ? depths[column] + 1 : 0) < width) continue;
-      const [left, bottom] = [column - width + 1, row - width + 1];
-      const mark = left >= 0 && bottom >= 0 && column < cells && row < cells ? WHOLLY : PARTLY;
-      // The square below has marked the other rows.
-      for (let j = Math.max(depths[column] > width ? row : bottom, 0); j <= row && j < cells; j++) {
-        for (let i = Math.max(left, 0); i <= column && i < cells; i++) marks[(j + 1) * pitch + i + 1] |= mark;
+      if (run < width) continue;
+      const from = Math.max(column - width + 1, 0);
+      const to = Math.min(column, cells - 1);
+      let bottom = row;
+      let top = row;
+      while (row - bottom < width - 1 && isEmpty(bottom - 1, from, to)) bottom--;
+      while (top - row < width - 1 && isEmpty(top + 1, from, to)) top++;
+      if (top - bottom + 1 < width) continue;
+      bottom = Math.max(bottom, 0);
+      top = Math.min(top, cells - 1);
+      const mark = Math.min(to - from, top - bottom) + 1 >= width ? WHOLLY : PARTLY;
+      for (let j = bottom; j <= top; j++) {
+        for (let i = (j + 1) * pitch + from + 1, last = i + to - from; i <= last; i++) {
+          if (marks[i] === 0) queue[count++] = i;
+          marks[i] |= mark;
+        }
       }
     }
   }
-  return marks;
+  return count;
 }

@@ -5,7 +5,7 @@ import { countOf } from '../../core/points.js';
 import type { CrossValidation, Model, ScoredModel } from '../model.js';
 import type { Fold, Trial } from './folds.js';
 
-const MOST_HELD_OUT = 1500;
+const MOST_HELD_OUT = 1000;
 
 /** Each test point's error, where `predict` writes the heights at a fold's test points. */
 export function errorsOf(trial: Trial, predict: (fold: Fold, heights: Float64Array) => void): Float64Array {

@@ -5,6 +5,8 @@ import type { ReadableJob, Uncertainty } from '../../store/job.js';
 import type { JobFolders } from '../../store/layout.js';
 import { StoreReader, type Hider } from '../../surface/store-reader.js';
 import { calibrate, standardErrors, type Tests } from '../../surface/uncertainty/variance.js';
+import { sortIntoBuckets } from '../../wasm/runs/buckets.js';
+import { withWorkspace } from '../../wasm/workspace.js';
 import { readHeldOut } from '../tune/trial.task.js';
 import { centresOf } from './extremes.js';
 
@@ -29,7 +31,7 @@ const ROW = 4;
 /** A pixel this many mean spacings wide holds many points. */
 const WIDEST_PIXEL = 4;
 /** The surface is sampled at about this many places, or fewer for a large survey, where each reads pages of its own. */
-const PLACES = { usual: 1000, large: 250 };
+const PLACES = { usual: 600, large: 200 };
 const LARGE = 1_000_000;
 
 /** Calibrates the uncertainty on the trial's held-out points, with each hidden from itself, and its patch too. */
@@ -42,6 +44,7 @@ export function calibrateUncertainty({ folders, stored, trial, precision, count 
   const surface = new StoreReader(folders.store, stored);
   try {
     const [alone, inPatches] = heldOut.map((rows, kind): Tests => {
+      withWorkspace((workspace) => sortIntoBuckets(workspace, pointsOf(rows, REJECTED), 16));
       const errors = new Float64Array(rows.length / ROW).map((_, i) => {
         const [z, error] = rows.subarray(ROW * i + 2, ROW * i + 4);
         return stored.shaping?.isLog ? Math.exp(z) * Math.expm1(error) : error;

@@ -13,6 +13,7 @@ import { CHILD_ELSEWHERE, decodeNode, encodeMerged, MARK, MERGED_SIDE, Merger, N
 
 // Each file is a pack of nodes with its root last. The file "top" joins those that the tasks wrote.
 const TOP = 'top';
+const SEARCHES_UNINDEXED = 24;
 
 const fileOf = (folders: JobFolders, quadrant?: Quadrant): string =>
   join(pointTreeFolder(folders), quadrant?.join('_') ?? TOP);
@@ -67,7 +68,9 @@ interface Link {
 interface Loaded {
   children: Link[];
   marks: Float32Array;
-  /** A leaf's marks, once they have been searched. */
+  /** A leaf's marks, once they have been searched, how often, and their index if that is often. */
+  points?: Points;
+  searches: number;
   index?: BoxTree;
 }
 
@@ -84,7 +87,7 @@ function residualsIn(marks: Float32Array, [west, south, east]: Bounds): Points {
 /** Searches the points of a store. A search merges those that are less than its `detail` apart, where that is quicker. */
 export class PointTree {
   readonly #nodes = new LRUCache<string, Loaded>({
-    maxSize: 24 * 2 ** 20,
+    maxSize: 16 * 2 ** 20,
     sizeCalculation: ({ marks }) => 1024 + 3 * marks.byteLength,
   });
   readonly #root: Root;
@@ -151,7 +154,12 @@ export class PointTree {
     const gapTo = ({ bounds }: Link): number => squaredDistanceToBox(query.x, query.y, bounds);
     const loaded = this.#load(link);
     const { children, marks } = loaded;
-    if (children.length === 0) return (loaded.index ??= new BoxTree(residualsIn(marks, link.bounds))).search(query);
+    if (children.length === 0) {
+      const points = (loaded.points ??= residualsIn(marks, link.bounds));
+      if (++loaded.searches > SEARCHES_UNINDEXED) (loaded.index ??= new BoxTree(points)).search(query);
+      else query.take(points, 0, points.values.length);
+      return;
+    }
     const first = children.reduce((best, child) => (gapTo(child) < gapTo(best) ? child : best));
     if (gapTo(first) <= query.limit) this.search(query, first);
     for (const child of children) if (child !== first && gapTo(child) <= query.limit) this.search(query, child);
@@ -170,7 +178,7 @@ export class PointTree {
         if (children[i] === CHILD_ELSEWHERE) return this.#link(fileOf(this.folders, quarter), quarter);
         return children[i] === NO_CHILD ? [] : this.#link(file, quarter, children[i]);
       });
-      this.#nodes.set(key, (loaded = { children: links, marks }));
+      this.#nodes.set(key, (loaded = { children: links, marks, searches: 0 }));
     }
     return loaded;
   }

@@ -41,7 +41,7 @@ export interface Tests {
 }
 
 const FEWEST_TESTS = 8;
-const ROUNDS = 30;
+const ROUNDS = 16;
 /** Errors are taken to follow Student's t with this many degrees of freedom, so that blunders do not set the weights. */
 const FREEDOM = 4;
 /** The shares that are to lie within 1.96 σ. The surface knows the ground that a patch hid, so patches get some to spare. */

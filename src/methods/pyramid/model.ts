@@ -49,7 +49,7 @@ const FEWEST_POINTS = 2;
 const FEWEST_POINTS_WHEN_FINE = 4;
 
 /** See `smoothingAt`. */
-const RISE = 4;
+const RISE = 3;
 const SMOOTHING_FOR_VOIDS = 0.25;
 
 /** A round cell near the typical spacing of the points. */
@@ -98,7 +98,7 @@ export function pyramidModel(stats: PointStats, cell: number, smoothing: number,
 export function smoothingAt({ smoothing, tilt, pivot, cell }: PyramidModel, level: number): number {
   const above = pivot === undefined ? 0 : level + Math.round(Math.log2(cell / pivot));
   if (tilt) return smoothing * tilt ** Math.min(Math.max(above, -3), 5);
-  return Math.max(smoothing, Math.min(smoothing * RISE ** Math.min(above - 1, 3), SMOOTHING_FOR_VOIDS));
+  return Math.max(smoothing, Math.min(smoothing * RISE ** Math.min(above, 4), SMOOTHING_FOR_VOIDS));
 }
 
 export function codingOf({ zUnit, largestStep }: Pick<PyramidModel, 'zUnit' | 'largestStep'>): BlockCoding {

@@ -11,7 +11,7 @@ import { cellUnder, naturalCell, pyramidModel, type PyramidModel } from './model
 /** Each is four times the last. The search starts from the usual one and the one before it. */
 const SMOOTHINGS = [0.0006, 0.0025, 0.01, 0.04, 0.16, 0.64, 2.5, 10];
 const USUAL = 4;
-/** How hard a doubtful score is drawn toward the usual smoothing. */
+/** How hard a doubtful score is drawn up toward the usual smoothing. Too little does more harm than too much. */
 const CAUTION = 0.035;
 /** Points along a track predict each other well, which flatters a low smoothing. */
 const CAUTION_ON_TRACKS = 0.2;
@@ -85,7 +85,7 @@ async function searchSmoothing(scoredWith: ScoredWith): Promise<ScoredModel<Pyra
   const scoredAt = (i: number) =>
     isTilted && i < USUAL ? scoredWith(SMOOTHINGS[i + 1], TILT) : scoredWith(SMOOTHINGS[i]);
   const meritAt = async (i: number): Promise<number> =>
-    i in SMOOTHINGS ? (await scoredAt(i)).score + caution * (i - USUAL) ** 2 : Infinity;
+    i in SMOOTHINGS ? (await scoredAt(i)).score + caution * Math.min(i - USUAL, 0) ** 2 : Infinity;
   const best = await walk(step < 0 ? USUAL - 1 : USUAL, step, meritAt, (i) => allOf([i, i + step].map(meritAt)));
   const chosen = await scoredAt(best);
   if (isTilted || !(best + step in SMOOTHINGS)) return chosen;

@@ -45,7 +45,7 @@ const ROUNDS = 16;
 /** Errors are taken to follow Student's t with this many degrees of freedom, so that blunders do not set the weights. */
 const FREEDOM = 4;
 /** The shares that are to lie within 1.96 σ. The surface knows the ground that a patch hid, so patches get some to spare. */
-const COVERED = { alone: 0.955, inPatches: 0.98 };
+const COVERED = { alone: 0.955, inPatches: 0.98, inPatchesAtLeast: 0.96 };
 
 /** Maximum likelihood by multiplicative updates, then scaled to cover each kind of test. Undefined if they are too few. */
 export function calibrate(alone: Tests, inPatches: Tests): Calibration | undefined {
@@ -90,8 +90,10 @@ export function calibrate(alone: Tests, inPatches: Tests): Calibration | undefin
     (weights = weights.map((weight, k) => (k < from ? weight : weight * factor)));
   for (let round = 0; round < 4 && widest === inPatches; round++) {
     scale(0, shortfall(alone, COVERED.alone));
-    scale(FIRST_GAP_TERM, Math.min(Math.max(shortfall(inPatches, COVERED.inPatches), 0.7), 2));
+    scale(FIRST_GAP_TERM, Math.min(Math.max(shortfall(inPatches, COVERED.inPatches), 1), 2));
   }
   scale(0, shortfall(alone, COVERED.alone));
+  // On tracks the single points are in gaps too, and would scale the gaps' terms down with the noise's.
+  if (widest === inPatches) scale(FIRST_GAP_TERM, Math.max(shortfall(inPatches, COVERED.inPatchesAtLeast), 1));
   return { weights: weights.map((weight) => significant(weight)), gap };
 }

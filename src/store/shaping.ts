@@ -13,7 +13,7 @@ import { flooded, waterSurface, type WaterBody } from '../constraints/water.js';
 import type { Bounds } from '../core/bounds.js';
 import { record } from '../core/codec.js';
 import type { Grid } from '../core/grid.js';
-import { boundsOf, pointsOf, XYZ } from '../core/points.js';
+import { boundsOf, countOf, pointsOf, XYZ } from '../core/points.js';
 import type { Field } from '../methods/model.js';
 import { bucketIndex } from '../spatial/box-index.js';
 import { bytesOf } from '../system/files.js';
@@ -149,6 +149,12 @@ function readWater(packs: PackReader, path: string): Adjustment {
     return [waterSurface(rings), 4 * numbers.byteLength];
   });
   return flooded(packs.open(path, BOXES).meta.boxes, surfaceOf);
+}
+
+/** The height of the water, and NaN on land. */
+export function waterField(packs: PackReader, folders: JobFolders, grid: Grid): Field {
+  const land: Field = { evaluate: (places, _level, heights) => heights.fill(NaN, 0, countOf(places)) };
+  return new AdjustedField(land, grid, [readWater(packs, shapingFile(folders, 'water'))]);
 }
 
 /** A fitted field with all that shapes it. It takes places in the stretched plane, and gives z in its own units. */

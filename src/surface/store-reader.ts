@@ -15,7 +15,7 @@ import type { JobFolders } from '../store/layout.js';
 import { PackReader } from '../store/pack.js';
 import { PointTree } from '../store/point-tree/tree.js';
 import { readRegion, regionsOf } from '../store/regions.js';
-import { shapedField } from '../store/shaping.js';
+import { shapedField, waterField } from '../store/shaping.js';
 import { storedBlocks } from '../store/tiles.js';
 import { pointLayer, type PointLayer } from './point-layers.js';
 import { ClueFinder } from './uncertainty/clues.js';
@@ -110,7 +110,9 @@ export class StoreReader {
   clueFinder(isHidden?: Hider): ClueFinder {
     const tree = this.#points;
     const search = (query: Query): void => tree.search(isHidden ? without(query, isHidden) : query);
-    return new ClueFinder({ search }, this.#field, stretchedBounds(this.#stretch, this.job.coverage.bounds));
+    const { shaping, model, coverage } = this.job;
+    const water = shaping?.files.includes('water') ? waterField(this.#packs, this.#folders, model) : undefined;
+    return new ClueFinder({ search }, this.#field, stretchedBounds(this.#stretch, coverage.bounds), water);
   }
 
   close(): void {

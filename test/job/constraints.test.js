@@ -145,6 +145,15 @@ describe('--water', () => {
     expect(largest(onBank)).toBeLessThan(0.02);
   });
 
+  test('a quay above the water gets no berm, and the water is no gap to the uncertainty', async () => {
+    const noise = seededRandom(8);
+    const land = scattered(6000, () => 8 + 0.02 * noise()).filter(([x, y]) => Math.hypot(x - 50, y - 50) > 30);
+    const { surface } = await fitted(land, { water: polygon(ring(50, 50, 30, 90, 6)) });
+    const onLand = inDisc(50, 50, 45, 20_000).filter(([x, y]) => Math.hypot(x - 50, y - 50) > 33.5);
+    expect(largest(heightsAt(surface, onLand).map((z) => z - 8))).toBeLessThan(0.15);
+    expect(surface.uncertainty(50, 50)).toBeLessThan(0.5);
+  });
+
   test('a river slopes between the heights of its banks', async () => {
     const level = (x) => 9 - 0.02 * x;
     const banks = [

@@ -15,7 +15,10 @@ export const LEFT = SEGMENT + 2;
 export const RIGHT = LEFT + 3;
 export const BANK_ROW = RIGHT + 3;
 
-const NEIGHBOURS = 34;
+/** A band narrows to the next of these while its banks miss the points by more than the shares below allow, as at a quay. */
+const NEIGHBOURS = [34, 14, 6, 2];
+/** In RMS: of the fitted surface's misses, and of the points' rise from the line. */
+const MOST_MISFIT = { surface: 3, rises: 0.05 };
 /** The band along a line reaches this far past those neighbours, and at most so many of the survey's spacings. */
 const BEYOND_NEIGHBOURS = 1.15;
 export const WIDEST_SPACINGS = 16;
@@ -34,47 +37,66 @@ export function fitBanks(
   spacing: number,
 ): Float64Array {
   const rows = new Float64Array((own.length / SEGMENT) * BANK_ROW);
-  const disc = new Disc(neighbours, 1, NEIGHBOURS);
+  const disc = new Disc(neighbours, 1, NEIGHBOURS[0]);
   const index = segmentIndex(all, SEGMENT);
-  const heights = new Float64Array(2);
   for (let at = 0, to = 0; at < own.length; at += SEGMENT, to += BANK_ROW) {
-    const [x0, y0, z0, x1, y1, z1] = own.subarray(at, at + SEGMENT);
-    const [x, y, z] = [(x0 + x1) / 2, (y0 + y1) / 2, (z0 + z1) / 2];
-    const length = Math.hypot(x1 - x0, y1 - y0);
-    const [u, v] = [(x1 - x0) / length, (y1 - y0) / length];
-    const widest = Math.min(WIDEST_SPACINGS * spacing, WIDEST_LENGTHS * length);
-    disc.nearest(x, y, NEIGHBOURS, widest * widest);
-    const { found, count } = disc;
-    const reach =
-      count < NEIGHBOURS
-        ? widest
-        : Math.min(Math.max(BEYOND_NEIGHBOURS * Math.sqrt(found[FOUND * (count - 1)]), spacing), widest);
-    const near = index.search(...pad([x, y, x, y], reach)).map((i) => SEGMENT * i);
-    field.evaluate(
-      pointsOf(Float64Array.of(x - v * reach, y + u * reach, x + v * reach, y - u * reach), XY),
-      0,
-      heights,
-    );
-    rows.set(own.subarray(at, at + SEGMENT), to);
-    rows[to + REACH] = reach;
-    for (const sign of [1, -1]) {
-      const fit = new BankFit(reach);
-      fit.add(length / 2, 0, z1 - z, 2 * WEIGHTS.end);
-      const [share, across] = firstCrossing(all, near, x, y, -sign * v * reach, sign * u * reach);
-      if (share < 1) fit.add(0, share * reach, across - z, WEIGHTS.line / share ** 2);
-      else fit.add(0, reach, heights[sign > 0 ? 0 : 1] - z, WEIGHTS.surface);
-      for (let point = 0; point < FOUND * count; point += FOUND) {
-        const [dx, dy] = [found[point + 1] - x, found[point + 2] - y];
-        const off = sign * (u * dy - v * dx);
-        if (off <= 1e-6 * reach || firstCrossing(all, near, x, y, dx, dy)[0] < 0.999) continue;
-        fit.add(u * dx + v * dy, off, found[point + 3] - z, Math.max(1 - found[point] / reach ** 2, 0) ** 2);
-      }
-      const [along, slope, bend] = fit.solve();
-      rows[to + ALONG] += along / 2;
-      rows.set([slope, bend, Math.min(share, 1) * reach], to + (sign > 0 ? LEFT : RIGHT));
+    const row = rows.subarray(to, to + BANK_ROW);
+    row.set(own.subarray(at, at + SEGMENT));
+    const [x0, y0, , x1, y1] = row;
+    const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
+    const widest = Math.min(WIDEST_SPACINGS * spacing, WIDEST_LENGTHS * Math.hypot(x1 - x0, y1 - y0));
+    for (const wanted of NEIGHBOURS) {
+      disc.nearest(x, y, wanted, widest * widest);
+      const reached = disc.count < wanted ? widest : BEYOND_NEIGHBOURS * Math.sqrt(disc.found[FOUND * (wanted - 1)]);
+      row[REACH] = Math.min(Math.max(reached, spacing), widest);
+      const near = index.search(...pad([x, y, x, y], row[REACH])).map((i) => SEGMENT * i);
+      if (fitRow(row, disc, (dx, dy) => firstCrossing(all, near, x, y, dx, dy), field)) break;
     }
   }
   return rows;
+}
+
+/** Fills in a row that has its segment and its reach. Says whether the banks follow the disc's points well enough. */
+function fitRow(
+  row: Float64Array,
+  { x, y, found, count }: Disc,
+  crossing: (dx: number, dy: number) => [share: number, z: number],
+  field: Field,
+): boolean {
+  const [x0, y0, z0, x1, y1, z1, reach] = row;
+  const z = (z0 + z1) / 2;
+  const length = Math.hypot(x1 - x0, y1 - y0);
+  const [u, v] = [(x1 - x0) / length, (y1 - y0) / length];
+  const places = [x - v * reach, y + u * reach, x + v * reach, y - u * reach];
+  for (let point = 0; point < FOUND * count; point += FOUND) places.push(found[point + 1], found[point + 2]);
+  const heights = new Float64Array(2 + count);
+  field.evaluate(pointsOf(Float64Array.from(places), XY), 0, heights);
+  const squares = { banks: 0, surface: 0, rises: 0 };
+  row[ALONG] = 0;
+  for (const sign of [1, -1]) {
+    const fit = new BankFit(reach);
+    fit.add(length / 2, 0, z1 - z, 2 * WEIGHTS.end);
+    const [share, across] = crossing(-sign * v * reach, sign * u * reach);
+    if (share < 1) fit.add(0, share * reach, across - z, WEIGHTS.line / share ** 2);
+    else fit.add(0, reach, heights[sign > 0 ? 0 : 1] - z, WEIGHTS.surface);
+    const seen: [t: number, n: number, rise: number, weight: number][] = [];
+    for (let i = 0, point = 0; i < count; i++, point += FOUND) {
+      const [dx, dy] = [found[point + 1] - x, found[point + 2] - y];
+      const off = sign * (u * dy - v * dx);
+      if (off <= 1e-6 * reach || crossing(dx, dy)[0] < 0.999) continue;
+      const weight = Math.max(1 - found[point] / reach ** 2, 0) ** 2;
+      seen.push([u * dx + v * dy, off, found[point + 3] - z, weight]);
+      squares.surface += weight * (found[point + 3] - heights[2 + i]) ** 2;
+      squares.rises += weight * (found[point + 3] - z) ** 2;
+    }
+    for (const each of seen) fit.add(...each);
+    const [along, slope, bend] = fit.solve();
+    for (const [t, n, rise, weight] of seen)
+      squares.banks += weight * (along * t + slope * n + bend * n * n - rise) ** 2;
+    row[ALONG] += along / 2;
+    row.set([slope, bend, Math.min(share, 1) * reach], sign > 0 ? LEFT : RIGHT);
+  }
+  return squares.banks <= MOST_MISFIT.surface ** 2 * squares.surface + MOST_MISFIT.rises ** 2 * squares.rises;
 }
 
 /** How far along the way from (x, y) by (dx, dy) it first meets another of the segments, and that one's height there. */

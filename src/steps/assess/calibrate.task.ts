@@ -1,6 +1,6 @@
-import type { Bounds } from '../../core/bounds.js';
+import { EVERYWHERE, type Bounds } from '../../core/bounds.js';
 import { significant } from '../../core/numbers.js';
-import { countOf, pointsOf, REJECTED, XY, type Points } from '../../core/points.js';
+import { countOf, filter, pointsOf, REJECTED, XY, type Points } from '../../core/points.js';
 import type { ReadableJob, Uncertainty } from '../../store/job.js';
 import type { JobFolders } from '../../store/layout.js';
 import { StoreReader, type Hider } from '../../surface/store-reader.js';
@@ -28,6 +28,7 @@ export interface Calibrated {
 }
 
 const ROW = 4;
+const FEWEST_AWAY = 30;
 /** A pixel this many mean spacings wide holds many points. */
 const WIDEST_PIXEL = 4;
 /** The surface is sampled at about this many places, or fewer for a large survey, where each reads pages of its own. */
@@ -43,7 +44,8 @@ export function calibrateUncertainty({ folders, stored, trial, precision, count 
     (patchOf(x) === patchOf(from.x) && patchOf(y) === patchOf(from.y)) || isItself(x, y, from);
   const surface = new StoreReader(folders.store, stored);
   try {
-    const [alone, inPatches] = heldOut.map((rows, kind): Tests => {
+    const [alone, inPatches] = heldOut.map((all, kind): Tests => {
+      const rows = awayFromCreases(folders, stored, all);
       withWorkspace((workspace) => sortIntoBuckets(workspace, pointsOf(rows, REJECTED), 16));
       const errors = new Float64Array(rows.length / ROW).map((_, i) => {
         const [z, error] = rows.subarray(ROW * i + 2, ROW * i + 4);
@@ -62,6 +64,25 @@ export function calibrateUncertainty({ folders, stored, trial, precision, count 
   } finally {
     surface.close();
   }
+}
+
+/** A trial has no creases, so its errors beside them are not the surface's. They are kept only if few others are left. */
+function awayFromCreases({ store }: JobFolders, stored: ReadableJob, rows: Float64Array): Float64Array {
+  if (!stored.shaping?.files.includes('banks')) return rows;
+  const tests = pointsOf(rows, REJECTED);
+  const [creased, plain] = [['banks' as const], []].map((files) => {
+    const surface = new StoreReader(store, {
+      ...stored,
+      coverage: { ...stored.coverage, bounds: EVERYWHERE },
+      shaping: { files },
+    });
+    const heights = new Float64Array(countOf(tests));
+    surface.evaluateBeyond(tests, 0, heights);
+    surface.close();
+    return heights;
+  });
+  const away = filter(tests, (i) => creased[i] === plain[i]);
+  return countOf(away) < FEWEST_AWAY ? rows : away.values;
 }
 
 const rmsOf = (values: Float64Array): number =>

@@ -32,6 +32,7 @@ export class ClueFinder {
     points: Pick<Neighbours, 'search'>,
     private readonly field: Field,
     private readonly bounds: Bounds,
+    private readonly water?: Field,
   ) {
     this.#disc = new Disc(points, 1, NEIGHBOURS + 1);
   }
@@ -60,6 +61,10 @@ export class ClueFinder {
     }
     this.field.evaluate(pointsOf(ring, XY), 0, this.#heights);
     for (let i = 0; i < count; i++) clues[CLUES * i + 1] = roughnessOf(this.#heights, i, count);
+    if (!this.water) return;
+    // Water is no gap: its height is as well known as its shore's.
+    this.water.evaluate(places, 0, this.#heights);
+    for (let i = 0; i < count; i++) if (!Number.isNaN(this.#heights[i])) clues[CLUES * i + 2] = 0;
   }
 
   /** Writes all but the roughness, and returns the inner ring's radius. */

@@ -3,6 +3,7 @@ import { refuse, TilefitError } from '../core/errors.js';
 import { counted, inBytes } from '../core/words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { describeStore } from './describe.js';
+import { groupHelp } from './fit-help.js';
 import { Meter } from './meter.js';
 
 const NEXT_EXPORTS = { 'dem.tif': 'a GeoTIFF', 'hillshade.png': 'a picture', 'contours.geojson': 'contours' };
@@ -31,6 +32,7 @@ export const fitCommand = commandWith('fit', 'fit a surface to points; run it ag
     const written = exports.map(({ file, summary, bytes }) => `Wrote ${file}: ${summary}, ${inBytes(bytes)}.\n`);
     process.stderr.write(`${headline}\n${describeStore(result)}${written.join('')}${nextCommands(store, result)}`);
   });
+groupHelp(fitCommand);
 
 /** What to do with the surface, less what has just been done. */
 function nextCommands(store: string, { exports = [] }: FitResult): string {

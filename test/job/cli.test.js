@@ -94,3 +94,10 @@ test('the library checks its options and batches as the command line does', asyn
   const { points } = await fit([{ x: [1, 2, 3], y: [1, 2, 3], z: [1, null, Infinity] }], freshPath());
   expect(points).toEqual({ read: 3, used: 1, skipped: { missing: 1, outOfRange: 1 } });
 });
+
+test("fit --help leads with examples, and has the methods' flags last", async () => {
+  const { stdout } = await tilefit(['fit', '--help']);
+  expect(stdout).toMatch(
+    /^Examples:.*\nOutput:.*--export.*\nReading.*--crs.*\nShaping.*--water.*\nRunning.*--memory.*\nMethods.*--kappa/s,
+  );
+});

@@ -1,0 +1,33 @@
+import type { Command, Option } from 'commander';
+import { CONSTRAINT_OPTIONS } from '../constraints/options.js';
+import { FILTER_OPTIONS } from '../filters/index.js';
+import { METHOD_OPTIONS } from '../methods/index.js';
+import { READ_OPTIONS } from '../readers/options.js';
+import { EXPORT_CHOICES } from '../writers/options.js';
+
+const EXAMPLES = `Examples:
+  tilefit fit survey.laz --export dem.tif --export hillshade.png
+  tilefit fit soundings.csv --crs EPSG:32632 --z-scale -1 --clean -o seabed
+  tilefit fit shots.gpkg --breaklines kerbs.dxf --water ponds.shp -o site
+  tilefit fit gauges.csv --floor 0 -o rain
+`;
+
+/** In the order that they are shown. An option that is in none is about running the job. */
+const GROUPS: Record<string, string[]> = {
+  'Output:': ['output', 'export', ...Object.keys(EXPORT_CHOICES)],
+  'Reading the points:': [...Object.keys({ ...READ_OPTIONS, ...FILTER_OPTIONS }), 'keepStrays'],
+  'Shaping the surface:': ['maxGap', 'clip', ...Object.keys(CONSTRAINT_OPTIONS)],
+  'Running the job:': [],
+  'Methods, which choose their own settings unless told:': Object.keys(METHOD_OPTIONS),
+};
+
+/** Leads with examples, and groups the flags. */
+export function groupHelp(command: Command): void {
+  const headings = Object.keys(GROUPS);
+  const headingOf = (option: Option): string =>
+    headings.find((each) => GROUPS[each].includes(option.attributeName())) ?? headings[3];
+  const rankOf = (option: Option): number => headings.indexOf(headingOf(option));
+  for (const option of command.options) option.helpGroup(headingOf(option));
+  (command.options as Option[]).sort((a, b) => rankOf(a) - rankOf(b));
+  command.addHelpText('before', EXAMPLES);
+}

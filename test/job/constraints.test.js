@@ -66,6 +66,12 @@ describe('with no flags', () => {
     expect(new Set(heightsAt(surface, places)).size).toBe(places.length);
   });
 
+  test('a slope does not end in a lip at the edge of a round survey', async () => {
+    const dome = (x, y) => 40 - ((x - 50) ** 2 + 2 * (y - 50) ** 2) / 150;
+    const { surface } = await fitted(inDisc(50, 50, 50, 4000).map(([x, y]) => [x, y, dome(x, y)]));
+    expect(largest(ring(50, 50, 49.5, 200).map(([x, y]) => surface.sample(x, y) - dome(x, y) || 0))).toBeLessThan(0.1);
+  });
+
   test('points that differ in their last bits give the same surface', async (context) => {
     const [a, b] = [await fittedCase(context, 'last-bit-a.xyz'), await fittedCase(context, 'last-bit-b.xyz')];
     expect(b.result.cell).toBe(a.result.cell);

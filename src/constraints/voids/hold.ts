@@ -12,6 +12,8 @@ export type LazyMask = Omit<Mask, 'bits'> & { bits(): Uint8Array };
 
 /** Compression starts inside the rim's range, by this share of how far the surface goes beyond it. */
 const KNEE_SHARE = 1 / 3;
+/** A void that runs off the survey is held gently, from this share of the rim's range past it, or a slope would end in a lip. */
+const OPEN_SLACK = 0.2;
 /** The B-spline reaches this many cells each way. */
 const REACH = 1.5;
 const FAR = 1e300;
@@ -71,7 +73,11 @@ function coverOf(mask: LazyMask, width: number, x: number, y: number): number {
 
 export function heldInVoids(voids: Void<LazyMask>[]): Adjustment {
   const parts = voids.flatMap(({ rim: [low, mean, high], surface, masks }) => {
-    const [below, above] = [tailOf(mean, low, surface[0], -1), tailOf(mean, high, surface[1], 1)];
+    const slack = masks.some(({ open }) => open > 0) ? OPEN_SLACK * (high - low) : 0;
+    const [below, above] =
+      slack > 0
+        ? [low - slack, high + slack].map((start) => ({ start, scale: slack }))
+        : [tailOf(mean, low, surface[0], -1), tailOf(mean, high, surface[1], 1)];
     const width = masks.reduce((least, { cell }) => Math.min(least, cell), Infinity);
     return masks.map((mask) => {
       const { west, south, cell, columns, rows, open } = mask;

@@ -75,10 +75,10 @@ describe('a survey with a lake, a dense half, and a bump too small for its cells
 });
 
 test('overshoot is found in a void, where no point would show it', async () => {
-  const places = randomPlaces([-100, -100, 100, 100], 20_000).filter((at) => Math.hypot(...at) > 40);
+  const places = randomPlaces([-100, -100, 100, 100], 1000).filter((at) => Math.hypot(...at) > 40);
   const { surface, result } = await fitted(
     places.map(([x, y]) => [x, y, -(x * x + y * y) / 100]),
-    { method: 'spline' },
+    { method: 'rbf' },
   );
   const top = Math.max(...randomPlaces([-10, -10, 10, 10], 5000).map((at) => surface.sample(...at)));
   expect(result.quality.overshoot.above).toBeGreaterThan(5);

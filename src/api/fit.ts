@@ -50,6 +50,8 @@ export const FIT_OPTIONS = {
     isRepeatable: true,
   },
   ...EXPORT_CHOICES,
+  /** In the surface's CRS. A point on an edge is inside. */
+  bounds: { ...JOB_OPTIONS.bounds, help: `${JOB_OPTIONS.bounds.help}; a grid or picture from --export fills it` },
 };
 
 /**
@@ -64,12 +66,11 @@ export async function fit(input: FitInput, folder: string | undefined, options: 
   const store = folder ?? (files.length > 0 ? storeBeside(files[0]) : undefined);
   if (typeof store !== 'string' || store === '') refuse('Name a folder for the store.');
   try {
-    const targets = await chooseExports(
-      store,
-      files,
-      option.pick(checked, EXPORT_CHOICES),
-      filterIn(checked) !== undefined,
-    );
+    const { bounds, ...choices } = option.pick(checked, EXPORT_CHOICES);
+    const targets = await chooseExports(store, files, choices, filterIn(checked) !== undefined);
+    // The bounds limit the points, and so have an effect even if no file takes them.
+    for (const { writer, settings } of bounds ? targets : [])
+      if (writer.takes(settings.layer).includes('bounds')) settings.bounds = bounds;
     const run: RunOptions = { workers, memory, overwrite, signal, onProgress, targets };
     run.openExecutor = executorOn(queue, queueTimeout, run);
     const asked = await jobOptionsOf(option.pick(checked, JOB_OPTIONS));

@@ -1,5 +1,6 @@
 // The machinery by which one declaration of an option serves the library and the command line.
 import * as z from 'zod/mini';
+import type { Bounds } from './bounds.js';
 import { refuse } from './errors.js';
 import type { Progress } from './progress.js';
 import { excerpt, flagOf } from './words.js';
@@ -105,6 +106,19 @@ export function length(help: string): Declaration<number> {
     help,
     expected: 'a positive number',
     schema: number((value) => value > 1e-100 && value < 1e18),
+  };
+}
+
+export function bounds(help: string) {
+  return {
+    ...givenAs<Readonly<Bounds>>(),
+    value: 'w,s,e,n',
+    help,
+    expected: 'west,south,east,north with west < east and south < north (across the antimeridian, as 179,-18,181,-16)',
+    schema: list(
+      number(),
+      (edges) => edges.length === 4 && edges[0] < edges[2] && edges[1] < edges[3],
+    ) as z.ZodMiniType<Bounds>,
   };
 }
 

@@ -1,7 +1,8 @@
 // Accounts for every row that was read.
 import { badInput, type TilefitError } from '../core/errors.js';
 import { sumOver } from '../core/numbers.js';
-import { counted, grouped, listed } from '../core/words.js';
+import { counted, grouped, listed, short } from '../core/words.js';
+import { allOutside, type Outside } from './crop.js';
 import { GROUND, NOISE, type ClassChoice } from './las/classes.js';
 import { lasReader } from './las/index.js';
 import type { ColumnsUsed, Input, Tally } from './reader.js';
@@ -32,9 +33,13 @@ export function accountFor<Counts extends PieceCounts>(
   const results = read.map((pieces) => pieces.filter((piece) => !(piece.groundless && groundIn(byClass).length > 0)));
   const pieces = results.flat();
   const leftOut = [...byClass].filter(([code]) => !choice.wants(code));
+  const outside = allOutside(all.map((piece) => piece.outside));
   const reasons: Record<string, number> = {
     [choice.reason]: sumOver(leftOut, ([, count]) => count),
     withheld: sumOver(all, (piece) => piece.withheld),
+    overlap: sumOver(all, (piece) => piece.overlap),
+    returns: sumOver(all, (piece) => piece.otherReturns),
+    outside: outside.count,
     malformed: sumOver(all, (piece) => piece.malformed) - sumOver(read, footerOf),
     footer: sumOver(read, footerOf),
   };
@@ -50,13 +55,17 @@ export function accountFor<Counts extends PieceCounts>(
   ]);
   warnings.unshift(...readingWarnings(inputs));
   const used = pointsIn(pieces);
-  if (used === 0) throw noPoints(inputs, skipped, byClass);
-  const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0).map(({ name }) => name);
+  if (used === 0) throw noPoints(inputs, skipped, byClass, outside);
+  // To leave out whole files is what --bounds is for.
+  const isCropped = (i: number): boolean => read[i].some((piece) => piece.outside);
+  const unused = inputs.filter((_, i) => pointsIn(results[i]) === 0 && !isCropped(i)).map(({ name }) => name);
   if (unused.length > 0) warnings.push(`No point was used from ${listed(unused)}.`);
   return {
     pieces,
     points: { read: used + sumOver(Object.values(skipped), (count) => count), used, skipped },
     classes: inputs.some(({ reader }) => reader === lasReader.name) ? choice.words : null,
+    /** Undefined if there were no lidar points to choose among. */
+    hasGround: byClass.size > 0 ? groundIn(byClass).length > 0 : undefined,
     classesLeftOut: Object.fromEntries(leftOut),
     warnings,
   };
@@ -97,10 +106,12 @@ function countClasses(results: Tally[]): Map<number, number> {
 function chooseClasses(byClass: Map<number, number>, asked: ClassChoice | undefined) {
   const choice = (words: string, wants: (code: number) => boolean, reason = 'class') => ({ words, wants, reason });
   if (asked === 'all') return choice('all classes', () => true);
+  const isSignal = (code: number): boolean => !NOISE.includes(code);
+  if (asked === 'all but noise') return choice('all classes but noise (7, 18)', isSignal, 'noise');
   if (asked) return choice(classesCalled(asked), (code) => asked.includes(code));
   const ground = groundIn(byClass);
   if (ground.length > 0) return choice(`ground (${classesCalled(ground)})`, (code) => ground.includes(code));
-  return choice('all classes but noise (7, 18), as there is no ground', (code) => !NOISE.includes(code), 'noise');
+  return choice('all classes but noise (7, 18), as there is no ground', isSignal, 'noise');
 }
 
 function footerOf(pieces: Tally[]): number {
@@ -125,7 +136,9 @@ function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
     linesBefore += lines;
   }
   const first = places.slice(0, Math.min(malformed, 3)).join('');
-  const good = pointsIn(pieces) + sumOver(pieces, (piece) => sumOver(Object.values(piece.skipped), (count) => count));
+  const good = sumOver(pieces, ({ used, outside, skipped }) =>
+    sumOver([used, outside?.count, ...Object.values(skipped)], (count) => count),
+  );
   if (malformed <= good && malformed <= Math.max(FEW_MALFORMED, FEW_MALFORMED_SHARE * (good + malformed))) {
     return [`${name}: skipped ${counted(malformed, 'malformed row')}:${first}`];
   }
@@ -133,10 +146,21 @@ function malformedWarning({ name }: Input, pieces: PieceCounts[]): string[] {
   throw badInput(`${name}: ${rows} are malformed. Mend them, or choose the columns with --columns:${first}`);
 }
 
-function noPoints(inputs: Input[], skipped: Record<string, number>, byClass: Map<number, number>): TilefitError {
+function noPoints(
+  inputs: Input[],
+  skipped: Record<string, number>,
+  byClass: Map<number, number>,
+  outside: Outside,
+): TilefitError {
   const reasons = Object.entries(skipped).map(([reason, count]) => `${reason}: ${grouped(count)}`);
   const cause = reasons.length > 0 ? `every row was skipped (${reasons.join(', ')})` : 'the input is empty';
   const present = [...byClass.keys()].sort((a, b) => a - b).join(',');
-  const remedy = present ? `Its classes are ${present}: choose among them with --classes` : 'Give rows of x, y and z';
+  const [, remedy] = [
+    [present, `Its classes are ${present}: choose among them with --classes`],
+    [skipped.overlap, 'Leave out --drop-overlap'],
+    [skipped.returns, 'Leave out --returns'],
+    [outside.count, `They lie within ${outside.extent.map(short).join()} as they are read, which --bounds must meet`],
+    [true, 'Give rows of x, y and z'],
+  ].find(([applies]) => applies)!;
   return badInput(`${listed(inputs.map(({ name }) => name))}: there are no points, as ${cause}. ${remedy}.`);
 }

@@ -6,6 +6,7 @@ import { isClutter, readRange, withFile } from '../system/files.js';
 import { batchInput } from './batches.js';
 import { GIS_READERS } from './formats.js';
 import { READERS } from './index.js';
+import { checkOverlap } from './las/advice.js';
 import { lasReader } from './las/index.js';
 import type { ReadOptions } from './options.js';
 import type { Input, PointBatch, Reader } from './reader.js';
@@ -52,9 +53,10 @@ export async function openInputs(
 function requireEffect(inputs: Input[], options: ReadOptions): Input[] {
   for (const option of READERS.flatMap(({ takes }) => takes)) {
     const takers = READERS.filter(({ takes }) => takes.includes(option)).map(({ name }) => name);
-    if (options[option] === undefined || inputs.some(({ reader }) => takers.includes(reader))) continue;
+    if (!options[option] || inputs.some(({ reader }) => takers.includes(reader))) continue;
     refuse(`${flagOf(option)} has no effect, as no input is ${eitherOf(takers)}. Leave it out.`);
   }
+  checkOverlap(inputs, options);
   const takesZAlone = ({ reader }: Input): boolean =>
     READERS.some(({ name, takes }) => name === reader && takes.includes('z') && !takes.includes('columns'));
   if (options.z !== undefined && options.columns && !inputs.some(takesZAlone))

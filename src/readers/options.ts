@@ -71,6 +71,11 @@ export const READ_OPTIONS = {
       ),
     ]),
   },
+  /** A point whose returns are not numbered counts as both. */
+  returns: option.oneOf(['first', 'last'], 'use only the first, or only the last, return of each lidar pulse'),
+  dropOverlap: option.onOff("leave out lidar points that are marked as flight lines' overlap, by class 12 or by flag"),
+  /** In the surface's CRS. A point on an edge is inside. */
+  bounds: option.bounds('use only the points in this box, and skip the lidar files and COPC nodes outside it'),
   /** It labels the points, and does not reproject them. */
   crs: {
     value: 'crs',
@@ -87,4 +92,5 @@ export const READ_OPTIONS = {
   },
 };
 
-export type ReadOptions = Checked<typeof READ_OPTIONS>;
+/** With the filters that change what is read. */
+export type ReadOptions = Checked<typeof READ_OPTIONS> & { ground?: boolean; top?: boolean };

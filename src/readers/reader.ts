@@ -3,6 +3,7 @@ import type { Columns, Points } from '../core/points.js';
 import type { Crs } from '../crs/crs.js';
 import { readAt } from '../system/files.js';
 import type { PointCodec } from '../wasm/runs/runs.js';
+import type { Crop, Outside } from './crop.js';
 import type { ReadOptions } from './options.js';
 
 /** Some points from a program. The arrays have one length. */
@@ -73,8 +74,10 @@ export interface Input {
   /** A stream has it only once its first piece is cut. */
   reading?: Reading;
   warnings: string[];
-  /** Cuts the same input the same way every time. */
-  pieces(): AsyncIterable<CutPiece> | Iterable<CutPiece>;
+  /** It is lidar whose points have an overlap flag. */
+  flagsOverlap?: boolean;
+  /** Cuts the same input the same way every time. It may pass over what lies outside `crop`, and count it. */
+  pieces(crop?: Crop): AsyncIterable<CutPiece> | Iterable<CutPiece>;
 }
 
 /** The columns of what a reader finds. A missing value is NaN, and the weight is 1 if there is none. */
@@ -124,9 +127,12 @@ export interface Tally {
   trailing?: number;
   /** The first few malformed rows, with lines counted from 0 at the piece's start. */
   examples?: { line: number; text: string; fault: string }[];
-  /** Lidar points by class, apart from the withheld. */
+  /** Lidar points by class, apart from those in the next four. */
   classes?: Record<number, number>;
   withheld?: number;
+  overlap?: number;
+  otherReturns?: number;
+  outside?: Outside;
   /** Features and cells that gave no row, by reason. */
   unused?: Record<string, number>;
   /** Lidar points outside the bounds in their file's header. */

@@ -1,8 +1,9 @@
 import { pointsOf, type Points } from '../core/points.js';
+import { holds, noneOutside, noteOutside, type Crop } from './crop.js';
 import type { ReadOptions } from './options.js';
 import { ROW, type PointSink } from './reader.js';
 
-export type ValueOptions = Pick<ReadOptions, 'nodata' | 'zScale'>;
+export type ValueOptions = Pick<ReadOptions, 'nodata' | 'zScale'> & { crop?: Crop };
 
 const LARGEST_COORDINATE = 1e15;
 /** Beyond this lie only the nodata marks of single-precision software. */
@@ -11,20 +12,23 @@ const LARGEST_VALUE = 1e30;
 /** Stands between a reader and where its points go. It passes on the usable rows, and counts the others by reason. */
 export class Screen implements PointSink {
   skipped: Partial<Record<string, number>> = {};
+  outside = noneOutside();
+  private readonly crop: Crop | undefined;
   private readonly nodata: number[] | undefined;
   private readonly zScale: number;
 
   constructor(
-    { nodata, zScale = 1 }: ValueOptions,
+    { nodata, zScale = 1, crop }: ValueOptions,
     private readonly sink: PointSink,
   ) {
     // A sentinel may have been through single precision.
     this.nodata = nodata?.flatMap((value) => [value, Math.fround(value)]);
     this.zScale = zScale;
+    this.crop = crop;
   }
 
   add({ values }: Points): void {
-    const { nodata, zScale } = this;
+    const { nodata, zScale, crop } = this;
     let kept = 0;
     for (let at = 0; at < values.length; at += 4) {
       const x = values[at];
@@ -35,6 +39,10 @@ export class Screen implements PointSink {
         Math.abs(x) < LARGEST_COORDINATE && Math.abs(y) < LARGEST_COORDINATE && Math.abs(z) < LARGEST_VALUE;
       if (nodata !== undefined && nodata.includes(values[at + 2])) this.skip('nodata');
       else if (isInRange && weight > 0 && weight < LARGEST_VALUE) {
+        if (crop && !holds(crop, x, y)) {
+          noteOutside(this.outside, x, y);
+          continue;
+        }
         // Adding 0 turns -0 into 0, which would otherwise hash differently.
         values[kept++] = x + 0;
         values[kept++] = y + 0;
@@ -48,6 +56,7 @@ export class Screen implements PointSink {
 
   restart(): void {
     this.skipped = {};
+    this.outside = noneOutside();
     this.sink.restart();
   }
 

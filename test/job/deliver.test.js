@@ -69,8 +69,8 @@ test.each([
 
 test('an export that fails leaves the surface finished', async () => {
   const store = freshPath();
-  const options = { export: join(store, 'dem.tif'), bounds: [0, 0, 1, 1], workers: 1 };
-  await expect(fit(input, store, options)).rejects.toThrow(/misses the surface/);
+  const options = { export: join(store, 'dem.tif'), resolution: 1e-6, workers: 1 };
+  await expect(fit(input, store, options)).rejects.toThrow(/which is too many/);
   expect(await readInfo(store)).toMatchObject({ complete: true });
   expect(readdirSync(store)).not.toContain('tilefit-work');
 });

@@ -15,7 +15,7 @@ function keyDirectory(keys) {
   return Buffer.from(Uint16Array.from([1, 1, 0, entries.length, ...entries.flat()]).buffer);
 }
 
-/** `points` are [x, y, z, class, withheld]. `keys` are GeoTIFF's, by number. */
+/** `points` are [x, y, z, class, withheld, [return, of returns], overlap]. `keys` are GeoTIFF's, by number. */
 export function lasFile(points, options = {}) {
   const { minor = 2, format = 0, extraBytes = 0, wkt, keys, count = points.length, origin = [1000, 2000] } = options;
   const header = Buffer.alloc(HEADER_LENGTHS[minor]);
@@ -43,11 +43,15 @@ export function lasFile(points, options = {}) {
     );
   });
   const body = Buffer.alloc(length * points.length, 0x21);
-  points.forEach(([x, y, z, code = 2, withheld = false], i) => {
+  points.forEach(([x, y, z, code = 2, withheld = false, [number, returns] = [1, 1], overlap = false], i) => {
     [x - origin[0], y - origin[1], z].forEach((value, axis) =>
       body.writeInt32LE(Math.round(1000 * value), length * i + 4 * axis),
     );
-    body.set(format >= 6 ? [withheld ? 0x05 : 0x01, code] : [code | (withheld ? 0xa0 : 0x20)], length * i + 15);
+    body[length * i + 14] = format >= 6 ? number | (returns << 4) : number | (returns << 3) | 0xc0;
+    body.set(
+      format >= 6 ? [(withheld ? 0x05 : 0x01) | (overlap ? 0x08 : 0), code] : [code | (withheld ? 0xa0 : 0x20)],
+      length * i + 15,
+    );
   });
   return Buffer.concat([header, record, signature, body]);
 }

@@ -1,10 +1,18 @@
 // The ASPRS classes of lidar points.
 
-export type ClassChoice = number[] | 'all';
+import type { ReadOptions } from '../options.js';
+
+export type ClassChoice = number[] | 'all' | 'all but noise';
 
 /** Ground, the key points that thinning takes out of it, and the sea bed. */
 export const GROUND = [2, 8, 40];
 export const NOISE = [7, 18];
+export const OVERLAP = 12;
+
+/** Undefined for the default: ground, or if there is none, all but noise. A filter that classifies ignores the classes. */
+export function classChoiceOf({ classes, ground, top }: ReadOptions): ClassChoice | undefined {
+  return classes ?? (ground || top ? 'all but noise' : undefined);
+}
 
 export const CLASS_NAMES: Record<number, string | undefined> = {
   0: 'never classified',

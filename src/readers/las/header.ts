@@ -19,9 +19,17 @@ export interface LasHeader {
   records: Map<number, Buffer>;
 }
 
-export const RECORD = { wkt: 2112, geoKeys: 34735, geoDoubles: 34736, geoAscii: 34737, laszip: 22204 } as const;
+export const RECORD = {
+  wkt: 2112,
+  geoKeys: 34735,
+  geoDoubles: 34736,
+  geoAscii: 34737,
+  laszip: 22204,
+  copc: 1,
+} as const;
 export const SHORTEST_RECORD = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 
+const OWNERS: Partial<Record<number, string>> = { [RECORD.laszip]: 'laszip encoded', [RECORD.copc]: 'copc' };
 const SHORTEST_HEADER = 227;
 const HEADER_1_4 = 375;
 const MOST_RECORD_BYTES = 2 ** 20;
@@ -101,7 +109,7 @@ function readRecords(
     const user = head.toString('latin1', 2, 18).split('\0')[0];
     const id = head.readUInt16LE(18);
     const length = extended ? Number(head.readBigUInt64LE(20)) : head.readUInt16LE(20);
-    const isUsed = id === RECORD.laszip ? user === 'laszip encoded' : user === 'LASF_Projection';
+    const isUsed = user === (OWNERS[id] ?? 'LASF_Projection');
     if (isUsed && length <= MOST_RECORD_BYTES) records.set(id, readRange(file, at + headLength, length));
     at += headLength + length;
   }

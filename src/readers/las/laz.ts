@@ -33,7 +33,7 @@ export function loadLazPerf(): Promise<LazPerf> {
 
 type Visit = (records: Uint8Array, recordLength: number) => void;
 
-/** Decodes the chunks of a piece, and hands `visit` a few records at a time. Only their places, classes and flags are sure. */
+/** Decodes the chunks of a piece, and hands `visit` a few records at a time. Only their places, returns, classes and flags are sure. */
 export function decodeChunks(lazPerf: LazPerf, piece: LasPiece, chunks: Chunk[], visit: Visit) {
   withFile(piece.path, (file) => {
     for (const chunk of chunks) {

@@ -1,3 +1,4 @@
+import type { Crop, Outside } from '../crop.js';
 import type { Piece } from '../reader.js';
 import type { Chunk } from './chunk-table.js';
 import type { ClassChoice } from './classes.js';
@@ -7,6 +8,11 @@ export interface LasPiece
   extends Piece, Pick<LasHeader, 'pointFormat' | 'recordLength' | 'scale' | 'offset' | 'claimed'> {
   /** Absent: ground, or if there is none, all but noise. */
   classes?: ClassChoice;
+  returns?: 'first' | 'last';
+  dropOverlap?: boolean;
+  crop?: Crop;
+  /** The points that it stands for, if they lie outside the crop and need not be read. */
+  unread?: Outside;
   /** Present if compressed. */
   chunks?: Chunk[];
 }

@@ -1,10 +1,9 @@
 // The first step: reads the inputs into runs on disk, and accounts for every row.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Crs } from '../../crs/crs.js';
 import { accountFor, columnsUsedBy } from '../../readers/account.js';
-import type { ClassChoice } from '../../readers/las/classes.js';
-import type { Input } from '../../readers/reader.js';
+import { lidarWarnings } from '../../readers/las/advice.js';
+import { classChoiceOf } from '../../readers/las/classes.js';
 import { sentinelWarnings } from '../../readers/screen.js';
 import { locateShapes } from '../../readers/shapes/locate.js';
 import type { Shapes } from '../../readers/shapes/shapes.js';
@@ -15,14 +14,12 @@ import { extentOf } from '../../store/run.js';
 import { writeCatalogue } from '../../store/spill.js';
 import type { Job } from '../job.js';
 import { requireUnchanged, type OpenedRequest } from '../request.js';
+import { cropsOf } from './crops.js';
 import { READ_STAGE, readPieces, REPROJECT_STAGE, requireSameStreams, type Ingested } from './pieces.js';
 import { reframeRuns } from './reframe.js';
 
-export async function ingest(
-  job: Job,
-  request: Request,
-  { inputs, crs, warnings, options }: OpenedRequest,
-): Promise<Survey> {
+export async function ingest(job: Job, request: Request, opened: OpenedRequest): Promise<Survey> {
+  const { inputs, options } = opened;
   const { folders, ledger } = job;
   const known = await ledger.result<Survey>('plan', 'survey');
   if (known) {
@@ -33,14 +30,14 @@ export async function ingest(
     job.tasks.reused += await ledger.countDone(REPROJECT_STAGE);
     return known;
   }
-  const ingested = await readPieces(job, inputs, options).finally(() =>
+  const ingested = await readPieces(job, inputs, options, await cropsOf(opened)).finally(() =>
     requireUnchanged(folders.store, inputs, request),
   );
-  const read = takeSurvey(inputs, ingested, { classes: options.classes, crs, warnings });
+  const read = takeSurvey(opened, ingested);
   const moved =
     options.toCrs === undefined
       ? read
-      : await (await import('./reproject.js')).reprojectRuns(job, inputs, read.survey, read.runs);
+      : await (await import('./reproject.js')).reprojectRuns(job, inputs, read.survey, read.runs, options.bounds);
   const { survey, runs } = await reframeRuns(job, inputs, moved.survey, moved.runs, options);
   // A sentinel is known only in the unit that it was written in.
   survey.warnings.push(...sentinelWarnings((moved === read ? survey : read.survey).zRange, options));
@@ -58,11 +55,14 @@ const isShapes = (option: unknown): option is Shapes =>
   typeof option === 'object' && option !== null && 'polygons' in option;
 
 function takeSurvey(
-  inputs: Input[],
+  { inputs, options, ...known }: OpenedRequest,
   { results, streamed }: Ingested,
-  known: { classes: ClassChoice | undefined; crs: Crs | null; warnings: string[] },
 ): { survey: Survey; runs: Run[] } {
-  const { pieces, points, classes, classesLeftOut, warnings } = accountFor(inputs, results, known.classes);
+  const { pieces, points, classes, hasGround, classesLeftOut, warnings } = accountFor(
+    inputs,
+    results,
+    classChoiceOf(options),
+  );
   const runs = pieces.flatMap((piece) => piece.runs);
   const { bounds, zRange } = extentOf(runs);
   const survey = {
@@ -75,7 +75,7 @@ function takeSurvey(
     crs: known.crs,
     frame: null,
     streamed,
-    warnings: [...known.warnings, ...warnings],
+    warnings: [...known.warnings, ...warnings, ...lidarWarnings(options, points.skipped, hasGround)],
   };
   return { survey, runs };
 }

@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { forEachAtOnce } from '../../engine/concurrency.js';
+import type { Crop } from '../../readers/crop.js';
 import type { ReadOptions } from '../../readers/options.js';
 import type { CutPiece, Input } from '../../readers/reader.js';
 import { draftFolder, spillFolder } from '../../store/layout.js';
@@ -33,6 +34,7 @@ export async function readPieces(
   job: Job,
   inputs: Input[],
   { columns, nodata, zScale }: ReadOptions,
+  crops: (Crop | undefined)[],
 ): Promise<Ingested> {
   const { folders, ledger } = job;
   mkdirSync(spillFolder(folders), { recursive: true });
@@ -44,7 +46,7 @@ export async function readPieces(
   async function* numbered() {
     for (const [inputNumber, input] of inputs.entries()) {
       let number = 0;
-      for await (const cut of input.pieces()) {
+      for await (const cut of input.pieces(crops[inputNumber])) {
         const name = `${inputNumber}-${number}`;
         const checksum = input.file ? undefined : (streamed = extendChecksum(streamed, cut));
         const recorded = await ledger.result<RecordedRead>(READ_STAGE, name);
@@ -68,8 +70,9 @@ export async function readPieces(
   await job.forEach(numbered(), async (each) => {
     const { name, fileName, piece, checksum, spool } = each;
     const isWeighted = piece.isWeighted ?? columns?.length === 4;
+    const values = { nodata, zScale, crop: crops[each.inputNumber] };
     results[each.inputNumber][each.number] = await job.once<RecordedRead>(READ_STAGE, name, async () => ({
-      ...(await job.executor.run('read', { folders, name: fileName, piece, isWeighted, values: { nodata, zScale } })),
+      ...(await job.executor.run('read', { folders, name: fileName, piece, isWeighted, values })),
       checksum,
     }));
     if (spool) removeIfPossible(spool);

@@ -31,6 +31,7 @@ export async function read(task: ReadTask): Promise<ReadResult> {
       const sink = new RunSink(workspace, task, writes);
       const screen = new Screen(task.values, sink);
       const tally = readPiece(screen);
+      if (screen.outside.count > 0) tally.outside = screen.outside;
       sink.flush();
       return { tally, skipped: screen.skipped, forgotten: sink.forgotten };
     });

@@ -4,13 +4,14 @@ import type { Bounds } from '../../core/bounds.js';
 import { badInput } from '../../core/errors.js';
 import { quantile } from '../../core/numbers.js';
 import type { Points } from '../../core/points.js';
-import { counted, listed } from '../../core/words.js';
+import { counted, listed, short } from '../../core/words.js';
 import { isSameHorizontal } from '../../crs/compare.js';
 import { sameUnit, type Crs } from '../../crs/crs.js';
 import { frameFor, wrapLongitude } from '../../crs/frame.js';
 import { planReprojection } from '../../crs/reprojection.js';
 import { columnsUsedBy } from '../../readers/account.js';
 import { checkCrs } from '../../readers/check-crs.js';
+import { allOutside, cropTo, type Outside } from '../../readers/crop.js';
 import type { Input } from '../../readers/reader.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { Survey } from '../../store/job.js';
@@ -22,8 +23,10 @@ import { sampleOf } from './stats.js';
 /** The share at each side that may be strays. */
 const TRIMMED = 0.03;
 
-export async function reprojectRuns(job: Job, inputs: Input[], read: Survey, runs: Run[]) {
+export async function reprojectRuns(job: Job, inputs: Input[], read: Survey, runs: Run[], box?: Bounds) {
   const target = read.crs!;
+  const crop = box && cropTo(box, target.geographic);
+  const cropped: (Outside | undefined)[] = [];
   const warnings = [...read.warnings];
   const moved = new Map<Run, Run[]>();
   for (const [crs, members] of bySource(inputs)) {
@@ -39,22 +42,31 @@ export async function reprojectRuns(job: Job, inputs: Input[], read: Survey, run
     const { move } = plan;
     warnings.push(plan.note, ...plan.warnings, ...(move.places ? doubts : []));
     await job.forEach(move.places || move.zFactor !== 1 ? own : [], async (run) => {
-      const task = { folders: job.folders, run, move };
-      moved.set(run, (await job.once(REPROJECT_STAGE, run.name, () => job.executor.run('reframe', task))).runs);
+      const task = { folders: job.folders, run, move, crop };
+      const result = await job.once(REPROJECT_STAGE, run.name, () => job.executor.run('reframe', task));
+      moved.set(run, result.runs);
+      cropped.push(result.outside);
     });
   }
   const all = runs.flatMap((run) => moved.get(run) ?? run);
   const { read: count, used, skipped } = read.points;
-  const lost = used - pointsIn(all);
+  const outside = allOutside(cropped);
+  const lost = used - outside.count - pointsIn(all);
   if (all.length === 0) {
     const names = listed(inputs.map(({ name }) => name));
+    if (outside.count > 0) {
+      const nearest = `In ${target.name} the nearest lie within ${outside.extent.map(short).join()}`;
+      throw badInput(`${names}: no point lies in --bounds. ${nearest}, which --bounds must meet.`);
+    }
     throw badInput(`${names}: no point has a place in ${target.name}. Check --to-crs, and the points' own CRS.`);
   }
   if (lost > 0) warnings.push(`Left out ${counted(lost, 'point')} with no place in ${target.name}.`);
-  const reasons = lost > 0 ? { ...skipped, outOfRange: (skipped.outOfRange ?? 0) + lost } : skipped;
+  const reasons = { ...skipped };
+  if (lost > 0) reasons.outOfRange = (skipped.outOfRange ?? 0) + lost;
+  if (outside.count > 0) reasons.outside = (skipped.outside ?? 0) + outside.count;
   const { bounds, zRange } = extentOf(all);
   return {
-    survey: { ...read, bounds, zRange, warnings, points: { read: count, used: used - lost, skipped: reasons } },
+    survey: { ...read, bounds, zRange, warnings, points: { read: count, used: pointsIn(all), skipped: reasons } },
     runs: all,
   };
 }

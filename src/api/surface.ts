@@ -1,8 +1,12 @@
 import { resolve } from 'node:path';
 import { explain, refuse } from '../core/errors.js';
+import * as option from '../core/options.js';
+import type { Given } from '../core/options.js';
 import { countOf, INDEXED, pointsOf, XY, type Points } from '../core/points.js';
 import { requireFinished } from '../store/manifest.js';
-import { StoreReader } from '../surface/store-reader.js';
+import { BASE_OPTION, lessBase } from '../surface/base.js';
+import { loadSource } from '../surface/source.js';
+import type { Surface } from '../surface/surface.js';
 import { sortIntoBuckets } from '../wasm/runs/buckets.js';
 import { withWorkspace } from '../wasm/workspace.js';
 import { describeFinished, type SurfaceInfo } from './info.js';
@@ -16,7 +20,10 @@ export interface Samples {
 
 /** A finished surface. Values are NaN off it. It reads from disk as needed and keeps a bounded cache. */
 export interface OpenSurface {
+  /** Of the store itself, also with a `base`. */
   readonly info: SurfaceInfo;
+  /** What there is to know of its `base`, such as that it was reprojected. */
+  readonly warnings: string[];
   sample(x: number, y: number): number;
   /** In units of z for each unit of x and of y. */
   gradient(x: number, y: number): [dzdx: number, dzdy: number];
@@ -34,14 +41,23 @@ export interface OpenSurface {
 const SORTED_AT_ONCE = 2 ** 19;
 const NEIGHBOURS = 64;
 
-export function openSurface(store: string): Promise<OpenSurface> {
-  return Promise.resolve(store)
-    .then(requireFinished)
-    .then((job) => surfaceOn(new StoreReader(resolve(store), job), describeFinished(job)))
-    .catch((error: unknown) => Promise.reject(explain(error, store)));
+const OPEN_OPTIONS = { base: BASE_OPTION };
+
+export type OpenOptions = Given<typeof OPEN_OPTIONS>;
+
+export async function openSurface(store: string, options: OpenOptions = {}): Promise<OpenSurface> {
+  const { base } = option.checkOptions(OPEN_OPTIONS, options);
+  try {
+    const stored = { store: resolve(store), job: requireFinished(store) };
+    const { source, warnings } =
+      base === undefined ? { source: stored, warnings: [] } : await lessBase(store, stored, base);
+    return { ...surfaceOn((await loadSource(source))(), describeFinished(stored.job)), warnings };
+  } catch (error) {
+    throw explain(error, store);
+  }
 }
 
-function surfaceOn(reader: StoreReader, info: SurfaceInfo): OpenSurface {
+function surfaceOn(reader: Surface, info: SurfaceInfo): Omit<OpenSurface, 'warnings'> {
   const place = pointsOf(new Float64Array(2), XY);
   const height = new Float64Array(1);
   const slopes = new Float64Array(2);
@@ -113,7 +129,7 @@ function inSortedParts(x: ArrayLike<number>, y: ArrayLike<number>, visit: (place
   }
 }
 
-function sampleInto(reader: StoreReader, places: Points, out: Samples): void {
+function sampleInto(reader: Surface, places: Points, out: Samples): void {
   const count = countOf(places);
   const [heights, slopes] = [new Float64Array(count), new Float64Array(2 * count)];
   reader.evaluate(places, 0, heights, slopes);

@@ -9,6 +9,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   check: async () => (await import('./check.js')).checkCommand,
   compare: async () => (await import('./compare.js')).compareCommand,
   export: async () => (await import('./export.js')).exportCommand,
+  volume: async () => (await import('./volume.js')).volumeCommand,
   serve: async () => (await import('./serve.js')).serveCommand,
   verify: async () => (await import('./verify.js')).verifyCommand,
   worker: async () => (await import('./worker.js')).workerCommand,

@@ -6,12 +6,14 @@ import { degreesWarnings } from '../readers/check-crs.js';
 import { columnsOption, READ_OPTIONS } from '../readers/options.js';
 import { readQueries } from '../readers/text/queries.js';
 import { requireFinished } from '../store/manifest.js';
+import { BASE_OPTION } from '../surface/base.js';
 import { requireUncertainty } from '../surface/store-reader.js';
 import { commandWith, warn } from './command.js';
 
 const SAMPLE_OPTIONS = {
   gradient: option.onOff('also print dz/dx and dz/dy'),
   uncertainty: option.onOff('also print the standard error of a new measurement there, as the last column'),
+  base: BASE_OPTION,
   columns: columnsOption(['x', 'y']),
   decimal: READ_OPTIONS.decimal,
 };
@@ -25,8 +27,9 @@ export const sampleCommand = commandWith(
   .argument('<store>')
   .argument('[file]', 'text with x and y, or - for standard input', '-')
   .action(async (store: string, file: string, given: object) => {
-    const { gradient, uncertainty, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
-    const surface = await openSurface(store);
+    const { gradient, uncertainty, base, ...textOptions } = option.checkOptions(SAMPLE_OPTIONS, given);
+    const surface = await openSurface(store, { base });
+    warn(surface.warnings);
     if (gradient) warn(degreesWarnings(requireFinished(store).survey));
     if (uncertainty) requireUncertainty(requireFinished(store));
     const [name, source] = file === '-' ? ['standard input', process.stdin] : [file, createReadStream(file)];

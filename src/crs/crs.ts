@@ -68,11 +68,20 @@ export function describeHeights({ vertical, metresPerZ }: Pick<Crs, 'vertical' |
 /** Scaled heights are no longer in the vertical CRS that their file stated. A negative scale gives heights. */
 export function withScaledZ(crs: Crs, scale = 1): Crs {
   if (scale === 1) return crs;
-  const isCoded = crs.definition.startsWith('EPSG:');
-  const definition = isCoded ? `EPSG:${crs.code}` : withoutVertical(crs.definition);
   const metres = scale < 0 ? Math.abs(crs.metresPerZ / scale) : crs.metresPerZ / scale;
   const metresPerZ = Math.abs(Math.abs(metres) - 1) < 1e-5 ? Math.sign(metres) : metres;
-  return { ...crs, definition, name: isCoded ? definition : crs.name, vertical: null, metresPerZ };
+  return { ...horizontalPart(crs), metresPerZ };
+}
+
+function horizontalPart(crs: Crs): Crs {
+  const isCoded = crs.definition.startsWith('EPSG:');
+  const definition = isCoded ? `EPSG:${crs.code}` : withoutVertical(crs.definition);
+  return { ...crs, definition, name: isCoded ? definition : crs.name, vertical: null };
+}
+
+/** It keeps the unit of z. */
+export function withoutDatum(crs: Crs): Crs {
+  return crs.vertical ? { ...horizontalPart(crs), vertical: { code: null, datum: null, name: null } } : crs;
 }
 
 const METRES_PER_DEGREE = 111_195;

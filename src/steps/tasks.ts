@@ -27,6 +27,7 @@ export const TASKS = {
   calibrate: async () => (await import('./assess/calibrate.task.js')).calibrateUncertainty,
   renderPart: async () => (await import('./export/render.task.js')).renderPart,
   probes: async () => (await import('./export/render.task.js')).probes,
+  integrate: async () => (await import('./volume/volume.task.js')).integrate,
 };
 
 export type StepExecutor = Executor<typeof TASKS>;

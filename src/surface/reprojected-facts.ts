@@ -27,7 +27,10 @@ export async function reprojectFacts(name: string, own: SurfaceFacts, definition
   const target = targetCrs(definition);
   const from =
     (await currentCrs(own.crs)) ?? refuse(`${name} has no CRS, so --to-crs cannot move it. Fit it again with --crs.`);
-  const crs = withHeightsOf(name, from, target);
+  return factsIn(name, own, from, withHeightsOf(name, from, target));
+}
+
+export async function factsIn(name: string, own: SurfaceFacts, from: Crs, crs: Crs) {
   const { move, note, warnings } = planReprojection(name, from, crs, own.extent);
   const [extent, coverage] = [own.extent, own.coverage].map((box) => boxAfter(move, box));
   const scale = scaleOf(move, own.extent, crs);

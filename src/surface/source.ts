@@ -7,25 +7,22 @@ import { degreesWarnings } from '../readers/check-crs.js';
 import type { FinishedJob } from '../store/job.js';
 import { rejectedFolder } from '../store/layout.js';
 import { withSpill } from '../store/spill.js';
+import { DifferenceSurface } from './difference.js';
 import type { Reprojected } from './reprojected-facts.js';
 import { StoreReader } from './store-reader.js';
 import type { Surface, SurfaceFacts } from './surface.js';
 
-/** Plain data from which any thread can open a surface. A surface that is derived from others is one more kind of this. */
-export type SurfaceSource = StoredSource | ReprojectedSource;
-
-interface StoredSource {
+/** Plain data from which any thread can open a surface: a store's, maybe less a base, and then maybe in another CRS. */
+export interface SurfaceSource {
   store: string;
   job: FinishedJob;
-  reprojected?: undefined;
+  difference?: { base: SurfaceSource | number; facts: SurfaceFacts };
+  reprojected?: Reprojected;
 }
 
-interface ReprojectedSource extends Omit<StoredSource, 'reprojected'> {
-  reprojected: Reprojected;
-}
-
-export function factsOf({ job, reprojected }: SurfaceSource): SurfaceFacts {
-  if (reprojected) return reprojected.facts;
+export function factsOf({ job, difference, reprojected }: SurfaceSource): SurfaceFacts {
+  const derived = reprojected ?? difference;
+  if (derived) return derived.facts;
   const { id, survey, coverage, model, quality, display } = job;
   return {
     id,
@@ -47,21 +44,25 @@ export function factsOf({ job, reprojected }: SurfaceSource): SurfaceFacts {
   };
 }
 
-function openSource(source: StoredSource): Surface {
-  return new StoredSurface(source);
-}
-
 /** Loads what a surface of any kind needs. The function that it gives opens the surface, and never waits. */
-export async function loadSource({ reprojected, ...stored }: SurfaceSource): Promise<() => Surface> {
-  if (!reprojected) return () => openSource(stored);
-  const { ReprojectedSurface } = await import('./reprojected.js');
-  return () => new ReprojectedSurface(openSource(stored), reprojected);
+export async function loadSource({ reprojected, difference, ...stored }: SurfaceSource): Promise<() => Surface> {
+  if (reprojected) {
+    const [{ ReprojectedSurface }, open] = await Promise.all([
+      import('./reprojected.js'),
+      loadSource({ ...stored, difference }),
+    ]);
+    return () => new ReprojectedSurface(open(), reprojected);
+  }
+  if (!difference) return () => new StoredSurface(stored);
+  const { base, facts } = difference;
+  const openBase = typeof base === 'number' ? () => base : await loadSource(base);
+  return () => new DifferenceSurface(new StoredSurface(stored), openBase(), facts);
 }
 
 class StoredSurface extends StoreReader implements Surface {
   readonly facts: SurfaceFacts;
 
-  constructor(private readonly source: StoredSource) {
+  constructor(private readonly source: SurfaceSource) {
     super(source.store, source.job);
     this.facts = factsOf(source);
   }

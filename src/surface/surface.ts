@@ -25,6 +25,8 @@ export interface SurfaceFacts {
   topLevel: number;
   storedCells: number;
   hasContinuousCurvature: boolean;
+  /** Its heights are those of one surface less another's, so their sign matters. */
+  isDifference?: boolean;
   quality: Quality;
   display: DisplayStats;
   /** For whatever shows its slopes. */
@@ -37,6 +39,8 @@ export interface SurfaceFacts {
  */
 export interface Surface {
   readonly facts: SurfaceFacts;
+  /** For a difference, the surface that the base is taken from. */
+  readonly minuend?: Surface;
   /** Writes the heights, ignoring detail finer than `level`, and dz/dx and dz/dy in pairs to `slopes`. */
   evaluate(places: Points, level: number, heights: Float64Array, slopes?: Float64Array): void;
   /** The same with a value everywhere: past the coverage, the one at the nearest place in it. */

@@ -57,9 +57,19 @@ const BOTH_WAYS = ['#23508f', '#7fb0d5', '#f5f3ee', '#eb9c78', '#a3222c'];
 const spread = (colours: string[], from: number, to: number): Ramp =>
   colours.map((colour, i) => [significant(from + ((to - from) * i) / (colours.length - 1), 12), colour]);
 
+/** Blue below and red above. Its inner steps follow the usual change, so that a few large ones do not hide the rest. */
+function aboutZero({ zRange, display }: SurfaceFacts): Ramp {
+  const reach = nearestRound(Math.max(-zRange[0], zRange[1]) || 1, [1, 1.5, 2, 3, 4, 5, 6, 8]);
+  const usual = Math.max(Math.abs(display.heights[1]), Math.abs(display.heights.at(-2)!));
+  const inner = nearestRound(Math.min(Math.max(usual, reach / 8), reach / 2), [1, 1.5, 2, 3, 4, 5]);
+  return [-reach, -inner, 0, inner, reach].map((value, i) => [value, BOTH_WAYS[i]]);
+}
+
 export const RAMPS = {
   /** Halfway between even steps and even shares of the ground, so that neither a peak nor a plain takes all the colours. */
-  relief({ zRange, display }: SurfaceFacts): Ramp {
+  relief(facts: SurfaceFacts): Ramp {
+    if (facts.isDifference) return aboutZero(facts);
+    const { zRange, display } = facts;
     const even = spread(
       zRange[0] < 0 && display.heights.at(-2)! <= 0 ? SEA : LAND,
       zRange[0],

@@ -15,6 +15,8 @@ export interface Target {
   settings: Settings;
   /** The CRS to write it in, if not the surface's own. */
   toCrs?: string;
+  /** The store or the height to take away. */
+  base?: string | number;
 }
 
 /** Each setting goes to the files that can take it, and must have one. */

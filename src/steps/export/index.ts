@@ -5,6 +5,7 @@ import { mapInOrder } from '../../engine/concurrency.js';
 import { threadExecutor } from '../../engine/executor.js';
 import type { FinishedJob } from '../../store/job.js';
 import { readManifest } from '../../store/manifest.js';
+import { lessBase } from '../../surface/base.js';
 import { factsOf, loadSource, type SurfaceSource } from '../../surface/source.js';
 import { AtomicFile, clearAbandonedDrafts } from '../../system/files.js';
 import type { Target } from '../../writers/choose.js';
@@ -43,7 +44,7 @@ export async function runExports(
   if (targets.length === 0) return [];
   const { workers } = chooseResources({ workers: askedWorkers, memory, tileCells: 16 });
   let own: StepExecutor | undefined;
-  const stored = { store: resolve(store), job };
+  const stored: SurfaceSource = { store: resolve(store), job };
   const workOn = async ({ path, name: writer }: Target, source: SurfaceSource): Promise<Export> => ({
     facts: factsOf(source),
     open: await loadSource(source),
@@ -67,18 +68,24 @@ export async function runExports(
       throwIfInterrupted(signal);
       requireWritable(target.path);
       await requireExpendable(target.path, store, [job, readManifest(store)?.pending]);
+      const { source: own, warnings } =
+        target.base === undefined ? { source: stored, warnings: [] } : await lessBase(store, stored, target.base);
+      const base = own.difference?.base;
+      if (typeof base === 'object') await requireExpendable(target.path, String(target.base), [base.job]);
       clearAbandonedDrafts(target.path);
       const moved =
         target.toCrs === undefined
           ? undefined
           : await (
               await import('../../surface/reprojected-facts.js')
-            ).reprojectFacts(store, factsOf(stored), target.toCrs);
-      const source = moved ? { ...stored, reprojected: moved.reprojected } : stored;
+            ).reprojectFacts(store, factsOf(own), target.toCrs);
+      const source = moved ? { ...own, reprojected: moved.reprojected } : own;
       const written = await write(target, await workOn(target, source), signal);
-      exported.push(
-        moved ? { ...written, reprojection: moved.note, warnings: [...moved.warnings, ...written.warnings] } : written,
-      );
+      exported.push({
+        ...written,
+        ...(moved && { reprojection: moved.note }),
+        warnings: [...warnings, ...(moved?.warnings ?? []), ...written.warnings],
+      });
     }
     return exported;
   } finally {

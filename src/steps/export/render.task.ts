@@ -13,9 +13,9 @@ export interface SurfaceTask<Part> {
 
 let open: Surface | undefined;
 
-async function surfaceOf(source: SurfaceSource): Promise<Surface> {
+export async function surfaceOf(source: SurfaceSource): Promise<Surface> {
   const opener = await loadSource(source);
-  if (open?.facts.id !== (source.reprojected?.facts ?? source.job).id) {
+  if (open?.facts.id !== ((source.reprojected ?? source.difference)?.facts ?? source.job).id) {
     open?.close();
     // The thread may have just fitted this surface, and needs none of that job's files now.
     packs.close();

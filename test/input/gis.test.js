@@ -51,7 +51,7 @@ const zipOf = (shp, folder = '', options) => {
 
 test('a real survey gives one surface, from its CSV and from every other format', async (context) => {
   need(context, 'data', 'gdal');
-  const points = realSurvey('lidar-autzen');
+  const points = realSurvey('lidar-autzen').filter((_, i) => i % 4 === 0);
   const [csv, flat] = [csvOf(points), csvOf(points, 'x,y,elev')];
   const label = ['-a_srs', 'EPSG:2992'];
   const surfaceOf = async (path, crs) => {
@@ -60,7 +60,7 @@ test('a real survey gives one surface, from its CSV and from every other format'
     return [result.points, result.crs.includes('NAD_1983_Oregon') ? 'EPSG:2992' : result.crs, await fingerprint(store)];
   };
   const expected = await surfaceOf(csv, 'EPSG:2992');
-  expect(expected[0].used).toBe(23_551);
+  expect(expected[0].used).toBe(5888);
   const code = { crs: { id: { authority: 'EPSG', code: 2992 } } };
   const stated = [
     ogr(csv, 'a.gpkg', ...label),

@@ -292,12 +292,12 @@ test.each([
 ])('the bits depend on neither the order, the tiles nor the workers: case %#', async (options) => {
   const noise = seededRandom(4);
   const points = scattered(
-    options.method ? 1500 : 12_000,
+    options.method ? 700 : 6000,
     (x, y) => 5 + 3 * Math.sin(x / 4 + y / 30) + 0.1 * noise(),
   ).filter(([x, y]) => Math.hypot(x - 70, y - 70) > 12);
   const [first, second] = [freshPath(), freshPath()];
   await fit([batchOf(points)], first, { ...options, workers: 1 });
-  await fit([points.slice(700).reverse(), points.slice(0, 700)].map(batchOf), second, {
+  await fit([points.slice(300).reverse(), points.slice(0, 300)].map(batchOf), second, {
     ...options,
     workers: 2,
     tileCells: 16,

@@ -94,7 +94,11 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     await redis.start();
     await first.says(/Redis is back/);
     await until(async () => (await cluster.tasks()).length === 4);
+    // The coordinator soon clears a snapshot's tasks, so a mark shows that it was loaded.
+    await redis.client.set('snapshot', 1);
     await redis.client.save();
+    await redis.client.del('snapshot');
+    expect((await cluster.tasks()).map(({ kind }) => kind)).toContain('read');
 
     first.child.kill('SIGTERM');
     await first.says(/Stopping/);
@@ -103,7 +107,7 @@ describe.concurrent('a job on a queue gives the same bits', () => {
     await second.says(/held/);
     await redis.kill();
     await redis.start();
-    expect((await cluster.tasks()).map(({ kind }) => kind)).toContain('read');
+    expect(await redis.client.del('snapshot')).toBe(1);
     second.release();
     await job.ends();
     expect(job.notices.at(-1)).toMatch(/Carrying on/);

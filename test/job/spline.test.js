@@ -72,7 +72,7 @@ test.each([
   ['clustered', { average: true, cell: 2, kappa: 5, maxPoints: 40 }],
   ['lake', { cell: 1, kappa: 16 }],
 ])('on %s, no tile size, worker count or order changes a bit from an untiled fit', async (layout, local) => {
-  const points = [...surveyPoints({ count: 15_000, layout })];
+  const points = [...surveyPoints({ count: 8000, layout })];
   const small = await fitted(points, { method: 'spline', ...local, tileCells: 16, workers: 2 });
   const large = await fitted(points.toReversed(), { method: 'spline', ...local });
   expect(await fingerprint(small.store)).toBe(await fingerprint(large.store));

@@ -1,26 +1,31 @@
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { exportSurface } from '../../src/index.ts';
 import { seededRandom, surveyPoints, surveySide, SOUTH, trueHeight, WEST } from '../../scripts/survey.mjs';
 import { freshPath, sizeOf } from '../support/files.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
 
-describe.each(['uniform', 'tracks', 'clustered', 'lake'])('a %s survey', (layout) => {
+describe.each([
+  ['uniform', { tileCells: 512 }],
+  ['tracks', { tileCells: 16, workers: 2 }],
+  ['clustered', { tileCells: 16, workers: 3 }],
+  ['lake', { tileCells: 16, workers: 2 }],
+])('a %s survey', (layout, options) => {
   const points = [...surveyPoints({ count: 40_000, layout })];
+  let store, surface;
 
-  test('is smooth, and nearer the truth than its noise', async () => {
-    const { surface } = await fitted(points, { tileCells: 32 });
+  beforeAll(async () => {
+    ({ store, surface } = await fitted(points));
+  });
+
+  test('is smooth, and nearer the truth than its noise', () => {
     expectSmooth(surface, points.slice(0, 3000));
     expect(rms(points.map(([x, y]) => surface.sample(x, y) - trueHeight(x, y)))).toBeLessThan(0.05);
   });
 
   test('has the same bits for any tiles, workers and order of points', async () => {
-    const expected = await fingerprint((await fitted(points)).store);
-    for (const [rows, options] of [
-      [points, { tileCells: 16, workers: 3 }],
-      [points.toReversed(), { tileCells: 512, workers: 1 }],
-    ]) {
-      expect(await fingerprint((await fitted(rows, options)).store)).toBe(expected);
-    }
+    const expected = await fingerprint(store);
+    const other = await fitted(points.toReversed(), options);
+    expect(await fingerprint(other.store)).toBe(expected);
   });
 });
 

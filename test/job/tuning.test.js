@@ -4,6 +4,7 @@ import { checkSurface, fit, openSurface } from '../../src/index.ts';
 import { franke } from '../../scripts/spline-trials.mjs';
 import { gaussian, seededRandom, surveyPoints, trueHeight } from '../../scripts/survey.mjs';
 import { asText, fileWith, freshPath, sizeOf } from '../support/files.js';
+import { holdoutRows } from '../support/holdout.js';
 import { need, sharedData } from '../support/needs.js';
 import { batchOf, expectSmooth, fingerprint, fitted, randomPlaces, rms } from '../support/surface.js';
 
@@ -13,6 +14,8 @@ const errorOn = (surface, truth, bounds) =>
 test('on real surveys the error matches the best peer, is reported truly, the store is small, and the footprint holds the test points', async (context) => {
   need(context, 'data');
   const SPLIT_AT_RANDOM = ['gravity', 'lidar-autzen', 'lidar-ign', 'river', 'vermont'];
+  /** The share of the test points that lie within 1.96 σ. */
+  const COVERED = { gravity: [0.92, 0.98], 'lidar-autzen': [0.92, 0.98], glacier: [0.85, 1] };
   const [ratios, reported] = [[], []];
   for (const [name, peers] of Object.entries(JSON.parse(readFileSync(sharedData('holdout/peers.json'), 'utf8')))) {
     const store = freshPath();
@@ -22,6 +25,12 @@ test('on real surveys the error matches the best peer, is reported truly, the st
     if (used.used > 20_000) expect(sizeOf(store) / used.used, name).toBeLessThan(20);
     expect(points.used / points.read, name).toBeGreaterThanOrEqual(0.98);
     if (SPLIT_AT_RANDOM.includes(name)) reported.push(Math.abs(Math.log(quality.crossValidation.rms / error)));
+    if (!COVERED[name]) continue;
+    const [surface, tests] = [await openSurface(store), holdoutRows(`${name}.test`)];
+    const covered = tests.filter(([x, y, z]) => Math.abs(surface.sample(x, y) - z) <= 1.96 * surface.uncertainty(x, y));
+    expect(covered.length / tests.length, name).toSatisfy(
+      (share) => share >= COVERED[name][0] && share <= COVERED[name][1],
+    );
   }
   // On lidar a few wild points hold most of the squared error, so it matters which of them a trial holds out.
   expect(Math.max(...reported)).toBeLessThan(Math.log(1.75));

@@ -5,7 +5,6 @@ import { seededRandom } from '../../scripts/survey.mjs';
 import { tilefit } from '../support/cli.js';
 import { freshPath } from '../support/files.js';
 import { gdalInfo, gdalPixels, pixelCentres } from '../support/gdal.js';
-import { holdoutRows } from '../support/holdout.js';
 import { need } from '../support/needs.js';
 import { batchOf, fitted, randomPlaces, rms } from '../support/surface.js';
 
@@ -24,18 +23,6 @@ test('it follows the noise from place to place, and grows in a void', async () =
   expect(usual([110, 5, 195, 95]) / 0.4).toSatisfy((ratio) => ratio > 0.8 && ratio < 1.3);
   expect(usual([45, 45, 55, 55])).toBeGreaterThan(5 * usual([75, 5, 90, 95]));
   expect(surface.uncertainty(-50, 0)).toBeNaN();
-});
-
-test.for([
-  ['gravity', 0.92, 0.98],
-  ['lidar-autzen', 0.92, 0.98],
-  ['glacier', 0.85, 1],
-])('1.96 σ covers the test points of %s', async ([name, least, most], context) => {
-  need(context, 'data');
-  const { surface } = await fitted(holdoutRows(`${name}.train`), { maxGap: 'none' });
-  const tests = holdoutRows(`${name}.test`);
-  const covered = tests.filter(([x, y, z]) => Math.abs(surface.sample(x, y) - z) <= 1.96 * surface.uncertainty(x, y));
-  expect(covered.length / tests.length).toSatisfy((share) => share >= least && share <= most);
 });
 
 test('the export, the library and sample agree, and the summary leads with the figure for the whole footprint', async (context) => {

@@ -1,6 +1,7 @@
 // Tests import src/ itself. Threads and child processes cannot load TypeScript, so they run a bundle of it, which takes
 // under a second to make.
-import { rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../../scripts/stamps.mjs';
 
@@ -20,4 +21,7 @@ async function makeBundle() {
 export async function setup(project) {
   await makeBundle();
   project.onTestsRerun(makeBundle);
+  const scratch = mkdtempSync(join(tmpdir(), 'tilefit-test-'));
+  project.provide('scratch', scratch);
+  return () => rmSync(scratch, { recursive: true, force: true });
 }

@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
+import { inject } from 'vitest';
 
-const root = mkdtempSync(join(tmpdir(), 'tilefit-test-'));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+const root = mkdtempSync(join(inject('scratch'), 'process-'));
+
+export function removeFreshPaths() {
+  for (const name of readdirSync(root)) rmSync(join(root, name), { recursive: true, force: true });
+}
 
 /** A path that does not exist yet, in a folder of its own. */
 export function freshPath(name = 'store') {

@@ -1,4 +1,4 @@
-// A made-up survey of hills with a known true surface, for the demo, the benchmarks and the tests.
+// A made-up survey of hills with a known true surface, for the benchmarks and the tests.
 import { closeSync, openSync, writeSync } from 'node:fs';
 
 export const WEST = 400_000;
@@ -69,10 +69,12 @@ export function* surveyPoints({ count, layout = 'uniform', noise = 0.05, seed = 
   }
 }
 
-export function writeSurvey(path, options) {
+export const writeSurvey = (path, options) => writePoints(path, surveyPoints(options));
+
+export function writePoints(path, points) {
   const file = openSync(path, 'w');
   let text = '';
-  for (const [x, y, z] of surveyPoints(options)) {
+  for (const [x, y, z] of points) {
     text += `${x.toFixed(3)} ${y.toFixed(3)} ${z.toFixed(3)}\n`;
     if (text.length < 2 ** 16) continue;
     writeSync(file, text);

@@ -17,7 +17,9 @@ export async function withOutput(page, main, folder) {
   for (const block of page.match(BLOCK)) {
     let text = '';
     for (const [line, command] of block.matchAll(/^\$ tilefit (.*)\n/gm)) {
-      const { stdout, stderr } = await node([main, ...command.split(/ +/)], folder);
+      // A second thread changes no result, and costs a small job more than it saves.
+      const workers = /^(fit|export|volume) /.test(command) ? ['--workers', '1'] : [];
+      const { stdout, stderr } = await node([main, ...command.split(/ +/), ...workers], folder);
       text += line + stderr.replace(PROGRESS, '').replace(NEXT_COMMANDS, '') + stdout;
     }
     blocks.push(text);

@@ -1,102 +1,61 @@
-import type { Map, RasterTileSource } from './maplibre-gl.mjs';
-import { element, fetchJson, formatted, showFault, urlOf, type Scene } from './scene.js';
-import { colourTiles, terrainExaggeration } from './style.js';
+// The controls of how the surface looks.
+import { formatted, heightName } from './format.js';
+import { hasLayer, liftOf } from './look.js';
+import { element, input, setText, whenChanged } from './page.js';
+import { latestOnly, urlFor } from './requests.js';
+import { PITCH, type Viewer } from './viewer.js';
 
-const PITCH = 50;
-const PANEL_WIDTH = 290;
-const LINKED_LAYERS = [
-  'relief',
-  'hillshade',
-  'slope',
-  'terrarium',
-  'terrain-rgb',
-  'contours',
-  'density',
-  'distance',
-  'residual',
-  'uncertainty',
-];
+const CONTROLS = 'layer ramp min max shading contours interval terrain exaggeration basemap opacity used rejected';
 
-const input = (id: string): HTMLInputElement => element<HTMLInputElement>(id);
+const plain = (value: number, span: number): string => formatted(value, span / 100).replaceAll(',', '');
 
-function whenChanged(ids: string[], apply: () => void): void {
-  for (const id of ids) element(id).addEventListener('input', apply);
-  apply();
+/** That of the pictures on the map, whose tiles are of 256 pixels where MapLibre counts for 512. */
+export const tileZoom = ({ map }: Viewer): number => Math.round(map.getZoom() + (devicePixelRatio > 1 ? 2 : 1));
+
+export function connectControls(viewer: Viewer): void {
+  const { map } = viewer;
+  const setRange = (texts: string[]): void => {
+    [input('min').value, input('max').value] = texts;
+    viewer.refresh();
+  };
+  const stretch = latestOnly<{ range: [number, number] | null }>(({ range }) => {
+    if (range) setRange(range.map((value) => plain(value, range[1] - range[0])));
+    else setText('range-fault', 'The view has no range of values.');
+  });
+  // One layer's range means nothing for another.
+  whenChanged(['layer'], () => {
+    stretch();
+    input('min').value = input('max').value = input('ramp').value = '';
+  });
+  whenChanged(CONTROLS.split(' '), () => viewer.refresh());
+  whenChanged(['terrain'], () => map.easeTo({ pitch: input('terrain').checked ? PITCH : 0 }));
+  element('home').addEventListener('click', () => viewer.frame());
+  element('unstretch').addEventListener('click', () => setRange(['', '']));
+  element('stretch').addEventListener('click', () => {
+    const corners = map
+      .getBounds()
+      .toArray()
+      .map(([lon, lat]) => [Math.min(Math.max(lon, -720), 720), lat]);
+    const query = { layer: viewer.look.layer, zoom: tileZoom(viewer), corners: corners.join(';') };
+    stretch(urlFor(viewer.surface, 'viewer/range', query));
+  });
+  viewer.on(['surface', 'look'], () => showState(viewer));
 }
 
-export function frameSurface(map: Map, scene: Scene): void {
-  const left = element<HTMLDetailsElement>('panel').open ? PANEL_WIDTH : 0;
-  const view = map.cameraForBounds(scene.bounds, {
-    padding: { top: 50, right: 30, bottom: 50, left: left + 30 },
-    bearing: 0,
-  });
-  map.jumpTo({ ...view, pitch: input('terrain').checked ? PITCH : 0 });
-}
-
-export function connectControls(map: Map, scene: Scene): void {
-  element<HTMLOptionElement>('layer [value=uncertainty]').disabled = !scene.hasUncertainty;
-  whenChanged(['layer', 'shading'], () => {
-    const layer = input('layer').value;
-    const source = map.getSource<RasterTileSource>('colours')!;
-    const tiles = colourTiles(scene, layer, input('shading').checked);
-    if (source.serialize().tiles?.[0] !== tiles[0]) source.setTiles(tiles);
-    showLegend(scene, layer).catch(showFault);
-  });
-  whenChanged(['contours'], () => {
-    for (const layer of ['contour-lines', 'contour-labels']) {
-      map.setLayoutProperty(layer, 'visibility', input('contours').checked ? 'visible' : 'none');
-    }
-  });
-  whenChanged(['terrain', 'exaggeration'], () => {
-    const times = Number((scene.lift * 2 ** input('exaggeration').valueAsNumber).toPrecision(2));
-    element('times').textContent = `× ${times}`;
-    input('exaggeration').disabled = !input('terrain').checked;
-    map.setTerrain(
-      input('terrain').checked ? { source: 'heights', exaggeration: terrainExaggeration(scene, times) } : null,
-    );
-  });
-  element('terrain').addEventListener('input', () => map.easeTo({ pitch: input('terrain').checked ? PITCH : 0 }));
-  element('home').addEventListener('click', () => frameSurface(map, scene));
-  connectLinks();
-}
-
-async function showLegend(scene: Scene, layer: string): Promise<void> {
-  const { ramp } = await fetchJson<{ ramp?: [number, string][] }>(`${layer}.json`);
-  if (input('layer').value !== layer) return;
-  element('legend').hidden = !ramp;
-  if (!ramp) return;
-  const [low, high] = [ramp[0][0], ramp.at(-1)![0]];
-  const stops = ramp.map(([value, colour]) => `${colour} ${(100 * (value - low)) / (high - low)}%`);
-  element('ramp').style.background = `linear-gradient(to right, ${stops.join()})`;
-  const unit =
-    { slope: '°', distance: scene.xyUnit, density: scene.xyUnit && `/${scene.xyUnit}²` }[layer] ?? scene.zUnit;
-  const ticks = [low, (low + high) / 2, high].map((value) =>
-    Object.assign(document.createElement('span'), { textContent: formatted(value, (high - low) / 20, unit) }),
-  );
-  element('ticks').replaceChildren(...ticks);
-}
-
-function connectLinks(): void {
-  element('link-layer').append(...LINKED_LAYERS.map((layer) => new Option(layer)));
-  whenChanged(['link-layer'], () => {
-    const layer = input('link-layer').value;
-    input('tile-url').value = urlOf(`${layer}/{z}/{x}/{y}.${layer === 'contours' ? 'pbf' : 'png'}`);
-    input('tilejson-url').value = urlOf(`${layer}.json`);
-  });
-  for (const field of [input('tile-url'), input('tilejson-url')]) {
-    const button = field.nextElementSibling!;
-    const label = button.textContent;
-    button.addEventListener('click', () => {
-      field.select();
-      // Only secure pages have a clipboard. On others the text is left selected.
-      void Promise.resolve()
-        .then(() => navigator.clipboard.writeText(field.value))
-        .then(
-          () => 'Copied',
-          () => 'Press Ctrl-C',
-        )
-        .then((outcome) => (button.textContent = outcome));
-      setTimeout(() => (button.textContent = label), 1500);
-    });
-  }
+function showState({ surface, look }: Viewer): void {
+  const options = element<HTMLSelectElement>('layer').options;
+  for (const option of options) option.disabled = !hasLayer(surface, option.value);
+  options[0].text = heightName(surface);
+  const own = look.layer === input('layer').value ? surface.ranges[look.layer] : undefined;
+  for (const id of ['ramp', 'min', 'max', 'stretch', 'unstretch']) input(id).disabled = !own;
+  [input('min').placeholder, input('max').placeholder] = own?.map((end) => plain(end, own[1] - own[0])) ?? ['', ''];
+  input('interval').disabled = !look.contours;
+  input('exaggeration').disabled = !look.lift;
+  input('opacity').disabled = look.opacity === undefined;
+  setText('times', `× ${liftOf(surface)}`);
+  setText('range-fault', look.faults.range ?? '');
+  setText('interval-fault', look.faults.interval ?? '');
+  element('basemap-row').hidden = !surface.basemap;
+  element('credit').hidden = look.opacity === undefined;
+  setText('credit', surface.basemap?.credit ?? '');
 }

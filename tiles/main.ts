@@ -1,38 +1,57 @@
-import { connectControls, frameSurface } from './controls.js';
-import { Map, NavigationControl, ScaleControl } from './maplibre-gl.mjs';
+import { connectAddress } from './address.js';
+import { connectControls } from './controls.js';
+import { Drawing } from './drawing.js';
+import { connectGoTo } from './go-to.js';
+import { showHeading } from './heading.js';
+import { connectLegends } from './legends.js';
+import { connectLinks } from './links.js';
+import { element } from './page.js';
 import { connectProfile } from './profile.js';
 import { connectReadout } from './readout.js';
-import { element, fetchJson, type Scene } from './scene.js';
-import { styleOf } from './style.js';
+import { connectReport } from './report.js';
+import { fetchJson, showFault, urlOf } from './requests.js';
+import { lineageOf, type Scene, type Surface } from './scene.js';
+import { connectTabs } from './tabs.js';
+import { Viewer } from './viewer.js';
+import { connectVolume } from './volume.js';
 
-const NARROW_WINDOW = 760;
+/** In milliseconds, between looks at the store. */
+const PAUSES = { fitting: 500, idle: 1500 };
 
-async function start(): Promise<void> {
-  const scene = await fetchJson<Scene>('viewer/scene.json');
-  document.title = `${scene.name} · tilefit`;
-  element('name').textContent = scene.name;
-  element('facts').textContent =
-    `${scene.points.toLocaleString('en')} points · ${scene.crs ?? 'no CRS, shown on a local grid'}`;
-  element('notice').textContent = scene.warnings.join(' ');
-  element<HTMLDetailsElement>('panel').open = innerWidth > NARROW_WINDOW;
-
-  const map = new Map({
-    container: 'map',
-    style: styleOf(scene),
-    maxZoom: 24,
-    maxPitch: 80,
-    attributionControl: false,
-  });
-  frameSurface(map, scene);
-  map.addControl(new NavigationControl({ visualizePitch: true }));
-  if (!scene.isLocal) map.addControl(new ScaleControl(), 'bottom-right');
-  await map.once('style.load');
-  connectControls(map, scene);
-  connectReadout(map, scene);
-  connectProfile(map, scene);
-  // Assistive technology, and tests, can tell when the map has finished drawing.
-  map.on('render', () => (element('map').ariaBusy = 'true'));
-  map.on('idle', () => (element('map').ariaBusy = 'false'));
+function open(surface: Surface): Viewer {
+  const viewer = new Viewer(surface);
+  const drawing = new Drawing(viewer);
+  for (const connect of [connectControls, connectLegends, connectReadout, connectReport, connectGoTo]) connect(viewer);
+  for (const connect of [connectProfile, connectVolume, connectAddress]) connect(viewer, drawing);
+  connectLinks(viewer);
+  viewer.show(surface);
+  return viewer;
 }
 
-start().catch((error: Error) => (element('notice').textContent = `The viewer could not start: ${error.message}`));
+/** One more stage of the same fit waits until the last is on screen, so that a slow machine is not kept drawing. */
+function isDue({ surface: shown, map }: Viewer, surface: Surface): boolean {
+  if (surface.version === shown.version) return false;
+  return !surface.preview || lineageOf(surface) !== lineageOf(shown) || map.areTilesLoaded();
+}
+
+async function follow(): Promise<never> {
+  let viewer: Viewer | undefined;
+  for (let hasFailed = false; ;) {
+    const scene = await fetchJson<Scene>(urlOf('viewer/scene.json')).catch(showFault);
+    if (scene && hasFailed) element('notice').textContent = '';
+    hasFailed = !scene;
+    if (scene) {
+      const { surface } = scene;
+      element('map').style.visibility = surface ? '' : 'hidden';
+      if (surface && !viewer) viewer = open(surface);
+      else if (surface && isDue(viewer!, surface)) viewer!.show(surface);
+      showHeading(scene, surface ? viewer?.surface : undefined);
+    }
+    const isBusy = scene && (scene.fitting ? !scene.fitting.isStopped : !scene.surface);
+    await new Promise((done) => setTimeout(done, isBusy ? PAUSES.fitting : PAUSES.idle));
+    if (document.hidden) await new Promise((done) => addEventListener('visibilitychange', done, { once: true }));
+  }
+}
+
+connectTabs();
+follow().catch((error: Error) => (element('notice').textContent = `The viewer could not start: ${error.message}`));

@@ -1,16 +1,38 @@
-// What the server tells the viewer, and small helpers for showing it.
+// What the server tells the viewer.
+
+export type Ramp = [value: number, colour: string][];
+export type LonLat = [lon: number, lat: number];
+export type PointKind = 'used' | 'rejected';
 
 export interface Scene {
   name: string;
+  /** While the store has an unfinished job. */
+  fitting: { progress: { phase: string; done: number; total?: number }; isStopped: boolean } | null;
+  /** Null until a job has read its points. */
+  surface: Surface | null;
+}
+
+export interface Surface {
+  /** Up to the dot, it is the same for all stages of one fit. */
+  version: string;
+  /** While it is provisional. */
+  preview: { isSketch: boolean; cell: number } | null;
   points: number;
+  rejected: number;
+  /** From which each kind is far enough apart to show. */
+  pointZooms: Record<PointKind, number>;
+  /** The name of what has been taken from it. */
+  base: string | null;
   crs: string | null;
-  /** The surface has no place on the globe. */
+  /** It has no place on the globe. */
   isLocal: boolean;
   /** In degrees. */
   bounds: [number, number, number, number];
   zRange: [number, number];
   zUnit: string;
   xyUnit: string;
+  /** Of what is measured on the ground. */
+  lengthUnit: string;
   spacing: number;
   /** The zoom at which a pixel is a cell. */
   detailZoom: number;
@@ -18,37 +40,30 @@ export interface Scene {
   /** The exaggerations that suit the shading and the 3D view. */
   shading: number;
   lift: number;
+  leastInterval: number;
+  /** Of each layer's own colours. */
+  ranges: Record<string, [number, number] | undefined>;
+  /** For single points. */
+  residualRamp: Ramp;
   hasUncertainty: boolean;
+  basemap: { tiles: string; credit: string } | null;
+  report: Report | null;
   warnings: string[];
 }
 
-/** The viewer may be mounted under any path. Braces in tile templates must stay as they are. */
-export function urlOf(path: string): string {
-  return new URL('.', location.href).href + path;
+/** The part of `/info` that is shown. */
+export interface Report {
+  points: { read: number; used: number; skipped: Record<string, number> };
+  method: string;
+  cell: number;
+  spacing: number;
+  quality: {
+    standardError?: number;
+    crossValidation: { rms: number; patchRms: number | null } | null;
+    residuals: { mean: number; rms: number };
+    overshoot: { below: number; above: number };
+  };
+  warnings: string[];
 }
 
-export async function fetchJson<Result>(path: string): Promise<Result> {
-  const response = await fetch(urlOf(path));
-  const body = (await response.json()) as Result & { error?: string };
-  if (!response.ok) throw new Error(body.error);
-  return body;
-}
-
-export function element<Kind extends Element = HTMLElement>(id: string): Kind {
-  return document.querySelector<Kind>(`#${id}`)!;
-}
-
-export function showFault(error: unknown): void {
-  element('notice').textContent = `The server did not answer: ${(error as Error).message}`;
-}
-
-/** With enough decimals to tell apart values that differ by `step`. */
-export function formatted(value: number, step: number, unit = ''): string {
-  const decimals = Math.min(Math.max(Math.ceil(-Math.log10(step || 1) - 1e-9), 0), 12);
-  const text = value.toLocaleString('en', {
-    minimumFractionDigits: decimals,
-    maximumFractionDigits: decimals,
-    signDisplay: 'negative',
-  });
-  return unit === '' || unit === '°' ? text + unit : `${text} ${unit}`;
-}
+export const lineageOf = ({ version }: Surface): string => version.split('.')[0];

@@ -97,7 +97,7 @@ function executorOn(queue: unknown, timeout: number | undefined, run: RunOptions
 }
 
 /** `out/dem.tif` keeps its surface in `out/dem.tilefit`. */
-function storeBeside(file: string): string {
+export function storeBeside(file: string): string {
   const { dir, name } = parse(file);
   return format({ dir, name, ext: '.tilefit' });
 }

@@ -49,7 +49,12 @@ export type UnfinishedInfo = { complete: false } & Omit<SurfaceInfo, 'complete' 
 
 export type StoreInfo = SurfaceInfo | UnfinishedInfo;
 
-function describe({ request, survey, model, formatVersion = FORMAT_VERSION }: Partial<PendingJob>): UnfinishedInfo {
+export function describeUnfinished({
+  request,
+  survey,
+  model,
+  formatVersion = FORMAT_VERSION,
+}: Partial<PendingJob>): UnfinishedInfo {
   return {
     complete: false,
     points: survey?.points ?? { read: 0, used: 0, skipped: {} },
@@ -99,7 +104,7 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
   const quality = { ...job.quality, overshoot: { below: beyond(low - lowest), above: beyond(highest - high) } };
   const { stretch: anisotropy, isLog: log, limits: { floor, ceiling } = {} } = job.shaping ?? {};
   return structuredClone({
-    ...describe(job),
+    ...describeUnfinished(job),
     ...methodNamed(job.model.method).findings?.(job.model, job.tally ?? [], job.survey.points.used),
     complete: true,
     spacing: significant(spacing, 3),
@@ -116,6 +121,6 @@ export function describeFinished(job: FinishedJob): SurfaceInfo {
 export function readInfo(store: string): Promise<StoreInfo> {
   return Promise.resolve(store)
     .then(requireManifest)
-    .then(({ finished, pending }) => (finished ? describeFinished(finished) : describe(pending ?? {})))
+    .then(({ finished, pending }) => (finished ? describeFinished(finished) : describeUnfinished(pending ?? {})))
     .catch((error: unknown) => Promise.reject(explain(error, store)));
 }

@@ -1,15 +1,18 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { basename, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { explain, systemCode, TilefitError } from '../core/errors.js';
 import * as option from '../core/options.js';
-import type { Given } from '../core/options.js';
+import type { Checked, Given } from '../core/options.js';
 import type { Access } from '../server/access.js';
+import { BASEMAP_OPTION } from '../server/basemap.js';
+import { withoutFolders } from '../server/private-paths.js';
+import type { StoreState } from '../server/watcher.js';
 import { chooseResources } from '../steps/budget.js';
-import { requireFinished } from '../store/manifest.js';
-import { describeFinished } from './info.js';
+import { BASE_OPTION } from '../surface/base.js';
+import { describeFinished, describeUnfinished } from './info.js';
 
 export interface HandlerOptions extends Given<typeof HANDLER_OPTIONS> {
   /** Gets each failure, such as damage to the store, once. By default it is printed to standard error. */
@@ -58,6 +61,13 @@ const CORS = {
   ]),
 };
 
+const SHOWING = {
+  base: BASE_OPTION,
+  basemap: BASEMAP_OPTION,
+  /** Without it, the store must exist, and a finished surface is served until another has replaced it. */
+  watch: option.onOff('wait for a fit that has not started, and show a refit as it runs'),
+};
+
 const HANDLER_OPTIONS = {
   basePath: {
     value: 'path',
@@ -66,6 +76,7 @@ const HANDLER_OPTIONS = {
     schema: z.string().check(z.regex(/^(\/[\w.~-]+)*\/?$/)),
   },
   cors: CORS,
+  ...SHOWING,
   workers: option.workers,
 };
 
@@ -84,58 +95,81 @@ export const SERVE_OPTIONS = {
   },
   /** With it, a server on loopback also refuses a request for a foreign `Host`. */
   cors: CORS,
+  ...SHOWING,
   workers: option.workers,
 };
 
 export async function createTileHandler(store: string, options: HandlerOptions = {}): Promise<TileHandler> {
   const { onError, ...rest } = options;
-  const { basePath = '', cors, workers } = option.checkOptions(HANDLER_OPTIONS, rest);
-  return handlerFor(store, { origins: cors }, { basePath, workers, onError });
+  const { cors, ...checked } = option.checkOptions(HANDLER_OPTIONS, rest);
+  return handlerFor(store, { origins: cors }, { ...checked, onError });
+}
+
+/** What `info --json` prints of the job that is served, and how far any unfinished one has come. */
+function describeState(store: string, { finished, pending, fitting }: StoreState) {
+  const info = finished ? describeFinished(finished) : describeUnfinished(pending ?? {});
+  const discreet = (text: string): string => withoutFolders(text, store, (finished ?? pending)?.request);
+  return {
+    ...info,
+    columns: info.columns.map((each) => (each.inputs ? { ...each, inputs: discreet(each.inputs) } : each)),
+    ...(info.reprojections && { reprojections: info.reprojections.map(discreet) }),
+    warnings: info.warnings.map(discreet),
+    ...(fitting && { progress: { ...fitting.progress, stopped: fitting.isStopped } }),
+  };
 }
 
 async function handlerFor(
   store: string,
   access: Access,
-  { basePath = '', workers, onError }: HandlerOptions,
+  options: Checked<typeof HANDLER_OPTIONS> & Pick<HandlerOptions, 'onError'>,
 ): Promise<TileHandler> {
-  const [{ getRequestListener }, { routesFor }, { TileSource }, { warningsOf }] = await Promise.all([
+  const { basePath = '', base, basemap, watch, workers, onError } = options;
+  const [{ getRequestListener }, { routesFor }, { Renderer }, { StoreWatcher }] = await Promise.all([
     import('@hono/node-server'),
     import('../server/routes.js'),
-    import('../server/source.js'),
-    import('../server/viewer.js'),
+    import('../server/renderer.js'),
+    import('../server/watcher.js'),
   ]);
+  const renderer = new Renderer(chooseResources({ workers, tileCells: 16 }).workers);
   try {
-    // So that a message names the store as the user did.
-    requireFinished(store);
-    const source = new TileSource(resolve(store), chooseResources({ workers, tileCells: 16 }).workers);
-    const app = routesFor(source, {
-      name: basename(resolve(store)),
+    const path = resolve(store);
+    const watcher = new StoreWatcher(store, { base, watch }, (source, part) =>
+      renderer.runner().run('probes', { source, part }),
+    );
+    // What a watched store holds now may be about to be replaced, or repaired.
+    const { served } = watch ? { served: undefined } : await watcher.current();
+    if (served) renderer.start();
+    const app = routesFor({
+      name: basename(path),
       basePath: basePath.replace(/\/$/, ''),
-      describe: describeFinished,
+      describe: (state) => describeState(path, state),
       access,
+      basemap,
+      watcher,
+      renderer,
       onError,
     });
     const fetch = async (request: Request): Promise<Response> => app.fetch(request);
     const listen = getRequestListener(fetch, { overrideGlobalObjects: false });
-    const warnings = warningsOf(source.current());
     return {
       fetch,
       listener: (request, response) => void listen(request, response),
-      warnings,
-      close: () => source.close(),
+      warnings: served?.warnings ?? [],
+      close: () => renderer.close(),
     };
   } catch (error) {
+    await renderer.close();
     throw explain(error, store);
   }
 }
 
-/** Serves a store over HTTP until `close`. */
+/** Serves a store over HTTP until `close`. Of an unfinished one it serves what has been fitted so far. */
 export async function serve(store: string, options: ServeOptions = {}): Promise<TileServer> {
   const { onError, ...rest } = options;
-  const { port, host = '127.0.0.1', cors, workers } = option.checkOptions(SERVE_OPTIONS, rest);
+  const { port, host = '127.0.0.1', cors, ...checked } = option.checkOptions(SERVE_OPTIONS, rest);
   const access: Access = { origins: cors };
-  const handler = await handlerFor(store, access, { workers, onError });
-  const server = createServer(handler.listener);
+  const handler = await handlerFor(store, access, { ...checked, onError });
+  const server = (await import('node:http')).createServer(handler.listener);
   for (let tried = 0; !server.listening; tried++) {
     try {
       await once(server.listen(port ?? USUAL_PORT + tried, host), 'listening');

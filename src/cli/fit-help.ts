@@ -4,9 +4,11 @@ import { FILTER_OPTIONS } from '../filters/index.js';
 import { METHOD_OPTIONS } from '../methods/index.js';
 import { READ_OPTIONS } from '../readers/options.js';
 import { EXPORT_CHOICES } from '../writers/options.js';
+import { FIT_SERVING } from './serving.js';
 
 const EXAMPLES = `Examples:
   tilefit fit survey.laz --export dem.tif --export hillshade.png
+  tilefit fit flight.laz -o site --serve
   tilefit fit soundings.csv --crs EPSG:32632 --z-scale -1 --clean -o seabed
   tilefit fit shots.gpkg --breaklines kerbs.dxf --water ponds.shp -o site
   tilefit fit gauges.csv --floor 0 -o rain
@@ -18,6 +20,7 @@ const GROUPS: Record<string, string[]> = {
   'Reading the points:': [...Object.keys({ ...READ_OPTIONS, ...FILTER_OPTIONS }), 'keepStrays'],
   'Shaping the surface:': ['maxGap', 'clip', ...Object.keys(CONSTRAINT_OPTIONS)],
   'Running the job:': [],
+  'Watching it in a browser:': Object.keys(FIT_SERVING),
   'Methods, which choose their own settings unless told:': Object.keys(METHOD_OPTIONS),
 };
 

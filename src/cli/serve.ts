@@ -1,8 +1,8 @@
-import { once } from 'node:events';
 import { serve, SERVE_OPTIONS, type ServeOptions } from '../api/serve.js';
 import { extensionOf, MAP_LAYERS } from '../writers/map/layers.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { labelled } from './describe.js';
+import { untilInterrupted, whoMayRead } from './serving.js';
 
 export const serveCommand = commandWith(
   'serve',
@@ -21,11 +21,8 @@ export const serveCommand = commandWith(
         ),
       );
       process.stderr.write(`Open that address to see ${store}. Ctrl-C stops. Tiles for other viewers:\n${tiles}`);
-      if (options.cors === undefined) {
-        process.stderr.write('Any web page open in your browser can read this surface. --cors none prevents that.\n');
-      }
-      if (!signal.aborted) await once(signal, 'abort');
+      process.stderr.write(whoMayRead(options));
+      await untilInterrupted(signal);
       await server.close();
-      process.exitCode = 130;
     }),
   );

@@ -45,7 +45,7 @@ export function toPlane(frame: Frame | null, { values, stride }: Points): void {
   }
 }
 
-function fromPlane(frame: Frame, x: number, y: number): [x: number, y: number] {
+export function fromPlane(frame: Frame, x: number, y: number): [x: number, y: number] {
   const scale = cosine(frame.latitude);
   return [x / scale, fromMercator(y / scale)];
 }

@@ -2,6 +2,7 @@
 import { HTTPException } from 'hono/http-exception';
 import type { Place } from '../core/points.js';
 import { excerpt } from '../core/words.js';
+import { PALETTE_NAMES } from '../surface/ramps.js';
 import { MAP_LAYERS, settingsOf, type MapLayer, type TileSettings } from '../writers/map/layers.js';
 import { DEEPEST_ZOOM, type MapTile } from '../writers/map/mercator.js';
 
@@ -52,8 +53,14 @@ export function tileSettings(layer: MapLayer, query: Record<string, string | und
   for (const name of new Set(MAP_LAYERS.flatMap(settingsOf))) {
     if (query[name] === undefined) continue;
     if (!settingsOf(layer).includes(name)) refuse(400, `${name} has no effect on ${layer}.`);
+    if (name === 'ramp') {
+      settings.ramp =
+        PALETTE_NAMES.find((each) => each === query.ramp) ??
+        refuse(400, `ramp must be one of ${PALETTE_NAMES.join(', ')}, not "${excerpt(query[name])}".`);
+      continue;
+    }
     settings[name] = numberNamed(name, query[name]);
-    if (name !== 'offset' && settings[name] <= 0) refuse(400, `${name} must be above 0.`);
+    if (!['offset', 'min', 'max'].includes(name) && settings[name] <= 0) refuse(400, `${name} must be above 0.`);
   }
   return settings;
 }

@@ -1,7 +1,9 @@
+import { mkdirSync } from 'node:fs';
 import { limitWarnings } from '../constraints/options.js';
 import { allOf } from '../core/promises.js';
 import { filterIn } from '../filters/index.js';
 import type { FinishedJob, PendingJob } from '../store/job.js';
+import { surfaceFolder } from '../store/layout.js';
 import { coverageOf, findFootprint, shapingOf } from './assess/coverage.js';
 import { assess } from './assess/index.js';
 import { crease } from './crease/index.js';
@@ -10,9 +12,11 @@ import { binLevels } from './fit/bin.js';
 import { fitSurface } from './fit/index.js';
 import { makePlan, requireSaneCell, requireSpace } from './fit/plan.js';
 import { ingest } from './ingest/index.js';
+import { pointStatsOf } from './ingest/stats.js';
 import type { Job } from './job.js';
 import { prepare } from './prepare/index.js';
 import { shapesInPlane } from './prepare/shapes.js';
+import type { Publisher } from './publisher.js';
 import type { OpenedRequest } from './request.js';
 import { trialsFor, tuneModel } from './tune/index.js';
 
@@ -22,12 +26,14 @@ export async function runSteps(
   pending: PendingJob,
   opened: OpenedRequest,
   note: (pending: PendingJob) => Promise<void>,
+  publisher: Publisher,
 ): Promise<FinishedJob> {
   const { options } = opened;
   const tiling = { cells: pending.tileCells, isExact: options.tileCells !== undefined };
   const read = await ingest(first, pending.request, opened);
   const shapes = await shapesInPlane(options, read);
   await note({ ...pending, survey: read });
+  publisher.showSample('read', read, await pointStatsOf(first));
   const filter = filterIn(options);
   const filtered = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
   const survey = {
@@ -35,6 +41,7 @@ export async function runSteps(
     warnings: [...read.warnings, ...shapes.warnings, ...limitWarnings(filtered.survey.zRange, options)],
   };
   const prepared = await prepare(filtered.job, opened, shapes.breaklines);
+  if (filter) publisher.showSample('filtered', survey, prepared.own);
 
   const { job, stats } = prepared;
   if (options.cell) requireSaneCell(stats, options.cell, job.folders.store);
@@ -46,9 +53,12 @@ export async function runSteps(
   // A resumed job already has some of the space that it needs.
   if (!pending.model) requireSpace(plan, job.folders.store);
   await binLevels(job, plan);
+  mkdirSync(surfaceFolder(job.folders), { recursive: true });
+  const coverage = await coverageOf(prepared, plan, survey.frame, options.maxGap ?? 'auto', shapes.clip);
   const outlining = options.maxGap === undefined ? findFootprint(prepared, plan, shapes.water) : undefined;
-  outlining?.catch(() => {});
-  const fitting = fitSurface(job, plan).then(async (fitted) => ({
+  const shown = { model: chosen, coverage, shaping: shapingOf(prepared, scored, options, []), hasFootprint: false };
+  outlining?.then(() => (shown.hasFootprint = true)).catch(() => {});
+  const fitting = fitSurface(job, plan, (level) => publisher.showLevels({ ...shown, level })).then(async (fitted) => ({
     fitted,
     files: await crease(prepared, fitted.model, shapes),
   }));
@@ -57,7 +67,7 @@ export async function runSteps(
   // A trial that decides nothing is left until now, when a worker is often idle.
   const judging = scored.isUntried ? validate(chosen) : Promise.resolve(scored);
   const shaping = shapingOf(prepared, scored, options, files);
-  const coverage = await coverageOf(prepared, plan, survey.frame, options.maxGap ?? 'auto', shapes.clip);
+  publisher.showLevels({ ...shown, model: fitted.model, shaping, level: 0 }, true);
   const assessing = assess(prepared, { model: fitted.model, coverage, shaping, survey }, outlining, judging);
   const [assessed] = await allOf([assessing, judging]);
   return { ...pending, survey, ...fitted, coverage, ...assessed };

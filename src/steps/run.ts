@@ -18,6 +18,7 @@ import { requireExpendable } from './export/target.js';
 import { runSteps } from './index.js';
 import { requireSameStreams } from './ingest/pieces.js';
 import { Job } from './job.js';
+import { Publisher } from './publisher.js';
 import { describeRequest, inOrderOf, openRequest, type JobOptions, type OpenedRequest } from './request.js';
 import type { RunOptions } from './run-options.js';
 import type { StepExecutor } from './tasks.js';
@@ -120,13 +121,19 @@ async function complete(
   run: { signal?: AbortSignal; onProgress: OnProgress; deliver: (finished: FinishedJob) => Promise<ExportResult[]> },
 ) {
   const folders = { store: resolve(writer.store), id: pending.id };
-  const job = new Job(folders, writer.ledger, executor, run.signal, run.onProgress);
+  const publisher = new Publisher(folders);
+  const job = new Job(folders, writer.ledger, executor, run.signal, (progress) => {
+    publisher.report(progress);
+    run.onProgress(progress);
+  });
   let finished: FinishedJob;
   try {
-    finished = await runSteps(job, pending, opened, (soFar) => writer.update(soFar));
+    finished = await runSteps(job, pending, opened, (soFar) => writer.update(soFar), publisher);
     const damage = job.tasks.reused > 0 && (await verify(writer.store, finished, run.signal)).damage.at(0);
     if (damage) throw new TilefitError('damaged', damage);
+    publisher.stop(true);
   } catch (thrown) {
+    publisher.stop(false);
     await executor.close();
     const error = explain(thrown, writer.store);
     // Such a job can never finish, and the next should start afresh.

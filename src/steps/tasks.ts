@@ -28,6 +28,10 @@ export const TASKS = {
   renderPart: async () => (await import('./export/render.task.js')).renderPart,
   probes: async () => (await import('./export/render.task.js')).probes,
   integrate: async () => (await import('./volume/volume.task.js')).integrate,
+  layerValues: async () => (await import('./inspect/inspect.task.js')).layerValues,
+  pointTile: async () => (await import('./inspect/inspect.task.js')).pointTile,
+  pointsAlong: async () => (await import('./inspect/inspect.task.js')).pointsAlong,
+  largestResiduals: async () => (await import('./inspect/inspect.task.js')).largestResiduals,
 };
 
 export type StepExecutor = Executor<typeof TASKS>;

@@ -35,6 +35,11 @@ function heightIn(base: string | number): number | undefined {
   return height;
 }
 
+/** The store that `base` names, unless it is a height. */
+export function storeNamedBy(base: string | number): string | undefined {
+  return heightIn(base) === undefined ? String(base) : undefined;
+}
+
 /** The source of a store's surface less `base`. `name` is what the user calls the store. */
 export async function lessBase(
   name: string,

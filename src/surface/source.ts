@@ -8,24 +8,33 @@ import type { FinishedJob } from '../store/job.js';
 import { rejectedFolder } from '../store/layout.js';
 import { withSpill } from '../store/spill.js';
 import { DifferenceSurface } from './difference.js';
+import type { Preview } from './preview.js';
 import type { Reprojected } from './reprojected-facts.js';
-import { StoreReader } from './store-reader.js';
+import { StoreReader, type StandIns } from './store-reader.js';
 import type { Surface, SurfaceFacts } from './surface.js';
 
 /** Plain data from which any thread can open a surface: a store's, maybe less a base, and then maybe in another CRS. */
 export interface SurfaceSource {
   store: string;
   job: FinishedJob;
+  /** The job is not finished, and what `job` says of its surface is provisional. */
+  preview?: Preview;
   difference?: { base: SurfaceSource | number; facts: SurfaceFacts };
   reprojected?: Reprojected;
 }
 
-export function factsOf({ job, difference, reprojected }: SurfaceSource): SurfaceFacts {
+/** Tells its surface from every other. */
+export function idOf({ job, preview, difference, reprojected }: SurfaceSource): string {
+  return (reprojected ?? difference)?.facts.id ?? (preview ? `${job.id}-${preview.stage}` : job.id);
+}
+
+export function factsOf(source: SurfaceSource): SurfaceFacts {
+  const { job, difference, reprojected } = source;
   const derived = reprojected ?? difference;
   if (derived) return derived.facts;
-  const { id, survey, coverage, model, quality, display } = job;
+  const { survey, coverage, model, quality, display } = job;
   return {
-    id,
+    id: idOf(source),
     crs: survey.crs,
     seam: survey.frame?.west ?? null,
     points: survey.points.used,
@@ -53,17 +62,21 @@ export async function loadSource({ reprojected, difference, ...stored }: Surface
     ]);
     return () => new ReprojectedSurface(open(), reprojected);
   }
-  if (!difference) return () => new StoredSurface(stored);
+  const standIns = stored.preview && (await import('./preview.js')).standInsFor(stored.job, stored.preview);
+  if (!difference) return () => new StoredSurface(stored, standIns);
   const { base, facts } = difference;
   const openBase = typeof base === 'number' ? () => base : await loadSource(base);
-  return () => new DifferenceSurface(new StoredSurface(stored), openBase(), facts);
+  return () => new DifferenceSurface(new StoredSurface(stored, standIns), openBase(), facts);
 }
 
 class StoredSurface extends StoreReader implements Surface {
   readonly facts: SurfaceFacts;
 
-  constructor(private readonly source: SurfaceSource) {
-    super(source.store, source.job);
+  constructor(
+    private readonly source: SurfaceSource,
+    standIns?: StandIns,
+  ) {
+    super(source.store, source.job, standIns);
     this.facts = factsOf(source);
   }
 

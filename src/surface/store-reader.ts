@@ -14,7 +14,7 @@ import type { ReadableJob, Uncertainty } from '../store/job.js';
 import type { JobFolders } from '../store/layout.js';
 import { PackReader } from '../store/pack.js';
 import { PointTree } from '../store/point-tree/tree.js';
-import { readRegion, regionsOf } from '../store/regions.js';
+import { readRegion, regionsOf, type RegionName } from '../store/regions.js';
 import { shapedField, waterField } from '../store/shaping.js';
 import { storedBlocks } from '../store/tiles.js';
 import { pointLayer, type PointLayer } from './point-layers.js';
@@ -31,6 +31,13 @@ const LATTICE_PIXELS = 8;
 /** Whether the point at (x, y) is to be left out of a search. */
 export type Hider = (x: number, y: number, from: Query) => boolean;
 
+/** What an unfinished job has in place of the store's own files. */
+export interface StandIns {
+  /** `stored` opens the field of the store's levels. */
+  field(stored: () => Field): Field;
+  regions(stored: (name: RegionName) => Region): Region[];
+}
+
 /** Evaluates what a store holds. It takes no lock and writes nothing. See `Surface` for what each method does. */
 export class StoreReader {
   readonly #packs = new PackReader();
@@ -45,6 +52,7 @@ export class StoreReader {
   constructor(
     store: string,
     private readonly job: ReadableJob,
+    private readonly standIns?: StandIns,
   ) {
     this.#folders = { store, id: job.id };
   }
@@ -121,7 +129,8 @@ export class StoreReader {
 
   get #field(): Field {
     const { model, coverage, shaping } = this.job;
-    const fitted = () => methodNamed(model.method).field(model, storedBlocks(this.#packs, this.#folders, model));
+    const stored = () => methodNamed(model.method).field(model, storedBlocks(this.#packs, this.#folders, model));
+    const fitted = () => this.standIns?.field(stored) ?? stored();
     return (this.#openField ??= shapedField(this.#packs, this.#folders, fitted(), model, coverage.spacing, shaping));
   }
 
@@ -134,9 +143,8 @@ export class StoreReader {
   }
 
   get #regions(): Region[] {
-    return (this.#readRegions ??= regionsOf(this.job.coverage).map((name) =>
-      readRegion(this.#packs, this.#folders, name),
-    ));
+    const stored = (name: RegionName): Region => readRegion(this.#packs, this.#folders, name);
+    return (this.#readRegions ??= this.standIns?.regions(stored) ?? regionsOf(this.job.coverage).map(stored));
   }
 
   #uncertainty(inside: Points, pixel: number, out: Float64Array): void {

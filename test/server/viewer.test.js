@@ -18,7 +18,7 @@ async function coloursOn(page) {
   await page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
   await page.waitForSelector('#map[aria-busy=false]');
   const at = pixelsOf(await page.screenshot());
-  const all = Array.from({ length: 50 * 45 }, (_, i) => at(320 + 10 * (i % 50), 60 + 10 * Math.floor(i / 50)));
+  const all = Array.from({ length: 50 * 41 }, (_, i) => at(320 + 10 * (i % 50), 60 + 10 * Math.floor(i / 50)));
   return all.filter(([r, g, b]) => Math.max(r, g, b) - Math.min(r, g, b) > 25);
 }
 
@@ -77,31 +77,34 @@ test.for([
     expect.stringMatching(facts),
   ]);
   const [low, high] = surface.info.zRange;
-  expect((await page.locator('#ticks span').allTextContents()).map(numberIn)).toEqual(
+  expect((await page.locator('#legend .ticks span').allTextContents()).map(numberIn)).toEqual(
     [low, (low + high) / 2, high].map((z) => expect.closeTo(z, -0.01)),
   );
 
   await page.mouse.move(...MIDDLE);
   await page.waitForSelector('#readout:not([hidden])');
-  const place = (await page.textContent('#place')).split(', ').map(Number);
-  expect(Math.abs(numberIn(await page.textContent('#height')) - surface.sample(...place))).toBeLessThan(
+  const place = (await page.textContent('#readout div:last-child dd')).split(', ').map(Number);
+  expect(Math.abs(numberIn(await page.textContent('#readout dd')) - surface.sample(...place))).toBeLessThan(
     (high - low) / 200,
   );
-  expect(await page.textContent('#slope')).toMatch(/^\d+\.\d°$/);
+  expect(await page.textContent('#readout dt:text("Slope") + dd')).toMatch(/^\d+\.\d°$/);
 
   if (tours) {
     await page.uncheck('#terrain');
     await page.selectOption('#layer', 'slope');
-    await expect.poll(() => page.textContent('#ticks')).toMatch(/^0°.*°$/);
+    await expect.poll(() => page.textContent('#legend .ticks')).toMatch(/^0°.*°$/);
     await expect
       .poll(async () => shareOf(await coloursOn(page), ([r, g]) => g > r), { timeout: 60_000 })
       .toBeLessThan(0.02);
-    await page.click('#draw');
-    await page.mouse.click(MIDDLE[0] - 80, MIDDLE[1] - 40);
-    await page.mouse.click(MIDDLE[0] + 80, MIDDLE[1] - 40);
+    await page.click('#measure-tab');
+    await page.click('#draw-line');
+    await page.mouse.click(MIDDLE[0] - 80, 160);
+    await page.mouse.click(MIDDLE[0] + 80, 160);
     await page.waitForSelector('#chart .trace');
-    expect(await page.textContent('#profile-title')).toMatch(/^\d+ m long, from [4-8]\d\.\d+ m to [4-8]\d\.\d+ m$/);
-    await page.click('#links summary');
+    expect(await page.textContent('#result-title')).toMatch(
+      /^[\d.]+ m long, lowest [4-8]\d\.\d+ m, highest [4-8]\d\.\d+ m$/,
+    );
+    await page.click('#share-tab');
     await page.click('text=Copy XYZ');
     await expect
       .poll(() => page.evaluate('navigator.clipboard.readText()'))

@@ -1,6 +1,6 @@
 import type { Place } from '../../core/points.js';
 import { probe, type Probed } from '../../surface/probe.js';
-import { loadSource, type SurfaceSource } from '../../surface/source.js';
+import { idOf, loadSource, type SurfaceSource } from '../../surface/source.js';
 import type { Surface } from '../../surface/surface.js';
 import { WRITERS } from '../../writers/index.js';
 import { packs } from '../task-files.js';
@@ -15,7 +15,7 @@ let open: Surface | undefined;
 
 export async function surfaceOf(source: SurfaceSource): Promise<Surface> {
   const opener = await loadSource(source);
-  if (open?.facts.id !== ((source.reprojected ?? source.difference)?.facts ?? source.job).id) {
+  if (open?.facts.id !== idOf(source)) {
     open?.close();
     // The thread may have just fitted this surface, and needs none of that job's files now.
     packs.close();

@@ -12,14 +12,17 @@ import { writeLevelIndex } from '../../store/tiles.js';
 import type { Job } from '../job.js';
 import type { Plan } from './plan.js';
 
+/** `onLevel` is told of each level once it and all above it can be read, if the method fits coarse to fine. */
 export async function fitSurface(
   job: Job,
   { model, layout, count }: Plan,
+  onLevel?: (level: number) => void,
 ): Promise<Pick<FinishedJob, 'model' | 'blocks' | 'tally'>> {
   const advance = job.progressOver('fit', count);
   const mostBlocks = new Array<number>(model.topLevel + 1).fill(0);
   let small: TileOutcome[][][] | undefined;
-  const finished = await drive(methodNamed(model.method).schedule(model, layout), async (set) => {
+  const method = methodNamed(model.method);
+  const finished = await drive(method.schedule(model, layout), async (set) => {
     if (set.isSmall) small ??= await fitSmallLevels(job, model, layout);
     const outcomes = set.isSmall ? small!.shift()! : await runPasses(job, set, advance);
     if (set.isSmall) advance(sumOver(outcomes.flat(), (outcome) => set.shareOf(outcome)));
@@ -30,6 +33,7 @@ export async function fitSurface(
         sumOver(outcomes[k], ({ blocks }) => blocks),
       );
     });
+    if (method.readsBinMeans) onLevel?.(set.passes[0].level);
     return outcomes;
   });
   advance(1);

@@ -94,6 +94,17 @@ function residualOf(byte: number, unit: number): number {
   return code * Math.abs(code) * unit;
 }
 
+/** No residual in the record is larger than this. It reads only the header. */
+export function residualBoundOf(record: Uint8Array): number {
+  return new DataView(record.buffer, record.byteOffset, record.length).getFloat32(2, true) * LARGEST_CODE ** 2;
+}
+
+/** Those of `decodeNode`, without its marks. */
+export function childNumbersOf(record: Uint8Array): number[] {
+  const view = new DataView(record.buffer, record.byteOffset, record.length);
+  return record[6] === MERGED ? [0, 1, 2, 3].map((i) => view.getInt32(HEADER_BYTES + 4 * i, true)) : NO_CHILDREN;
+}
+
 export function decodeNode(record: Uint8Array): TreeNode {
   const view = new DataView(record.buffer, record.byteOffset, record.length);
   const marks = new Float32Array(MARK * view.getUint16(0, true));
@@ -106,7 +117,7 @@ export function decodeNode(record: Uint8Array): TreeNode {
     marks[to + 2] = float[0];
     marks[to + 3] = residualOf(record[from + 2], unit);
   }
-  return { children: [0, 1, 2, 3].map((i) => view.getInt32(HEADER_BYTES + 4 * i, true)), marks };
+  return { children: childNumbersOf(record), marks };
 }
 
 function decodeLeaf(record: Uint8Array, unit: number, marks: Float32Array): Float32Array {

@@ -9,7 +9,8 @@ import { TREE_TOP, type TreeTop } from '../formats/packs.js';
 import * as version1 from '../formats/tree-nodes-1.js';
 import { draftFolder, pointTreeFolder, type JobFolders } from '../layout.js';
 import { PackReader, writePack } from '../pack.js';
-import { CHILD_ELSEWHERE, decodeNode, encodeMerged, MARK, MERGED_SIDE, Merger, NO_CHILD } from './nodes.js';
+import { CHILD_ELSEWHERE, childNumbersOf, decodeNode, encodeMerged, MARK, MERGED_SIDE, Merger } from './nodes.js';
+import { NO_CHILD, residualBoundOf } from './nodes.js';
 
 // Each file is a pack of nodes with its root last. The file "top" joins those that the tasks wrote.
 const TOP = 'top';
@@ -90,6 +91,8 @@ export class PointTree {
     maxSize: 16 * 2 ** 20,
     sizeCalculation: ({ marks }) => 1024 + 3 * marks.byteLength,
   });
+  /** The quadrants that have a file of their own. Together they hold all the points. */
+  readonly subtrees: Quadrant[];
   readonly #root: Root;
   readonly #top: Link;
   readonly #decode: typeof decodeNode;
@@ -101,6 +104,7 @@ export class PointTree {
   ) {
     this.#decode = formatVersion === 1 ? version1.decodeNode : decodeNode;
     const { meta, checksums } = packs.open(fileOf(folders), TREE_TOP);
+    this.subtrees = meta.subtrees;
     this.#root = meta.root;
     this.#top = this.#link(fileOf(folders, checksums.length === 0 ? [0, 0, 0] : undefined), [0, 0, 0]);
   }
@@ -163,6 +167,24 @@ export class PointTree {
     const first = children.reduce((best, child) => (gapTo(child) < gapTo(best) ? child : best));
     if (gapTo(first) <= query.limit) this.search(query, first);
     for (const child of children) if (child !== first && gapTo(child) <= query.limit) this.search(query, child);
+  }
+
+  /** Offers `take` the points of a subtree whose residuals are larger in size than `least`, which may rise meanwhile. */
+  outliers(subtree: Quadrant, least: () => number, take: (x: number, y: number, residual: number) => void): void {
+    const pack = this.packs.open(fileOf(this.folders, subtree));
+    const hasHeaders = this.#decode === decodeNode;
+    const visit = (quadrant: Quadrant, part: number): void => {
+      const record = this.packs.read(pack, part);
+      const children = hasHeaders ? childNumbersOf(record) : this.#decode(record).children;
+      if (children.some((child) => child !== NO_CHILD)) {
+        childrenOf(quadrant).forEach((quarter, i) => children[i] !== NO_CHILD && visit(quarter, children[i]));
+      } else if (!hasHeaders || residualBoundOf(record) > least()) {
+        const { values } = residualsIn(this.#decode(record).marks, boundsOfQuadrant(this.#root, quadrant));
+        for (let at = 0; at < values.length; at += 3)
+          if (Math.abs(values[at + 2]) > least()) take(values[at], values[at + 1], values[at + 2]);
+      }
+    };
+    visit(subtree, pack.checksums.length - 1);
   }
 
   #link(file: string, quadrant: Quadrant, part?: number): Link {

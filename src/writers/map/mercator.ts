@@ -28,6 +28,12 @@ function fromWorld(x: number, y: number): Place {
   return [360 * (x - 0.5), (Math.atan(Math.sinh(2 * Math.PI * (0.5 - y))) * 180) / Math.PI];
 }
 
+/** Where a place is, in the tile's sides from its north-west corner. */
+export function shareOfTile({ z, x, y }: MapTile, [lon, lat]: Place): Place {
+  const [across, down] = toWorld([wrapLongitude(-180, lon), lat]);
+  return [across * 2 ** z - x, down * 2 ** z - y];
+}
+
 /** A surface's box on the map. */
 export class MapFrame {
   /** In degrees. The east may pass 180. */

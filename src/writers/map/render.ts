@@ -2,8 +2,9 @@ import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import { pointsOf, XY, type Points } from '../../core/points.js';
 import { evaluateLayer } from '../../surface/layers.js';
 import { levelForPixel } from '../../surface/levels.js';
+import { rampOf, type Ramp } from '../../surface/ramps.js';
 import type { Surface } from '../../surface/surface.js';
-import { contourInterval, RAMPS, reliefOf, type Ramp } from '../../surface/symbology.js';
+import { contourInterval, reliefOf } from '../../surface/symbology.js';
 import { levelOfContour, traceContours } from '../contours/trace.js';
 import { encodePng } from '../png.js';
 import { mapFrameOf } from './frame.js';
@@ -89,8 +90,9 @@ function imageTile(
   places: Points,
   pixel: number,
   layer: ImageLayer,
-  { exaggeration }: TileSettings,
+  settings: TileSettings,
 ): RenderedTile {
+  const { exaggeration } = settings;
   const view = { level: levelForPixel(surface.facts, pixel), pixel, exaggeration: exaggeration ?? 1 };
   const isShaded = exaggeration !== undefined && layer !== 'hillshade';
   // Strips, taken column by column, keep neighbours together, and each part of the surface in the cache while it is needed.
@@ -113,7 +115,7 @@ function imageTile(
     }
   }
   if (layer === 'hillshade') paintGrey();
-  else paint(RAMPS[layer](surface.facts), isShaded);
+  else paint(rampOf(surface.facts, layer, settings), isShaded);
   return {
     bytes: encodePng(colours, MAP_TILE_PIXELS, layer === 'hillshade' ? 2 : 4),
     isEmpty: values.every(Number.isNaN),

@@ -1,14 +1,20 @@
 import type { Bounds } from '../../core/bounds.js';
 import { wrapLongitude } from '../../crs/frame.js';
+import { isColoured, rampOf, type Colouring } from '../../surface/ramps.js';
 import type { SurfaceFacts } from '../../surface/surface.js';
-import { RAMPS } from '../../surface/symbology.js';
 import { isTerrain, type MapLayer } from './layers.js';
 import type { MapFrame } from './mercator.js';
 
 const MERCATOR_LIMIT = 85.051129;
 
 /** What TileJSON 3 and a PMTiles archive both say of a layer. */
-export function describeLayer(facts: SurfaceFacts, frame: MapFrame, layer: MapLayer, maxzoom: number) {
+export function describeLayer(
+  facts: SurfaceFacts,
+  frame: MapFrame,
+  layer: MapLayer,
+  maxzoom: number,
+  colouring?: Colouring,
+) {
   const [west, east] = [frame.bounds[0], frame.bounds[2]];
   const [south, north] = [frame.bounds[1], frame.bounds[3]].map((lat) =>
     Math.min(Math.max(lat, -MERCATOR_LIMIT), MERCATOR_LIMIT),
@@ -26,7 +32,7 @@ export function describeLayer(facts: SurfaceFacts, frame: MapFrame, layer: MapLa
       ? { vector_layers: [{ id: layer, fields: { elevation: 'Number', major: 'Boolean' } }] }
       : { tileSize: 256 }),
     ...(isTerrain(layer) && { encoding: layer === 'terrarium' ? layer : 'mapbox' }),
-    ...(layer in RAMPS && { ramp: RAMPS[layer as keyof typeof RAMPS](facts) }),
+    ...(isColoured(layer) && { ramp: rampOf(facts, layer, colouring) }),
   };
 }
 

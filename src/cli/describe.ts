@@ -1,4 +1,5 @@
 import type { StoreInfo } from '../api/info.js';
+import { sumOver } from '../core/numbers.js';
 import { brief, counted, excerpt, flagOf, grouped, short } from '../core/words.js';
 import { methodNamed } from '../methods/index.js';
 import { CLASS_NAMES } from '../readers/las/classes.js';
@@ -12,12 +13,19 @@ const REASONS: Record<string, string | undefined> = {
   footer: 'in a footer',
   stray: 'as strays',
   blunder: 'as blunders',
+  object: 'above the ground',
+  lowOutlier: 'as low outliers',
+  underTop: 'under the top',
+  highOutlier: 'as high outliers',
+  pit: 'in pits',
   noGeometry: 'with no geometry',
   polygon: 'as polygons',
   curve: 'as curves',
   deleted: 'marked as deleted',
   offSurface: 'off the surface',
 };
+
+const KEPT_AS = { 'as ground': ['object', 'lowOutlier'], 'as the top': ['underTop', 'highOutlier', 'pit'] };
 
 type Rows = Record<string, string | null | undefined>;
 
@@ -36,6 +44,15 @@ export function labelled(rows: Rows): string {
 export function describePoints({ read, used, skipped }: StoreInfo['points']): Rows {
   const reasons = Object.entries(skipped).map(([reason, count]) => `${grouped(count)} ${REASONS[reason] ?? reason}`);
   return { points: read > 0 ? `${grouped(used)} used of ${grouped(read)} read` : null, skipped: reasons.join(', ') };
+}
+
+/** The share of the points that --ground or --top judged. */
+function describeKept({ used, skipped }: StoreInfo['points']): string | undefined {
+  const [kept] = Object.entries(KEPT_AS).flatMap(([what, reasons]) => {
+    const others = sumOver(reasons, (reason) => skipped[reason]);
+    return others > 0 ? [`${((100 * used) / (used + others)).toFixed(1)}% ${what}`] : [];
+  }) as (string | undefined)[];
+  return kept;
 }
 
 function describeQuality({
@@ -100,6 +117,7 @@ export function describeStore(info: StoreInfo): string {
   const { points, classes, bounds, zRange, crs, quality } = info;
   return labelled({
     ...describePoints(points),
+    kept: describeKept(points),
     classes,
     'left out': describeClasses(info.classesLeftOut),
     columns: info.columns.map(describeColumns).join('\n'),

@@ -1,19 +1,44 @@
-import type { Declaration } from '../core/options.js';
-import { blunderFilter } from './blunders/index.js';
-import type { Filter } from './filter.js';
+import { refuse } from '../core/errors.js';
+import * as option from '../core/options.js';
+import type { Checked } from '../core/options.js';
+import { flagOf } from '../core/words.js';
+import type { Filter, FilterSettings } from './filter.js';
+import { GROUND_SETTINGS } from './ground/settings.js';
 
 /** By the name of the option that turns each on. */
-const FILTERS = { clean: blunderFilter };
+const FILTERS = {
+  clean: async () => (await import('./blunders/index.js')).blunderFilter,
+  ground: async () => (await import('./ground/index.js')).groundFilter,
+  top: async () => (await import('./top/index.js')).topFilter,
+};
 
-export type FilterName = keyof typeof FILTERS;
+type FilterName = keyof typeof FILTERS;
+const NAMES = Object.keys(FILTERS) as FilterName[];
 
-export const FILTER_OPTIONS = Object.fromEntries(
-  Object.entries(FILTERS).map(([name, { option }]) => [name, option]),
-) as Record<FilterName, Declaration<boolean>>;
+export const FILTER_OPTIONS = {
+  clean: option.onOff('find blunders and fit without them'),
+  ground: option.onOff("find the bare earth, whatever the points' classes, and fit that: a terrain model (DTM)"),
+  ...GROUND_SETTINGS,
+  top: option.onOff('fit the highest returns, without noise or pits: a surface model (DSM)'),
+};
 
-export const filterNamed = (name: FilterName): Filter => FILTERS[name];
+/** Plain data. */
+export interface FilterChoice extends FilterSettings {
+  name: FilterName;
+}
+
+export const loadFilter = ({ name }: FilterChoice): Promise<Filter> => FILTERS[name]();
 
 /** The filter that a job's options ask for, if any. */
-export function filterIn(options: Partial<Record<FilterName, unknown>>): FilterName | undefined {
-  return (Object.keys(FILTERS) as FilterName[]).find((name) => options[name]);
+export function filterIn(options: Checked<typeof FILTER_OPTIONS>): FilterChoice | undefined {
+  const name = NAMES.find((each) => options[each]);
+  return name && { name, ...option.pick(options, GROUND_SETTINGS) };
+}
+
+export function checkFilters(options: Checked<typeof FILTER_OPTIONS>): void {
+  const [first, second] = NAMES.filter((name) => options[name]) as (FilterName | undefined)[];
+  if (first === 'clean' && second) refuse(`${flagOf(second)} drops outliers itself. Leave out --clean.`);
+  if (second) refuse('--ground and --top give two surfaces. Fit each to a store of its own.');
+  const [idle] = Object.keys(option.pick(options, GROUND_SETTINGS));
+  if (idle && !options.ground) refuse(`${flagOf(idle)} has no effect without --ground. Leave it out.`);
 }

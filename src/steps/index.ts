@@ -38,7 +38,7 @@ export async function runSteps(
   const filtered = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
   const survey = {
     ...filtered.survey,
-    warnings: [...read.warnings, ...shapes.warnings, ...limitWarnings(filtered.survey.zRange, options)],
+    warnings: [...filtered.survey.warnings, ...shapes.warnings, ...limitWarnings(filtered.survey.zRange, options)],
   };
   const prepared = await prepare(filtered.job, opened, shapes.breaklines);
   if (filter) publisher.showSample('filtered', survey, prepared.own);

@@ -10,7 +10,7 @@ import { ceilLog2 } from '../core/numbers.js';
 import * as option from '../core/options.js';
 import type { Checked } from '../core/options.js';
 import type { Crs } from '../crs/crs.js';
-import { FILTER_OPTIONS } from '../filters/index.js';
+import { checkFilters, FILTER_OPTIONS } from '../filters/index.js';
 import { checkMethodOptions, DEFAULT_METHOD, METHOD_OPTIONS, type MethodName } from '../methods/index.js';
 import { openInputs, type FitInput } from '../readers/open.js';
 import { READ_OPTIONS } from '../readers/options.js';
@@ -137,6 +137,7 @@ export async function openRequest(given: FitInput, options: JobOptions): Promise
   const { inputs, warnings } = await openInputs(given, options, STORE_MARKS);
   checkMethodOptions(options.method, options);
   checkConstraints(options);
+  checkFilters(options);
   if (options.breaklines) requireHeights(options.breaklines);
   const crs = await resolveCrs(inputs, options);
   return { inputs, crs, options, warnings: [...warnings, ...inputs.flatMap((input) => input.warnings)] };

@@ -138,7 +138,7 @@ function rejectedIn(stored: Stored, areas: Area[]): FoundPoints {
       for (const area of index.search(values[at], values[at + 1], values[at], values[at + 1])) {
         const [x, y] = ownPlace(job, values[at], values[at + 1]);
         if (!isIn(areas[area], x, y)) continue;
-        points.push({ x, y, z: values[at + 2], residual: values[at + residual], count: 1, area });
+        points.push({ x, y, z: values[at + 2], residual: residual < 0 ? 0 : values[at + residual], count: 1, area });
         break;
       }
     }

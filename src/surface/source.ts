@@ -1,6 +1,6 @@
 import { refuse } from '../core/errors.js';
 import { BLOCK_CELLS } from '../core/grid.js';
-import type { Points } from '../core/points.js';
+import { columnOf, countOf, pointsOf, REJECTED, type Points } from '../core/points.js';
 import { boundsFromPlane, tidyFromPlane } from '../crs/frame.js';
 import { filterIn } from '../filters/index.js';
 import { degreesWarnings } from '../readers/check-crs.js';
@@ -82,15 +82,29 @@ class StoredSurface extends StoreReader implements Surface {
 
   rejectedPoints(visit: (batch: Points) => void): void {
     const { store, job } = this.source;
-    if (!filterIn(job.request.options)) refuse(`${store} has no rejected points, as it was not fitted with --clean.`);
+    if (!filterIn(job.request.options))
+      refuse(`${store} has no rejected points, as it was not fitted with --clean, --ground or --top.`);
     const inOwnCoordinates = (batch: Points): void => {
       const { values, stride } = batch;
-      for (let at = 0; at < values.length; at += stride)
+      for (let at = 0; job.survey.frame && at < values.length; at += stride)
         values.set(tidyFromPlane(job.survey.frame, values[at], values[at + 1]), at);
-      visit(batch);
+      visit(columnOf(batch, 'residual') < 0 ? this.#withResiduals(batch) : batch);
     };
     withSpill(rejectedFolder({ store, id: job.id }), (spill) =>
       spill.runs.forEach((run) => spill.readRun(run, run.bounds, inOwnCoordinates)),
     );
+  }
+
+  /** Points that were not judged by a surface are stored without them, in half the space. */
+  #withResiduals(points: Points): Points {
+    const heights = new Float64Array(countOf(points));
+    this.evaluateBeyond(points, 0, heights);
+    const measured = pointsOf(new Float64Array(REJECTED.length * heights.length), REJECTED);
+    heights.forEach((height, i) => {
+      const point = points.values.subarray(i * points.stride, i * points.stride + 3);
+      measured.values.set(point, i * measured.stride);
+      measured.values[i * measured.stride + 3] = point[2] - height;
+    });
+    return measured;
   }
 }

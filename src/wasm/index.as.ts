@@ -5,6 +5,7 @@ export { evaluatePlaces, openSurface, setPage } from './pages/evaluate.as';
 export { extendBlocks } from './window/extend.as';
 export { addLevelAbove, findEligible, openAnisotropy } from './window/anisotropy.as';
 export { encodeLeaf, gatherQuadrant, sortMorton, takeResiduals } from './leaves.as';
+export { copyWhere, dilate, erode, markFalls } from './morphology.as';
 export { openNoise } from './window/noise.as';
 export { addHalves } from './pages/pages.as';
 export { predictRows } from './predictor.as';

@@ -1,8 +1,7 @@
-import * as option from '../../core/options.js';
 import { countOf } from '../../core/points.js';
 import { stiffModel } from '../../methods/pyramid/model.js';
 import { sortIntoBuckets } from '../../wasm/runs/buckets.js';
-import type { Filter } from '../filter.js';
+import type { ResidualFilter } from '../filter.js';
 import { findBlunders } from './judge.js';
 
 /** On exact data, a deviation under this share of the range of heights is no blunder, however it stands out. */
@@ -10,8 +9,7 @@ const LEAST_DEVIATION = 1e-4;
 const GROUP_POINTS = 24;
 
 /** Davydov and Zeilfelder's procedure for raw soundings (section 6.6): fit coarsely, and reject what lies far off. */
-export const blunderFilter: Filter = {
-  option: option.onOff('find blunders and fit without them'),
+export const blunderFilter: ResidualFilter = {
   reason: 'blunder',
   halo: 1 / 64,
   reference: stiffModel,

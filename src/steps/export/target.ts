@@ -124,7 +124,7 @@ export async function chooseExports(
     if (resolve(path) === resolve(store))
       refuse(`${path} is both the store and an export. Leave out -o, or give it another name.`);
     if (own.layer === 'rejected' && !hasFilter)
-      refuse(`${path} would hold the points that --clean rejects. Add --clean.`);
+      refuse(`${path} would hold the points that a filter sets aside. Add --clean, --ground or --top.`);
   }
   return targets;
 }

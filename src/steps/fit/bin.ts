@@ -31,7 +31,12 @@ export async function binLevels(job: Job, { model: grid, binning, scales, count 
 }
 
 /** Enters in the ledger's grid index, under `name`, the tiles that hold any of a level's source. */
-async function locateTiles(job: Job, grid: Grid, { level, source, cells }: LevelPlan, name: string): Promise<void> {
+export async function locateTiles(
+  job: Job,
+  grid: Grid,
+  { level, source, cells }: Pick<LevelPlan, 'level' | 'source' | 'cells'>,
+  name: string,
+): Promise<void> {
   const { folders } = job;
   const runs = withSpill(spillFolder(folders, source), (spill) => spill.runs);
   const firsts = runs.map((_, i) => i).filter((i) => i % RUNS_TO_LOCATE_AT_ONCE === 0);

@@ -1,0 +1,97 @@
+// Finds the bare earth among the lowest point of each cell, and then keeps the points that lie on it. The opening is that
+// of Pingel, Clarke and McBride's simple morphological filter. All lengths here are metres.
+import { pad, type Bounds } from '../../core/bounds.js';
+import { significant } from '../../core/numbers.js';
+import { markOpened } from '../../wasm/morphology.js';
+import type { Workspace } from '../../wasm/workspace.js';
+import type { GridFilter, Judge } from '../filter.js';
+import { FULL, LowestGrid } from '../lowest-grid.js';
+import { DOOMED, GROUND } from './flags.js';
+import { LocalPlane, withItself } from './local-plane.js';
+import { DEPTH_FOR_SHEETS, dropLowOutliers, takeLowestSheets } from './low-outliers.js';
+import { regain } from './regain.js';
+import { dropRoofsAndHollows } from './roofs.js';
+import { LARGEST_BUILDING, LOWEST_OBJECT } from './settings.js';
+
+const SMALLEST_CELL = 1;
+/** In cells. A larger building makes the cells larger. */
+const [LEAST_HALO, MOST_HALO] = [40, 160];
+/** An object is what an octagon up to this radius lowers by this share of its radius, or at the most by this much. */
+const [WIDEST_OPENING, OPENING_SLOPE, SURE_FALL] = [28, 0.15, 3];
+/** In cells: how far a plane looks for ground. */
+const REACH = 5;
+/** Ground may stand this far over the plane of its neighbours, or lie this far under, and twice their misfit. */
+const [BUMP, DENT] = [0.3, 1];
+/** Between sparse points the ground itself has bumps. */
+const BUMP_A_CELL = 0.1;
+/** A point may be off its plane by the lowest object, twice the misfit, and this much for each unit of slope. */
+const SLACK_A_SLOPE = 0.3;
+const [KEPT, OBJECT, LOW] = [0, 1, 2];
+
+export const groundFilter: GridFilter = {
+  reasons: [
+    { name: 'object', isStored: true },
+    { name: 'lowOutlier', isStored: true },
+  ],
+  layOut(spacing, { largestBuilding = LARGEST_BUILDING }) {
+    const cell = significant(Math.max(SMALLEST_CELL, spacing(0.5), largestBuilding / MOST_HALO), 2);
+    const halo = Math.max(Math.ceil(largestBuilding / cell), LEAST_HALO);
+    return { cell, halo, depth: spacing(0.25) < cell / 4 ? DEPTH_FOR_SHEETS : 1 };
+  },
+  judge(work) {
+    const { largestBuilding = LARGEST_BUILDING, lowestObject = LOWEST_OBJECT } = work.settings;
+    const grid = new LowestGrid(work, 1);
+    if (work.layout.depth > 1) takeLowestSheets(grid);
+    dropLowOutliers(grid);
+    // The ground around a cluster of outliers has been taken for an object, so it is looked for once more.
+    for (let attempt = 0; attempt < 2; attempt++) {
+      open(work.workspace, grid, Math.min(WIDEST_OPENING, largestBuilding / 2));
+      if (!dropRoofsAndHollows(grid, largestBuilding)) break;
+    }
+    const [near, bump] = [
+      pad(work.tile, 4 * REACH),
+      Math.max((BUMP * lowestObject) / LOWEST_OBJECT, BUMP_A_CELL * grid.cell),
+    ];
+    prune(grid, near, bump);
+    regain(grid);
+    prune(grid, near, bump);
+    return judgeBy(grid, lowestObject);
+  },
+};
+
+function open(workspace: Workspace, grid: LowestGrid, widest: number): void {
+  const { flags, heights, cell: side } = grid;
+  const grids = [0, 1, 2, 3, 4].map((which) => grid.scratch(Float32Array, which));
+  const [opened] = grids;
+  opened.set(heights);
+  const mostFall = (radius: number): number => Math.min(OPENING_SLOPE * radius * side, Math.max(SURE_FALL, side));
+  markOpened(workspace, grids, grid.width, widest / side + 0.5, mostFall);
+  for (let cell = grid.start; cell < grid.end; cell++)
+    if (flags[cell]) flags[cell] = opened[cell] > -Infinity ? FULL | GROUND : FULL;
+}
+
+/** On a slope, an opening misses undergrowth, and outliers find company downhill. Both stand out from a plane. */
+function prune(grid: LowestGrid, cells: Bounds, bump: number): void {
+  const { flags, heights } = grid;
+  const plane = new LocalPlane(grid, grid.around(REACH), 12);
+  grid.forEachIn(cells, (cell) => {
+    if (!(flags[cell] & GROUND) || plane.fitAt(cell) <= 3) return;
+    const rise = heights[cell] - plane.height;
+    if (rise > bump + 2 * plane.misfit || -rise > DENT + grid.cell + 4 * plane.misfit) flags[cell] |= DOOMED;
+  });
+  for (let cell = grid.start; cell < grid.end; cell++) if (flags[cell] & DOOMED) flags[cell] = FULL;
+}
+
+function judgeBy(grid: LowestGrid, lowestObject: number): Judge {
+  const { flags, heights } = grid;
+  const plane = new LocalPlane(grid, withItself(grid, REACH), 8);
+  return (x, y, z) => {
+    const cell = grid.cellAt(x, y);
+    const height = grid.heightOf(z);
+    if (flags[cell] & GROUND && Math.abs(height - heights[cell]) < lowestObject / 2) return KEPT;
+    if (plane.fit(cell, grid.eastOf(x), grid.northOf(y), height) < 3) return height < heights[cell] ? LOW : OBJECT;
+    const rise = height - plane.height;
+    if (Math.abs(rise) < lowestObject + SLACK_A_SLOPE * plane.slope + 2 * plane.misfit) return KEPT;
+    return rise > 0 ? OBJECT : LOW;
+  };
+}

@@ -1,0 +1,68 @@
+import { badInput } from '../../core/errors.js';
+import { tileName } from '../../core/grid.js';
+import { sumOver } from '../../core/numbers.js';
+import { typicalSpacing } from '../../core/spacing.js';
+import { flagOf } from '../../core/words.js';
+import { groundScale } from '../../crs/crs.js';
+import type { GridFilter, Metres } from '../../filters/filter.js';
+import type { FilterChoice } from '../../filters/index.js';
+import { cellsAUnit, largestTile } from '../../filters/lowest-grid.js';
+import { degreesWarnings } from '../../readers/check-crs.js';
+import type { Survey } from '../../store/job.js';
+import { pointsIn } from '../../store/run.js';
+import { locateTiles } from '../fit/bin.js';
+import { pointStatsOf } from '../ingest/stats.js';
+import type { Job } from '../job.js';
+import type { Filtered } from './filtered.js';
+
+/** A tile of dense points is made smaller, to about this many, but no narrower than its halo. */
+const AIMED_POINTS = 2_000_000;
+
+/** Judges the points a tile at a time. The tiles depend on the points alone, never on --tile-cells. */
+export async function filterByGrid(
+  job: Job,
+  filter: GridFilter,
+  choice: FilterChoice,
+  survey: Survey,
+): Promise<Filtered[]> {
+  const { folders, ledger } = job;
+  const metres = metresIn(survey, choice);
+  const { bounds, spacings, zRange, count, sample } = await pointStatsOf(job);
+  const spacing = (share: number): number => metres.across * typicalSpacing(spacings, share);
+  const layout = filter.layOut(spacing, choice);
+  const aimed = Math.floor((Math.sqrt(AIMED_POINTS) * spacing(0.5)) / layout.cell);
+  const cells = Math.min(Math.max(aimed, layout.halo), largestTile(layout));
+  const grid = { cell: 1 / cellsAUnit(layout, metres) };
+  const shared = {
+    folders,
+    choice,
+    layout,
+    metres,
+    bounds,
+    middle: (zRange[0] + zRange[1]) / 2,
+    columns: sample.columns,
+    cells,
+  };
+
+  const advance = job.progressOver('clean', count);
+  await locateTiles(job, grid, { level: 0, source: undefined, cells }, 'sift');
+  const results = new Map<string, Filtered>();
+  await job.forEach(ledger.tiles(job.stage('sift')), async ([column, row]) => {
+    const name = tileName(column, row);
+    const result = await job.once('sift', name, () => job.executor.run('sift', { ...shared, column, row }));
+    results.set(name, result);
+    advance((pointsIn(result.kept) + sumOver(Object.values(result.skipped), Number)) / count);
+  });
+  return [...results].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, result]) => result);
+}
+
+/** With no CRS, x, y and z are taken to be metres. */
+function metresIn(survey: Survey, { name }: FilterChoice): Metres {
+  const { crs } = survey;
+  if (degreesWarnings(survey).length > 0) {
+    const remedy = 'Give their CRS with --crs, as EPSG:4326, or that of any grid in metres if they are metres';
+    throw badInput(`x and y look like degrees, and there is no CRS, so ${flagOf(name)} cannot tell sizes. ${remedy}.`);
+  }
+  const up = crs?.metresPerZ ?? 1;
+  return { across: groundScale(crs, 0)[1] * up, up };
+}

@@ -1,5 +1,6 @@
 import { PNG } from 'pngjs';
 import { expect } from 'vitest';
+import { createTileHandler, fit } from '../../src/index.ts';
 import { run } from './gdal.js';
 
 const HALF_WORLD = Math.PI * 6378137;
@@ -42,3 +43,24 @@ export function pixelsOf(bytes) {
 
 export const fromTerrarium = ([r, g, b]) => r * 256 + g + b / 256 - 32768;
 export const fromTerrainRgb = ([r, g, b]) => (r * 65536 + g * 256 + b) / 10 - 10000;
+
+/** Interrupts a fit at the first report of progress that `isFarEnough`. */
+export async function fitUntil(input, store, options, isFarEnough) {
+  const controller = new AbortController();
+  const onProgress = (progress) => isFarEnough(progress) && controller.abort();
+  await expect(fit(input, store, { ...options, onProgress, signal: controller.signal })).rejects.toThrow(/Interrupted/);
+}
+
+/** A store's routes with no socket. With a test's `context`, they are closed when it ends. */
+export async function handlerOf(context, store, options) {
+  const handler = await createTileHandler(store, { workers: 1, ...options });
+  context?.onTestFinished(() => handler.close());
+  const get = (path) => handler.fetch(new Request(`http://localhost/${path}`));
+  const json = async (path) => (await get(path)).json();
+  const sceneWhen = async (holds) => {
+    let scene;
+    await expect.poll(async () => holds((scene = await json('viewer/scene.json'))), { timeout: 30_000 }).toBeTruthy();
+    return scene;
+  };
+  return { ...handler, get, json, sceneWhen };
+}

@@ -3,7 +3,7 @@
 // times the fit alone and with a client that asks for the same, by turns. With no file, it generates 20 million points.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -33,7 +33,13 @@ if (!chromiumPath()) {
 const input = positionals[0] ? surveyFile(positionals[0]) : join(scratch, 'survey.xyz');
 if (!positionals[0]) writeSurvey(input, { count: 2e7 });
 
-/** `fitted` gives the seconds from the start of the process to its report. */
+/** Linux counts a process's time on all its threads in hundredths of a second. */
+function processorSeconds({ pid }) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** `fitted` gives the seconds from the start of the process to its report, and those that it kept a core busy. */
 function startFit(...flags) {
   rmSync(join(scratch, 'site'), { recursive: true, force: true });
   const started = performance.now();
@@ -42,11 +48,14 @@ function startFit(...flags) {
   const child = spawn(process.execPath, args, { cwd: scratch });
   process.on('exit', () => child.kill());
   const closed = once(child, 'close');
-  let said = '';
+  let [said, busy] = ['', 0];
+  const watch = setInterval(() => child.exitCode === null && (busy = processorSeconds(child)), 100);
   const fitted = new Promise((done, fail) => {
-    child.stderr.on('data', (text) => /^Fitted /m.test((said += text)) && done(seconds()));
+    child.stderr.on('data', (text) => {
+      if (/^Fitted /m.test((said += text))) done({ seconds: seconds(), busy });
+    });
     closed.then(() => fail(new Error(said)));
-  });
+  }).finally(() => clearInterval(watch));
   const url = once(child.stdout, 'data').then(([text]) => String(text).trim());
   return { seconds, fitted, url, stop: () => (child.kill('SIGINT'), closed) };
 }
@@ -81,27 +90,29 @@ async function watchInBrowser() {
     if (values.shots)
       await page.screenshot({ path: resolve(process.env.INIT_CWD ?? '.', values.shots, `${stages.length}.png`) });
   }
-  const seconds = await job.fitted;
+  const { seconds } = await job.fitted;
   await Promise.all([browser.close(), job.stop()]);
   const longest = [...asked.values()].reduce((a, b) => (b.length > a.length ? b : a));
   return { seconds, stages, loads, faults, paths: longest };
 }
 
-/** It asks for the page's longest list at every stage, as a browser would that took no time to draw. */
+/** It asks for the page's longest list at each stage that would change those tiles, as a browser would that took no time. */
 async function fitWithClient(paths) {
   const job = startFit('--serve', '--port', '0');
   const url = await job.url;
+  const deepest = Math.max(...paths.map((path) => Number(/^relief\/(\d+)/.exec(path)?.[1] ?? 0)));
   const counts = { stages: 0, requests: 0, failed: 0 };
   let isOver = false;
   void job.fitted.then(() => (isOver = true));
   for (let shown; !isOver; await setTimeout(POLL_MILLISECONDS)) {
-    const version = (await (await fetch(`${url}viewer/scene.json`)).json()).surface?.version;
-    if (version === shown) continue;
-    [shown, counts.stages] = [version, counts.stages + 1];
+    const { surface } = await (await fetch(`${url}viewer/scene.json`)).json();
+    const isFineEnough = shown?.preview && !shown.preview.isSketch && shown.preview.zoom > deepest + 1;
+    if (!surface?.preview || surface.version === shown?.version || isFineEnough) continue;
+    [shown, counts.stages] = [surface, counts.stages + 1];
     const left = [...paths];
     const connection = async () => {
       for (let path; (path = left.shift()); counts.requests++) {
-        const response = await fetch(`${url}${path}surface=${version}`);
+        const response = await fetch(`${url}${path}surface=${surface.version}`);
         await response.arrayBuffer();
         if (!response.ok) counts.failed++;
       }
@@ -109,7 +120,7 @@ async function fitWithClient(paths) {
     await Promise.all(Array.from({ length: CONNECTIONS }, connection));
   }
   await job.stop();
-  return { seconds: await job.fitted, ...counts };
+  return { ...(await job.fitted), ...counts };
 }
 
 async function fitAlone() {
@@ -139,14 +150,11 @@ for (let pair = 0; pair < Number(values.pairs); pair++) {
   const served = await fitWithClient(watched.paths);
   const alone = first ?? (await fitAlone());
   failed += served.failed;
-  rows.push([
-    alone.toFixed(1),
-    served.seconds.toFixed(1),
-    (served.seconds / alone).toFixed(2),
-    served.stages,
-    served.requests,
-    served.failed,
-  ]);
+  const compared = (name) => [alone[name].toFixed(1), served[name].toFixed(1), (served[name] / alone[name]).toFixed(2)];
+  rows.push([...compared('seconds'), ...compared('busy'), served.stages, served.requests, served.failed]);
 }
-printTable(['Alone, s', 'With a client, s', 'Ratio', 'Stages', 'Requests', 'Failed'], rows);
+printTable(
+  ['Alone, s', 'With a client', 'Ratio', 'Alone, core-s', 'With a client', 'Ratio', 'Stages', 'Requests', 'Failed'],
+  rows,
+);
 process.exit(failed > 0 ? 1 : 0);

@@ -9,9 +9,6 @@ const CONTROLS = 'layer ramp min max shading contours interval terrain exaggerat
 
 const plain = (value: number, span: number): string => formatted(value, span / 100).replaceAll(',', '');
 
-/** That of the pictures on the map, whose tiles are of 256 pixels where MapLibre counts for 512. */
-export const tileZoom = ({ map }: Viewer): number => Math.round(map.getZoom() + (devicePixelRatio > 1 ? 2 : 1));
-
 export function connectControls(viewer: Viewer): void {
   const { map } = viewer;
   const setRange = (texts: string[]): void => {
@@ -36,7 +33,7 @@ export function connectControls(viewer: Viewer): void {
       .getBounds()
       .toArray()
       .map(([lon, lat]) => [Math.min(Math.max(lon, -720), 720), lat]);
-    const query = { layer: viewer.look.layer, zoom: tileZoom(viewer), corners: corners.join(';') };
+    const query = { layer: viewer.look.layer, zoom: viewer.tileZoom, corners: corners.join(';') };
     stretch(urlFor(viewer.surface, 'viewer/range', query));
   });
   viewer.on(['surface', 'look'], () => showState(viewer));

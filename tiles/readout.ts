@@ -1,4 +1,3 @@
-import { tileZoom } from './controls.js';
 import { brief, counted, formatted, heightName, heightText, LAYER_NAMES, placeText, signed, unitOf } from './format.js';
 import type { LngLat } from './maplibre-gl.mjs';
 import { element, listRows } from './page.js';
@@ -44,7 +43,7 @@ export function connectReadout(viewer: Viewer): void {
       const { surface, look } = viewer;
       const [west, south, east, north] = surface.bounds;
       const [lon, lat] = [west + ((((place.lng - west) % 360) + 360) % 360), place.lat];
-      const url = urlFor(surface, 'viewer/readout', { lon, lat, layer: look.layer, zoom: tileZoom(viewer) });
+      const url = urlFor(surface, 'viewer/readout', { lon, lat, layer: look.layer, zoom: viewer.tileZoom });
       const isNear = lon <= east && lat >= south && lat <= north;
       const answer = isNear ? await fetchJson<Readout>(url).catch(() => undefined) : undefined;
       if (viewer.surface !== surface || viewer.look.layer !== look.layer) continue;

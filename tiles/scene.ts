@@ -15,8 +15,8 @@ export interface Scene {
 export interface Surface {
   /** Up to the dot, it is the same for all stages of one fit. */
   version: string;
-  /** While it is provisional. */
-  preview: { isSketch: boolean; cell: number } | null;
+  /** While it is provisional. From `zoom` on, tiles have more detail to come. */
+  preview: { isSketch: boolean; cell: number; zoom: number } | null;
   points: number;
   rejected: number;
   /** From which each kind is far enough apart to show. */

@@ -25,6 +25,8 @@ export class Viewer {
   readonly #scale = new ScaleControl();
   readonly #pin = new Marker({ element: Object.assign(made('div'), { className: 'pin' }), opacityWhenCovered: 1 });
   #first: Surface;
+  /** The stage that the tiles are of. */
+  #tiled: Surface;
   #drawn: Shapes = { type: 'FeatureCollection', features: [] };
   /** Whether the map's style can be changed, and the lineage that it shows. */
   #isReady = false;
@@ -32,13 +34,14 @@ export class Viewer {
 
   constructor(public surface: Surface) {
     const { map } = this;
-    this.#first = surface;
+    this.#first = this.#tiled = surface;
     this.look = lookAt(surface);
     map.addControl(new NavigationControl({ visualizePitch: true }));
     map.on('style.load', () => {
       this.#isReady = true;
       this.#restyle();
     });
+    map.on('moveend', () => this.#tiled === this.surface || this.#restyle());
     map.on('error', ({ error }) => {
       const isBasemap = this.surface.basemap && !(error as { url?: string }).url?.startsWith(location.origin);
       const fault = isBasemap
@@ -53,6 +56,11 @@ export class Viewer {
       element('map').ariaBusy = 'false';
       element('map').dataset.surface = this.surface.version;
     });
+  }
+
+  /** That of the pictures on the map, whose tiles are of 256 pixels where MapLibre counts for 512. */
+  get tileZoom(): number {
+    return Math.round(this.map.getZoom() + (devicePixelRatio > 1 ? 2 : 1));
   }
 
   on(changes: Change[], listener: () => void): void {
@@ -103,11 +111,20 @@ export class Viewer {
     this.#events.dispatchEvent(new Event('visit'));
   }
 
+  /** Levels finer than the view's pixels would change nothing in it, and drawing them would only slow the fit. */
+  #isTiledFinely(): boolean {
+    const [{ preview }, { surface }] = [this.#tiled, this];
+    if (!preview || preview.isSketch || !surface.preview || lineageOf(this.#tiled) !== lineageOf(surface)) return false;
+    // A tilted view has larger tiles in front.
+    return preview.zoom > this.tileZoom + (this.map.getPitch() > 0 ? 1 : 0);
+  }
+
   #restyle(): void {
     const { map, surface } = this;
     element('map').ariaBusy = 'true';
     if (!this.#isReady) return;
-    const style = styleOf(surface, this.#first, this.look, this.#drawn);
+    if (!this.#isTiledFinely()) this.#tiled = surface;
+    const style = styleOf(this.#tiled, this.#first, this.look, this.#drawn);
     // Nothing of another fit may stay on screen. A stage of the same fit stays until the next one's tiles are in.
     if (this.#styled !== lineageOf(surface)) {
       [this.#styled, this.#isReady] = [lineageOf(surface), false];

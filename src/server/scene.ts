@@ -43,7 +43,7 @@ function describeSurface(site: Site, served: Served, state: StoreState) {
   const noBasemap = site.basemap && isLocal ? ['There is no basemap, as the surface has no place on the globe.'] : [];
   return {
     version: `${lineage}.${preview?.stage ?? 'final'}`,
-    preview: preview ? { isSketch: !!preview.sketch, cell: preview.detail } : null,
+    preview: preview ? { isSketch: !!preview.sketch, cell: preview.detail, zoom: frame.zoomFor(preview.detail) } : null,
     points,
     rejected: counts.rejected,
     pointZooms: { used: zoomFor('used'), rejected: zoomFor('rejected') },

@@ -51,6 +51,8 @@ export interface FilterSettings {
 export interface GridLayout {
   /** The side of a cell. */
   cell: number;
+  /** The usual distance between points. */
+  spacing: number;
   /** In cells. */
   halo: number;
   /** How many of a cell's lowest points the grid is to tell apart. */

@@ -20,12 +20,14 @@ const [LEAST_HALO, MOST_HALO] = [40, 160];
 const [WIDEST_OPENING, OPENING_SLOPE, SURE_FALL] = [28, 0.15, 3];
 /** In cells: how far a plane looks for ground. */
 const REACH = 5;
-/** Ground may stand this far over the plane of its neighbours, or lie this far under, and twice their misfit. */
+/** Ground may stand this far over the plane of its neighbours, or lie this far under, and some of their misfit. */
 const [BUMP, DENT] = [0.3, 1];
 /** Between sparse points the ground itself has bumps. */
 const BUMP_A_CELL = 0.1;
-/** A point may be off its plane by the lowest object, twice the misfit, and this much for each unit of slope. */
+/** A point may be off its plane by the lowest object, some of the misfit, and this much for each unit of slope. */
 const SLACK_A_SLOPE = 0.3;
+/** A plane with this misfit may straddle a cliff, so a point up to this many misfits over it may be on the brink. */
+const [CLIFF, CLIFF_MISFITS] = [0.3, 8];
 const [KEPT, OBJECT, LOW] = [0, 1, 2];
 
 export const groundFilter: GridFilter = {
@@ -36,7 +38,7 @@ export const groundFilter: GridFilter = {
   layOut(spacing, { largestBuilding = LARGEST_BUILDING }) {
     const cell = significant(Math.max(SMALLEST_CELL, spacing(0.5), largestBuilding / MOST_HALO), 2);
     const halo = Math.max(Math.ceil(largestBuilding / cell), LEAST_HALO);
-    return { cell, halo, depth: spacing(0.25) < cell / 4 ? DEPTH_FOR_SHEETS : 1 };
+    return { cell, spacing: spacing(0.5), halo, depth: spacing(0.25) < cell / 4 ? DEPTH_FOR_SHEETS : 1 };
   },
   judge(work) {
     const { largestBuilding = LARGEST_BUILDING, lowestObject = LOWEST_OBJECT } = work.settings;
@@ -52,10 +54,12 @@ export const groundFilter: GridFilter = {
       pad(work.tile, 4 * REACH),
       Math.max((BUMP * lowestObject) / LOWEST_OBJECT, BUMP_A_CELL * grid.cell),
     ];
-    prune(grid, near, bump);
+    // Roughness between the lowest points may be the ground's own only if the points are too sparse to show its shape.
+    const doubt = Math.min(work.layout.spacing / grid.cell, 1) ** 2;
+    prune(grid, near, bump, 1 + doubt);
     regain(grid);
-    prune(grid, near, bump);
-    return judgeBy(grid, lowestObject);
+    prune(grid, near, bump, 1 + doubt);
+    return judgeBy(grid, lowestObject, 2 * doubt);
   },
 };
 
@@ -71,27 +75,32 @@ function open(workspace: Workspace, grid: LowestGrid, widest: number): void {
 }
 
 /** On a slope, an opening misses undergrowth, and outliers find company downhill. Both stand out from a plane. */
-function prune(grid: LowestGrid, cells: Bounds, bump: number): void {
+function prune(grid: LowestGrid, cells: Bounds, bump: number, misfits: number): void {
   const { flags, heights } = grid;
   const plane = new LocalPlane(grid, grid.around(REACH), 12);
   grid.forEachIn(cells, (cell) => {
     if (!(flags[cell] & GROUND) || plane.fitAt(cell) <= 3) return;
     const rise = heights[cell] - plane.height;
-    if (rise > bump + 2 * plane.misfit || -rise > DENT + grid.cell + 4 * plane.misfit) flags[cell] |= DOOMED;
+    if (rise > bump + misfits * plane.misfit || -rise > DENT + grid.cell + 4 * plane.misfit) flags[cell] |= DOOMED;
   });
   for (let cell = grid.start; cell < grid.end; cell++) if (flags[cell] & DOOMED) flags[cell] = FULL;
 }
 
-function judgeBy(grid: LowestGrid, lowestObject: number): Judge {
+function judgeBy(grid: LowestGrid, lowestObject: number, misfits: number): Judge {
   const { flags, heights } = grid;
   const plane = new LocalPlane(grid, withItself(grid, REACH), 8);
+  const upperSide = new LocalPlane(grid, withItself(grid, 2), 8, true);
   return (x, y, z) => {
     const cell = grid.cellAt(x, y);
     const height = grid.heightOf(z);
     if (flags[cell] & GROUND && Math.abs(height - heights[cell]) < lowestObject / 2) return KEPT;
     if (plane.fit(cell, grid.eastOf(x), grid.northOf(y), height) < 3) return height < heights[cell] ? LOW : OBJECT;
     const rise = height - plane.height;
-    if (Math.abs(rise) < lowestObject + SLACK_A_SLOPE * plane.slope + 2 * plane.misfit) return KEPT;
-    return rise > 0 ? OBJECT : LOW;
+    const slack = lowestObject + SLACK_A_SLOPE * plane.slope;
+    if (rise < 0) return -rise < slack + 2 * plane.misfit ? KEPT : LOW;
+    if (rise < slack + misfits * plane.misfit) return KEPT;
+    if (plane.misfit < CLIFF || rise > CLIFF_MISFITS * plane.misfit) return OBJECT;
+    const isFitted = upperSide.fit(cell, grid.eastOf(x), grid.northOf(y), height) > 3;
+    return isFitted && Math.abs(height - upperSide.height) + 2 * upperSide.misfit < lowestObject ? KEPT : OBJECT;
   };
 }

@@ -26,6 +26,7 @@ export const topFilter: GridFilter = {
   ],
   layOut: (spacing) => ({
     cell: significant(BIN_SPACINGS * spacing(0.5), 3) || 1,
+    spacing: spacing(0.5),
     halo: DEPTH * REACH + 1,
     depth: DEPTH,
   }),

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { fit, openSurface } from '../../src/index.ts';
 import { surveyPoints } from '../../scripts/survey.mjs';
-import { start, tilefit } from '../support/cli.js';
+import { MAIN, start, startNode, tilefit } from '../support/cli.js';
 import { asText, fileWith, freshPath } from '../support/files.js';
 import { randomPlaces } from '../support/surface.js';
 
@@ -11,7 +11,7 @@ const store = freshPath();
 let fitting;
 
 beforeAll(async () => {
-  fitting = await tilefit(['fit', input, '-o', store, '--crs', 'epsg:32632']);
+  fitting = await startNode([MAIN, 'fit', input, '-o', store, '--crs', 'epsg:32632']).ended;
 });
 
 test('fit reports on stderr in plain lines, and ends with a summary', () => {

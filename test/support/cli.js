@@ -22,7 +22,11 @@ export function startNode(args, options = {}) {
   return { child, ended, says, output };
 }
 
-export const start = (args, options) => startNode([MAIN, ...args], options);
+/** On one thread, unless a flag bears on that, as a second costs a small job more than it saves. `startNode` adds nothing. */
+export function start([command, ...args], options) {
+  const isOpen = /^(fit|export|volume)$/.test(command) && !args.some((arg) => /^--(workers|memory|queue)/.test(arg));
+  return startNode([MAIN, command, ...(isOpen ? ['--workers', 1] : []), ...args], options);
+}
 
 export function tilefit(args, input = '') {
   const { child, ended } = start(args);

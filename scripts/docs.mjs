@@ -12,8 +12,10 @@ import { steady, withOutput } from './transcript.mjs';
 process.chdir(ROOT);
 const isCheck = process.argv.includes('--check');
 
-for (const [path, make] of Object.entries({ 'docs/flags.md': flagReference, 'docs/api.md': apiReference })) {
-  const page = await format(await make(), { ...(await resolveConfig(path)), filepath: path });
+const flags = await flagReference();
+
+for (const [path, text] of Object.entries({ 'docs/flags.md': flags, 'docs/api.md': apiReference(flags) })) {
+  const page = await format(text, { ...(await resolveConfig(path)), filepath: path });
   if (!isCheck) writeFileSync(path, page);
   else if (readFileSync(path, 'utf8') !== page) {
     console.error(`${path} is not what the declarations give. Run npm run docs.`);

@@ -30,7 +30,7 @@ try {
     throw new Error('The map did not come to rest.');
   }
 
-  await page.goto(server.url + (process.argv[2] ?? ''));
+  await page.goto(server.url);
   await settled();
   await page.mouse.move(0.62 * SIZE.width, 0.6 * SIZE.height);
   for (let turn = 0; turn < 2; turn++) (await page.mouse.wheel(0, -240), await page.waitForTimeout(1000));

@@ -23,7 +23,8 @@ const membersOf = (type) =>
     .filter(isOurs)
     .sort((a, b) => a.name.localeCompare(b.name, 'en'));
 
-export function apiReference() {
+/** `flags` is the flag reference, as some options are the library's alone. */
+export function apiReference(flags) {
   const { options } = ts.convertCompilerOptionsFromJson(
     ts.readConfigFile('tsconfig.json', ts.sys.readFile).config.compilerOptions,
     '.',
@@ -31,12 +32,12 @@ export function apiReference() {
   const program = ts.createProgram(Object.values(ENTRIES), { ...options, stableTypeOrdering: true });
   const sections = Object.entries(ENTRIES).flatMap(([name, path]) => [
     `## ${name}`,
-    ...sectionsOf(program.getTypeChecker(), program.getSourceFile(path)),
+    ...sectionsOf(program.getTypeChecker(), program.getSourceFile(path), flags),
   ]);
   return [INTRODUCTION, ...sections].join('\n\n');
 }
 
-function sectionsOf(checker, file) {
+function sectionsOf(checker, file, flags) {
   const original = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
   const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(file));
   const isValue = (symbol) => !(original(symbol).flags & IS_TYPE);
@@ -53,19 +54,19 @@ function sectionsOf(checker, file) {
   const renamed = (text) =>
     [...names].reduce((all, [symbol, name]) => all.replace(new RegExp(`\\b${symbol.name}\\b`, 'g'), name), text);
 
-  function textOf(type, flags = 0) {
+  function textOf(type, format = 0) {
     // These two are made from the options' declarations, which are no concern of the reader's.
     const made = checker.getNonNullableType(type);
     if (['Given', 'Checked'].includes(made.aliasSymbol?.name)) return `{ ${membersOf(made).map(fieldOf).join('; ')} }`;
-    noteNamesIn(checker.typeToTypeNode(type, undefined, IN_FULL | flags));
-    return renamed(checker.typeToString(type, undefined, IN_FULL | flags));
+    noteNamesIn(checker.typeToTypeNode(type, undefined, IN_FULL | format));
+    return renamed(checker.typeToString(type, undefined, IN_FULL | format));
   }
 
   /** A member's or a parameter's name and type. */
   function partsOf(symbol) {
-    const { valueDeclaration: node, flags } = symbol;
+    const { valueDeclaration: node } = symbol;
     const isParameter = node && ts.isParameter(node);
-    const isOptional = isParameter ? checker.isOptionalParameter(node) : flags & ts.SymbolFlags.Optional;
+    const isOptional = isParameter ? checker.isOptionalParameter(node) : symbol.flags & ts.SymbolFlags.Optional;
     const text = textOf(checker.getTypeOfSymbol(symbol));
     const name = isParameter && !ts.isIdentifier(node.name) ? 'options' : symbol.name;
     return isOptional
@@ -86,7 +87,8 @@ function sectionsOf(checker, file) {
     const [declaration] = member.declarations;
     const isOption =
       ts.isObjectLiteralExpression(declaration.parent) && checker.getTypeAtLocation(declaration).getProperty('schema');
-    return isOption ? code(`--${member.name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`) : '';
+    const flag = `--${member.name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+    return isOption && new RegExp(`${flag}(?![\\w-])`).test(flags) ? code(flag) : '';
   }
 
   const rowOf = (member) => [

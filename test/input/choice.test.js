@@ -131,6 +131,16 @@ test('a cloud with no ground class draws a hint, unless its classes were chosen'
   expect((await fitted(raw, { classes: [1] })).warnings).toEqual([]);
 });
 
+test.for(['ground', 'top'])('--%s reads every class but noise, unless told, and draws no hint', async (filter) => {
+  const points = tile(1000, 2000).map(([x, y], i) => [x, y, 5, [1, 2, 5, 7][i % 4]]);
+  const all = await fitted(las(points), { [filter]: true });
+  expect([all.classesLeftOut, all.points.skipped.noise]).toEqual([{ 7: points.length / 4 }, points.length / 4]);
+  const chosen = await fitted(las(points), { [filter]: true, classes: [1] });
+  expect(Object.keys(chosen.classesLeftOut)).toEqual(['2', '5', '7']);
+  const raw = await fitted(las(points.filter((point) => point[3] === 1)), { [filter]: true });
+  expect(raw.warnings.join()).not.toMatch(/classed as ground/);
+});
+
 describe('--bounds', () => {
   const tiles = [tile(1000, 2000), tile(1101, 2000), tile(1202, 2000)];
   const bounds = [1030, 2010, 1150, 2080];

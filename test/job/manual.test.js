@@ -6,6 +6,9 @@ import { steady, withOutput } from '../../scripts/transcript.mjs';
 import { MAIN } from '../support/cli.js';
 import { freshPath } from '../support/files.js';
 
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((page) =>
+  page.endsWith('.md'),
+);
 const textOf = (path) => readFileSync(path, 'utf8');
 
 test('the worked examples print what their page shows', async () => {
@@ -14,8 +17,15 @@ test('the worked examples print what their page shows', async () => {
   expect(steady(real), 'If the change is meant, run npm run docs').toBe(steady(page));
 });
 
+test('the files that the manual names exist', () => {
+  const named = PAGES.flatMap(
+    (page) => textOf(join(ROOT, page)).match(/(?<=`)(src|test|scripts|bench)\/[\w./-]*(?=`)/g) ?? [],
+  );
+  expect(named).toContain('src/index.ts');
+  expect(named.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+});
+
 test("the manual's links lead to its pages and their headings", () => {
-  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
   const anchorsIn = (path) =>
     [...textOf(path).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
       heading
@@ -23,15 +33,13 @@ test("the manual's links lead to its pages and their headings", () => {
         .replace(/[^\p{L}\p{N} -]/gu, '')
         .replaceAll(' ', '-'),
     );
-  const links = pages
-    .filter((page) => page.endsWith('.md'))
-    .flatMap((page) =>
-      [...textOf(join(ROOT, page)).matchAll(/\]\(([\w./-]*)(?:#([^)]+))?\)/g)].map((link) => [page, ...link.slice(1)]),
-    );
+  const links = PAGES.flatMap((page) =>
+    [...textOf(join(ROOT, page)).matchAll(/\]\(([\w./-]*)(?:#([^)]+))?\)/g)].map((link) => [page, ...link.slice(1)]),
+  );
   const broken = links.filter(([page, file, anchor]) => {
     const path = file ? join(ROOT, dirname(page), file) : join(ROOT, page);
     return !existsSync(path) || (anchor && !anchorsIn(path).includes(anchor));
   });
-  expect(links.length).toBeGreaterThan(pages.length);
+  expect(links.length).toBeGreaterThan(PAGES.length);
   expect(broken).toEqual([]);
 });

@@ -37,10 +37,15 @@ export interface Verdicts {
 export interface GridFilter {
   /** What its rejected points are counted as, and whether the store keeps them. */
   reasons: { name: string; isStored: boolean }[];
+  /** The surface is to pass through the points that it keeps, and stay between those of neighbouring cells. */
+  keepsToBins?: boolean;
   /** `spacing` gives the distance apart that a share of the points are closer than. */
   layOut(spacing: (share: number) => number, settings: FilterSettings): GridLayout;
-  /** What it gives holds until the workspace's `copy` area is next used. */
-  judge(work: GridWork): Judge;
+  /**
+   * What it gives holds until the workspace's `copy` area is next used. A filter that `keepsToBins` also gives each cell's
+   * height, in millimetres up from the middle, or NaN.
+   */
+  judge(work: GridWork): { judge: Judge; envelope?: (column: number, row: number) => number };
 }
 
 export interface FilterSettings {

@@ -35,10 +35,12 @@ export function filterIn(options: Checked<typeof FILTER_OPTIONS>): FilterChoice 
   return name && { name, ...option.pick(options, GROUND_SETTINGS) };
 }
 
-export function checkFilters(options: Checked<typeof FILTER_OPTIONS>): void {
+export function checkFilters(options: Checked<typeof FILTER_OPTIONS> & { log?: unknown; anisotropy?: unknown }): void {
   const [first, second] = NAMES.filter((name) => options[name]) as (FilterName | undefined)[];
   if (first === 'clean' && second) refuse(`${flagOf(second)} drops outliers itself. Leave out --clean.`);
   if (second) refuse('--ground and --top give two surfaces. Fit each to a store of its own.');
+  const unfit = (['log', 'anisotropy'] as const).find((name) => options.top && options[name]);
+  if (unfit) refuse(`--top keeps the surface to the heights of square bins. Leave out ${flagOf(unfit)}.`);
   const [idle] = Object.keys(option.pick(options, GROUND_SETTINGS));
   if (idle && !options.ground) refuse(`${flagOf(idle)} has no effect without --ground. Leave it out.`);
 }

@@ -19,7 +19,8 @@ const SCRATCH_GRIDS_AN_AREA = 3;
  * A key is a point's height in whole millimetres, and then its place in the cell, so that the least is the lowest point,
  * whatever the order that they come in.
  */
-const [STEPS_A_METRE, PLACES] = [1000, 512];
+export const STEPS_A_METRE = 1000;
+const PLACES = 512;
 const PER_STEP = PLACES ** 2;
 
 /** The side of the largest tile whose grid fits the workspace. */
@@ -129,6 +130,12 @@ export class LowestGrid {
     const end = Math.min((north - this.#south + 1) * this.width, this.end);
     for (let row = Math.max((south - this.#south) * this.width, this.start); row < end; row += this.width)
       for (let cell = row + first; cell <= row + last; cell++) visit(cell);
+  }
+
+  /** By its column and row from the coordinate origin. -1 outside the grid. */
+  cellNumbered(column: number, row: number): number {
+    const [i, j] = [column - this.#west, row - this.#south];
+    return i >= 0 && i < this.width && j >= 0 && j * this.width < this.count ? (j * this.width + i) | 0 : -1;
   }
 
   cellAt(x: number, y: number): number {

@@ -7,7 +7,7 @@ import { surfaceFolder } from '../store/layout.js';
 import { coverageOf, findFootprint, shapingOf } from './assess/coverage.js';
 import { assess } from './assess/index.js';
 import { crease } from './crease/index.js';
-import { filterPoints } from './filter/index.js';
+import { filterPoints, type FilteredJob } from './filter/index.js';
 import { binLevels } from './fit/bin.js';
 import { fitSurface } from './fit/index.js';
 import { makePlan, requireSaneCell, requireSpace } from './fit/plan.js';
@@ -35,7 +35,7 @@ export async function runSteps(
   await note({ ...pending, survey: read });
   publisher.showSample('read', read, await pointStatsOf(first));
   const filter = filterIn(options);
-  const filtered = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
+  const filtered: FilteredJob = filter ? await filterPoints(first, filter, read, tiling) : { job: first, survey: read };
   const survey = {
     ...filtered.survey,
     warnings: [...filtered.survey.warnings, ...shapes.warnings, ...limitWarnings(filtered.survey.zRange, options)],
@@ -45,8 +45,9 @@ export async function runSteps(
 
   const { job, stats } = prepared;
   if (options.cell) requireSaneCell(stats, options.cell, job.folders.store);
-  const validate = trialsFor(job, stats, options);
-  const scored = await tuneModel(job, stats, options, validate);
+  const settings = options.method === 'pyramid' ? { ...filtered.follows, ...options } : options;
+  const validate = trialsFor(job, stats, settings);
+  const scored = await tuneModel(job, stats, settings, validate);
   const chosen = scored.model;
   await note({ ...pending, survey, model: chosen });
   const plan = makePlan(stats, chosen, tiling);
@@ -60,7 +61,7 @@ export async function runSteps(
   outlining?.then(() => (shown.hasFootprint = true)).catch(() => {});
   const fitting = fitSurface(job, plan, (level) => publisher.showLevels({ ...shown, level })).then(async (fitted) => ({
     fitted,
-    files: await crease(prepared, fitted.model, shapes),
+    files: [...(filtered.files ?? []), ...(await crease(prepared, fitted.model, shapes))],
   }));
   // A failure waits for the footprint, so that no task is left running.
   const { fitted, files } = await fitting.catch(async () => (await allOf([fitting, outlining]))[0]);

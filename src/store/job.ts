@@ -106,7 +106,7 @@ export interface Shaping {
   files: ShapingFile[];
 }
 
-export type ShapingFile = 'voids' | 'banks' | 'water';
+export type ShapingFile = 'voids' | 'envelope' | 'banks' | 'water';
 
 /** The weights of the terms of a measurement's variance, and the distance from data at which they were tested. */
 export interface Calibration {

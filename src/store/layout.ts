@@ -23,6 +23,7 @@ export const ledgerFolder = (store: string): string => join(store, WORK, 'ledger
 export const draftFolder = (store: string): string => join(store, WORK, 'drafts');
 export const scratchFolder = ({ store, id }: JobFolders): string => join(store, WORK, id);
 export const surfaceFolder = ({ store, id }: JobFolders): string => join(store, `surface-${id}`);
+export const shapingFile = (folders: JobFolders, name: string): string => join(surfaceFolder(folders), name);
 export const pointTreeFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'points');
 export const rejectedFolder = (folders: JobFolders): string => join(surfaceFolder(folders), 'rejected');
 

@@ -1,5 +1,4 @@
 // The files that shape a surface: its voids, the banks of its breaklines, and its water.
-import { join } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { AdjustedField, type Adjustment } from '../constraints/adjusted-field.js';
@@ -17,11 +16,11 @@ import { boundsOf, countOf, pointsOf, XYZ } from '../core/points.js';
 import type { Field } from '../methods/model.js';
 import { bucketIndex } from '../spatial/box-index.js';
 import { bytesOf } from '../system/files.js';
+import { readEnvelope } from './envelope.js';
 import type { Shaping } from './job.js';
-import { draftFolder, surfaceFolder, type JobFolders } from './layout.js';
+import { draftFolder, shapingFile, type JobFolders } from './layout.js';
 import { writePack, type PackReader } from './pack.js';
 
-export const shapingFile = (folders: JobFolders, name: string): string => join(surfaceFolder(folders), name);
 export const banksName = (number: number): string => `banks-${number}`;
 
 /** A row for each mask: its void's number, rim and surface, and then its west, south, cell, columns, rows and open sides. */
@@ -172,6 +171,7 @@ export function shapedField(
   const adjustments = [
     files.includes('voids') && readVoids(packs, shapingFile(folders, 'voids')),
     heldNear && nearRange(heldNear),
+    files.includes('envelope') && readEnvelope(packs, folders),
     files.includes('banks') && readBanks(packs, folders, spacing),
     isLog && exponential,
     limits && withinLimits(hasLines ? { ...limits, knee: 0 } : limits),

@@ -3,13 +3,14 @@ import { setImmediate } from 'node:timers/promises';
 import type { Codec } from '../core/codec.js';
 import { throwIfInterrupted, TilefitError } from '../core/errors.js';
 import { filterIn } from '../filters/index.js';
+import { ENVELOPE, envelopeTile } from './envelope.js';
 import { CATALOGUE_OF_RUNS, LEVEL_INDEX } from './formats/packs.js';
 import type { FinishedJob } from './job.js';
-import { rejectedFolder, type JobFolders } from './layout.js';
+import { rejectedFolder, shapingFile, type JobFolders } from './layout.js';
 import { PackReader } from './pack.js';
 import { treeFiles } from './point-tree/tree.js';
 import { regionFile, regionsOf } from './regions.js';
-import { banksName, BOXES, shapingFile } from './shaping.js';
+import { banksName, BOXES } from './shaping.js';
 import { CATALOGUE } from './spill.js';
 import { INDEX, levelFolders } from './tiles.js';
 
@@ -57,9 +58,11 @@ function* verifyFiles(store: string, job: FinishedJob): Iterable<Verification> {
     for (const name of regionsOf(job.coverage)) yield* check(regionFile(folders, name));
     for (const name of job.shaping?.files ?? []) {
       const path = shapingFile(folders, name);
-      yield* name === 'banks'
-        ? check(path, BOXES, ({ boxes }) => boxes.map((_, i) => shapingFile(folders, banksName(i))))
-        : check(path);
+      if (name === 'banks')
+        yield* check(path, BOXES, ({ boxes }) => boxes.map((_, i) => shapingFile(folders, banksName(i))));
+      else if (name === 'envelope')
+        yield* check(path, ENVELOPE, ({ tiles }) => tiles.map((tile) => envelopeTile(folders, tile)));
+      else yield* check(path);
     }
     yield* check(...treeFiles(folders));
     const rejected = rejectedFolder(folders);

@@ -59,7 +59,7 @@ export const groundFilter: GridFilter = {
     prune(grid, near, bump, 1 + doubt);
     regain(grid);
     prune(grid, near, bump, 1 + doubt);
-    return judgeBy(grid, lowestObject, 2 * doubt);
+    return { judge: judgeBy(grid, lowestObject, 2 * doubt) };
   },
 };
 

@@ -1,7 +1,8 @@
 // Keeps the highest return of each bin. The grid is upside down, so a bird lies low in it, and a pit stands high.
+import { BORDER } from '../../constraints/envelope.js';
 import { significant } from '../../core/numbers.js';
-import type { GridFilter } from '../filter.js';
-import { LowestGrid } from '../lowest-grid.js';
+import type { GridFilter, Judge } from '../filter.js';
+import { FULL, LowestGrid, STEPS_A_METRE } from '../lowest-grid.js';
 
 /** Bins of twice the spacing hold about four points. */
 const BIN_SPACINGS = 2;
@@ -24,21 +25,27 @@ export const topFilter: GridFilter = {
     { name: 'highOutlier', isStored: true },
     { name: 'pit', isStored: true },
   ],
+  keepsToBins: true,
   layOut: (spacing) => ({
     cell: significant(BIN_SPACINGS * spacing(0.5), 3) || 1,
     spacing: spacing(0.5),
-    halo: DEPTH * REACH + 1,
+    halo: DEPTH * REACH + 1 + BORDER,
     depth: DEPTH,
   }),
   judge(work) {
     const grid = new LowestGrid(work, -1);
     dropNoise(grid);
     markPits(grid);
-    return (x, y, z) => {
+    const judge: Judge = (x, y, z) => {
       const bin = grid.cellAt(x, y);
       if (grid.holds(bin, x, y, z)) return grid.flags[bin] & PIT ? IN_A_PIT : KEPT;
       return grid.heightOf(z) < grid.heights[bin] ? NOISE : UNDER;
     };
+    const envelope = (column: number, row: number): number => {
+      const bin = grid.cellNumbered(column, row);
+      return bin >= 0 && grid.flags[bin] === FULL ? -Math.round(STEPS_A_METRE * grid.heights[bin]) : NaN;
+    };
+    return { judge, envelope };
   },
 };
 

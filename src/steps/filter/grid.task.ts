@@ -1,9 +1,11 @@
 import { intersection, pad, type Bounds } from '../../core/bounds.js';
 import { tileName } from '../../core/grid.js';
 import { pointsOf, XYZ, type Columns, type Points } from '../../core/points.js';
+import { allOf } from '../../core/promises.js';
 import type { GridFilter, GridLayout, Judge, Metres } from '../../filters/filter.js';
 import { loadFilter, type FilterChoice } from '../../filters/index.js';
 import { boundsOfCells, cellsAUnit } from '../../filters/lowest-grid.js';
+import { writeEnvelopeTile } from '../../store/envelope.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { JobFolders } from '../../store/layout.js';
 import { writeRun, type RunTarget } from '../../store/run.js';
@@ -38,14 +40,24 @@ export async function sift(task: SiftTask): Promise<Filtered> {
   const window = intersection(pad(tile, layout.halo), task.bounds.map((edge) => Math.floor(edge * scale)) as Bounds);
   const name = tileName(column, row);
   const counts = new Float64Array(filter.reasons.length + 1);
-  const written = await withWorkspace((workspace) => {
+  const [written] = await withWorkspace((workspace) => {
     const source = spillOf(workspace, folders).points;
-    const judge = filter.judge({ source, layout, metres, tile, window, middle, settings: choice, workspace });
+    const { judge, envelope } = filter.judge({
+      source,
+      layout,
+      metres,
+      tile,
+      window,
+      middle,
+      settings: choice,
+      workspace,
+    });
     const kept = new RunFiller(workspace, 0, columns, (part) => keptTarget(folders, `${name}-${part}`));
     const rejected = new RunFiller(workspace, 1, XYZ, (part) => rejectedTarget(folders, `${name}-${part}`));
     const fillers = [kept, ...filter.reasons.map(({ isStored }) => (isStored ? rejected : undefined))];
     source(boundsOfCells(tile, scale), (batch) => sortOut(batch, tile, scale, judge, fillers, counts));
-    return whenWritten(kept.finish(), rejected.finish());
+    const enveloping = envelope && writeEnvelopeTile(folders, { column, row, bins: cells }, envelope);
+    return allOf([whenWritten(kept.finish(), rejected.finish()), enveloping]);
   });
   return { ...written, skipped: Object.fromEntries(filter.reasons.map((reason, i) => [reason.name, counts[i + 1]])) };
 }

@@ -1,3 +1,4 @@
+import { BLOCK_BINS } from '../../constraints/envelope.js';
 import { badInput } from '../../core/errors.js';
 import { tileName } from '../../core/grid.js';
 import { sumOver } from '../../core/numbers.js';
@@ -6,8 +7,9 @@ import { flagOf } from '../../core/words.js';
 import { groundScale } from '../../crs/crs.js';
 import type { GridFilter, Metres } from '../../filters/filter.js';
 import type { FilterChoice } from '../../filters/index.js';
-import { cellsAUnit, largestTile } from '../../filters/lowest-grid.js';
+import { cellsAUnit, largestTile, STEPS_A_METRE } from '../../filters/lowest-grid.js';
 import { degreesWarnings } from '../../readers/check-crs.js';
+import { writeEnvelopeIndex } from '../../store/envelope.js';
 import type { Survey } from '../../store/job.js';
 import { pointsIn } from '../../store/run.js';
 import { locateTiles } from '../fit/bin.js';
@@ -18,20 +20,21 @@ import type { Filtered } from './filtered.js';
 /** A tile of dense points is made smaller, to about this many, but no narrower than its halo. */
 const AIMED_POINTS = 2_000_000;
 
-/** Judges the points a tile at a time. The tiles depend on the points alone, never on --tile-cells. */
+/** Judges the points a tile at a time. The tiles depend on the points alone, never on --tile-cells. Gives the side of a `bin` if it wrote an envelope. */
 export async function filterByGrid(
   job: Job,
   filter: GridFilter,
   choice: FilterChoice,
   survey: Survey,
-): Promise<Filtered[]> {
+): Promise<{ results: Filtered[]; bin?: number }> {
   const { folders, ledger } = job;
   const metres = metresIn(survey, choice);
   const { bounds, spacings, zRange, count, sample } = await pointStatsOf(job);
   const spacing = (share: number): number => metres.across * typicalSpacing(spacings, share);
   const layout = filter.layOut(spacing, choice);
   const aimed = Math.floor((Math.sqrt(AIMED_POINTS) * spacing(0.5)) / layout.cell);
-  const cells = Math.min(Math.max(aimed, layout.halo), largestTile(layout));
+  const cells =
+    BLOCK_BINS * Math.floor(Math.min(Math.max(aimed, layout.halo, BLOCK_BINS), largestTile(layout)) / BLOCK_BINS);
   const grid = { cell: 1 / cellsAUnit(layout, metres) };
   const shared = {
     folders,
@@ -53,7 +56,12 @@ export async function filterByGrid(
     results.set(name, result);
     advance((pointsIn(result.kept) + sumOver(Object.values(result.skipped), Number)) / count);
   });
-  return [...results].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, result]) => result);
+  const tiles = [...results.keys()].sort();
+  const sorted = tiles.map((name) => results.get(name)!);
+  if (!filter.keepsToBins) return { results: sorted };
+  const [binsAUnit, step] = [cellsAUnit(layout, metres), 1 / (STEPS_A_METRE * metres.up)];
+  await writeEnvelopeIndex(folders, { binsAUnit, bins: cells, tiles, middle: shared.middle, step, widest: zRange });
+  return { results: sorted, bin: grid.cell };
 }
 
 /** With no CRS, x, y and z are taken to be metres. */

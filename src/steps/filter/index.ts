@@ -4,7 +4,7 @@ import { badInput } from '../../core/errors.js';
 import { sumOver } from '../../core/numbers.js';
 import { brief, flagOf } from '../../core/words.js';
 import { loadFilter, type FilterChoice } from '../../filters/index.js';
-import type { Survey } from '../../store/job.js';
+import type { ShapingFile, Survey } from '../../store/job.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../../store/layout.js';
 import { pointsIn } from '../../store/run.js';
 import { writeCatalogue } from '../../store/spill.js';
@@ -14,20 +14,32 @@ import type { Job } from '../job.js';
 import { filterByGrid } from './grid.js';
 import { filterByResiduals } from './residuals.js';
 
+export interface FilteredJob {
+  job: Job;
+  survey: Survey;
+  /** What it wrote that shapes the surface, and the pyramid's settings that then follow the points closely. */
+  files?: ShapingFile[];
+  follows?: { cell: number; smoothing: number };
+}
+
+/** Cross-validation would take treetops for noise, and smooth them away. */
+const [CELLS_A_BIN, CLOSE_SMOOTHING] = [2, 0.06];
+
 /** Spills the points again without those that the filter rejects, which the store keeps apart. Returns the job that reads them. */
 export async function filterPoints(
   whole: Job,
   choice: FilterChoice,
   survey: Survey,
   tiling: Tiling,
-): Promise<{ job: Job; survey: Survey }> {
+): Promise<FilteredJob> {
   const job = whole.variant('filtered');
   const { folders } = job;
   for (const folder of [spillFolder(folders), rejectedFolder(folders)]) mkdirSync(folder, { recursive: true });
   const filter = await loadFilter(choice);
-  const results = await ('layOut' in filter
-    ? filterByGrid(whole, filter, choice, survey)
-    : filterByResiduals(whole, filter, choice, tiling));
+  const { results, bin } =
+    'layOut' in filter
+      ? await filterByGrid(whole, filter, choice, survey)
+      : { results: await filterByResiduals(whole, filter, choice, tiling) };
   const kept = results.flatMap((result) => result.kept);
   if (kept.length === 0)
     throw badInput(`${flagOf(choice.name)} kept none of the points. Check their units, or leave it out.`);
@@ -42,6 +54,7 @@ export async function filterPoints(
   }
   return {
     job,
+    ...(bin && { files: ['envelope'], follows: { cell: bin / CELLS_A_BIN, smoothing: CLOSE_SMOOTHING } }),
     survey: {
       ...survey,
       points: { ...survey.points, used: pointsIn(kept), skipped },

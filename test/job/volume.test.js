@@ -8,7 +8,7 @@ import { edgesDeciding, forEachPiece } from '../../src/spatial/polygon-rule.ts';
 import { edgesOfPolygons, signedArea } from '../../src/spatial/region.ts';
 import { factsOf } from '../../src/surface/source.ts';
 import { lessBase } from '../../src/surface/base.ts';
-import { RAMPS } from '../../src/surface/symbology.ts';
+import { rampOf } from '../../src/surface/ramps.ts';
 import { requireFinished } from '../../src/store/manifest.ts';
 import { start, tilefit } from '../support/cli.js';
 import { fileWith, freshPath } from '../support/files.js';
@@ -171,7 +171,7 @@ describe('differences', () => {
   test('its colours part at 0', async () => {
     const { after, before } = stores.metres;
     const { source } = await lessBase('after', { store: after, job: requireFinished(after) }, before);
-    const values = RAMPS.relief(factsOf(source)).map(([value]) => value);
+    const values = rampOf(factsOf(source), 'relief').map(([value]) => value);
     expect(values).toEqual([-8, -values[3], 0, values[3], 8]);
   });
 

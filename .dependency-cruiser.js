@@ -1,5 +1,5 @@
 // Imports point one way: a folder may import only from those before it.
-const PURE = ['core', 'crs', 'spatial', 'numerics', 'wasm', 'methods', 'filters', 'constraints', 'meshless'];
+const PURE = ['core', 'crs', 'spatial', 'numerics', 'wasm', 'methods', 'constraints', 'filters', 'meshless'];
 const FOLDERS = [
   ...PURE,
   'system',

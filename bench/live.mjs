@@ -16,6 +16,7 @@ import { machine, printTable, scratch, surveyFile } from './measure.mjs';
 const VIEWPORT = { width: 1280, height: 720 };
 /** As the page does, and as a browser does over HTTP/1.1. */
 const POLL_MILLISECONDS = 500;
+const STAGE_MILLISECONDS = 4000;
 const CONNECTIONS = 6;
 
 const { values, positionals } = parseArgs({
@@ -93,23 +94,25 @@ async function watchInBrowser() {
   const { seconds } = await job.fitted;
   await Promise.all([browser.close(), job.stop()]);
   const longest = [...asked.values()].reduce((a, b) => (b.length > a.length ? b : a));
-  return { seconds, stages, loads, faults, paths: longest };
+  const ofSketch = [...asked].find(([version]) => version.endsWith('.0'))?.[1] ?? longest;
+  return { seconds, stages, loads, faults, longest, ofSketch };
 }
 
-/** It asks for the page's longest list at each stage that would change those tiles, as a browser would that took no time. */
-async function fitWithClient(paths) {
+/** It asks for the page's own list at each stage that would change those tiles, as a browser would that took no time. */
+async function fitWithClient({ longest, ofSketch }) {
   const job = startFit('--serve', '--port', '0');
   const url = await job.url;
-  const deepest = Math.max(...paths.map((path) => Number(/^relief\/(\d+)/.exec(path)?.[1] ?? 0)));
+  const deepest = Math.max(...longest.map((path) => Number(/^relief\/(\d+)/.exec(path)?.[1] ?? 0)));
   const counts = { stages: 0, requests: 0, failed: 0 };
   let isOver = false;
   void job.fitted.then(() => (isOver = true));
-  for (let shown; !isOver; await setTimeout(POLL_MILLISECONDS)) {
+  for (let shown, shownAt = -Infinity; !isOver; await setTimeout(POLL_MILLISECONDS)) {
     const { surface } = await (await fetch(`${url}viewer/scene.json`)).json();
     const isFineEnough = shown?.preview && !shown.preview.isSketch && shown.preview.zoom > deepest + 1;
     if (!surface?.preview || surface.version === shown?.version || isFineEnough) continue;
-    [shown, counts.stages] = [surface, counts.stages + 1];
-    const left = [...paths];
+    if (performance.now() - shownAt < STAGE_MILLISECONDS) continue;
+    [shown, shownAt, counts.stages] = [surface, performance.now(), counts.stages + 1];
+    const left = [...(surface.preview.isSketch ? ofSketch : longest)];
     const connection = async () => {
       for (let path; (path = left.shift()); counts.requests++) {
         const response = await fetch(`${url}${path}surface=${surface.version}`);
@@ -147,7 +150,7 @@ const rows = [];
 let failed = watched.faults.length;
 for (let pair = 0; pair < Number(values.pairs); pair++) {
   const first = pair % 2 ? undefined : await fitAlone();
-  const served = await fitWithClient(watched.paths);
+  const served = await fitWithClient(watched);
   const alone = first ?? (await fitAlone());
   failed += served.failed;
   const compared = (name) => [alone[name].toFixed(1), served[name].toFixed(1), (served[name] / alone[name]).toFixed(2)];

@@ -39,6 +39,6 @@ export function showHeading({ name, fitting }: Scene, shown: Surface | undefined
 function stageOf({ preview, xyUnit }: Surface): string {
   if (!preview) return 'This is the surface that it will replace.';
   return preview.isSketch
-    ? 'A sketch, from a sample of the points.'
+    ? 'A flat sketch, from a sample of the points.'
     : `Cells of ${brief(preview.cell, xyUnit, 2)} so far.`;
 }

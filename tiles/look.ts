@@ -27,6 +27,8 @@ export const liftOf = ({ lift }: Surface): number =>
 
 export function lookAt(surface: Surface): Look {
   const isOn = (id: string): boolean => input(id).checked;
+  // A sketch is too rough for contours or 3D, and is on screen much sooner without them.
+  const isFlat = surface.preview?.isSketch;
   const isAsked = hasLayer(surface, input('layer').value);
   const layer = isAsked ? input('layer').value : 'relief';
   const own = isAsked ? surface.ranges[layer] : undefined;
@@ -38,8 +40,8 @@ export function lookAt(surface: Surface): Look {
     layer,
     colouring: { ramp: (own && input('ramp').value) || undefined, ...(!isBackward && { min, max }) },
     isShaded: isOn('shading'),
-    contours: isOn('contours') ? { interval: isTooFine ? undefined : interval } : undefined,
-    lift: isOn('terrain') ? liftOf(surface) : undefined,
+    contours: isOn('contours') && !isFlat ? { interval: isTooFine ? undefined : interval } : undefined,
+    lift: isOn('terrain') && !isFlat ? liftOf(surface) : undefined,
     used: isOn('used') && !surface.preview,
     rejected: isOn('rejected') && surface.rejected > 0,
     opacity: surface.basemap && isOn('basemap') ? input('opacity').valueAsNumber : undefined,

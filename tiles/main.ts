@@ -17,6 +17,8 @@ import { connectVolume } from './volume.js';
 
 /** In milliseconds, between looks at the store. */
 const PAUSES = { fitting: 500, idle: 1500 };
+/** The least time that a stage of a running fit stays, as drawing the next takes the processor from it. */
+const STAGE_MILLISECONDS = 4000;
 
 function open(surface: Surface): Viewer {
   const viewer = new Viewer(surface);
@@ -29,9 +31,10 @@ function open(surface: Surface): Viewer {
 }
 
 /** One more stage of the same fit waits until the last is on screen, so that a slow machine is not kept drawing. */
-function isDue({ surface: shown, map }: Viewer, surface: Surface): boolean {
+function isDue({ surface: shown, map, shownAt }: Viewer, surface: Surface, isBusy: boolean): boolean {
   if (surface.version === shown.version) return false;
-  return !surface.preview || lineageOf(surface) !== lineageOf(shown) || map.areTilesLoaded();
+  if (!surface.preview || lineageOf(surface) !== lineageOf(shown)) return true;
+  return map.areTilesLoaded() && (!isBusy || performance.now() - shownAt > STAGE_MILLISECONDS);
 }
 
 async function follow(): Promise<never> {
@@ -40,14 +43,14 @@ async function follow(): Promise<never> {
     const scene = await fetchJson<Scene>(urlOf('viewer/scene.json')).catch(showFault);
     if (scene && hasFailed) element('notice').textContent = '';
     hasFailed = !scene;
+    const isBusy = !!scene && (scene.fitting ? !scene.fitting.isStopped : !scene.surface);
     if (scene) {
       const { surface } = scene;
       element('map').style.visibility = surface ? '' : 'hidden';
       if (surface && !viewer) viewer = open(surface);
-      else if (surface && isDue(viewer!, surface)) viewer!.show(surface);
+      else if (surface && isDue(viewer!, surface, isBusy)) viewer!.show(surface);
       showHeading(scene, surface ? viewer?.surface : undefined);
     }
-    const isBusy = scene && (scene.fitting ? !scene.fitting.isStopped : !scene.surface);
     await new Promise((done) => setTimeout(done, isBusy ? PAUSES.fitting : PAUSES.idle));
     if (document.hidden) await new Promise((done) => addEventListener('visibilitychange', done, { once: true }));
   }

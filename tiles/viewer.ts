@@ -21,6 +21,7 @@ export class Viewer {
     locale: { 'Map.Title': 'Map. The arrow keys move it, and plus and minus zoom.' },
   });
   look: Look;
+  shownAt = 0;
   readonly #events = new EventTarget();
   readonly #scale = new ScaleControl();
   readonly #pin = new Marker({ element: Object.assign(made('div'), { className: 'pin' }), opacityWhenCovered: 1 });
@@ -69,7 +70,7 @@ export class Viewer {
 
   show(surface: Surface): void {
     const isOther = lineageOf(surface) !== lineageOf(this.surface);
-    this.surface = surface;
+    [this.surface, this.shownAt] = [surface, performance.now()];
     if (isOther) {
       this.#first = surface;
       this.#pin.remove();

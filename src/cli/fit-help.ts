@@ -14,12 +14,14 @@ const EXAMPLES = `Examples:
   tilefit fit gauges.csv --floor 0 -o rain
 `;
 
-/** In the order that they are shown. An option that is in none is about running the job. */
+const RUNNING = 'Running the job:';
+/** In the order that they are shown. An option that is in two goes in the later, and one in none is about running the job. */
 const GROUPS: Record<string, string[]> = {
   'Output:': ['output', 'export', ...Object.keys(EXPORT_CHOICES)],
-  'Reading the points:': [...Object.keys({ ...READ_OPTIONS, ...FILTER_OPTIONS }), 'keepStrays'],
+  'Reading the points:': [...Object.keys(READ_OPTIONS), 'keepStrays'],
+  'Filtering the points:': Object.keys(FILTER_OPTIONS),
   'Shaping the surface:': ['maxGap', 'clip', ...Object.keys(CONSTRAINT_OPTIONS)],
-  'Running the job:': [],
+  [RUNNING]: [],
   'Watching it in a browser:': Object.keys(FIT_SERVING),
   'Methods, which choose their own settings unless told:': Object.keys(METHOD_OPTIONS),
 };
@@ -28,7 +30,7 @@ const GROUPS: Record<string, string[]> = {
 export function groupHelp(command: Command): void {
   const headings = Object.keys(GROUPS);
   const headingOf = (option: Option): string =>
-    headings.find((each) => GROUPS[each].includes(option.attributeName())) ?? headings[3];
+    headings.findLast((each) => GROUPS[each].includes(option.attributeName())) ?? RUNNING;
   const rankOf = (option: Option): number => headings.indexOf(headingOf(option));
   for (const option of command.options) option.helpGroup(headingOf(option));
   (command.options as Option[]).sort((a, b) => rankOf(a) - rankOf(b));

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { threadExecutor } from '../engine/executor.js';
 import type { StepExecutor } from '../steps/tasks.js';
+import type { SurfaceSource } from '../surface/source.js';
 import { RenderQueue } from './render-queue.js';
 
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -16,6 +17,8 @@ export class Renderer {
   });
   readonly #underWay = new Map<string, { bytes: Promise<Uint8Array>; askers: AbortSignal[] }>();
   #started: { executor: StepExecutor; queue: RenderQueue } | undefined;
+  /** While a fit needs the cores, tasks go one at a time, and so all to one thread. */
+  readonly #previews = new RenderQueue(1, MOST_WAITING);
   #isClosed = false;
 
   constructor(private readonly workers: number) {}
@@ -59,7 +62,8 @@ export class Renderer {
       // Long work goes a little at a time, so that tiles can pass it.
       slots: Math.ceil(this.workers / 2),
       run: (kind, task) => {
-        const queue = this.#isClosed ? new RenderQueue(1, 0) : this.start().queue;
+        const isPreview = !!(task as { source?: SurfaceSource }).source?.preview;
+        const queue = isPreview || this.#isClosed ? this.#previews : this.start().queue;
         return queue.run(isWanted, () => this.start().executor.run(kind, task));
       },
     };

@@ -89,12 +89,17 @@ async function sketchModel(snapshot: Snapshot, cell: number): Promise<Model> {
   return (await methodNamed(SKETCH.method).tune(stats, { cell, smoothing: SKETCH.smoothing }, untried)).model;
 }
 
-export function standInsFor({ coverage, shaping }: FinishedJob, preview: Preview): StandIns {
+/** What this thread last made of a sample, which the next stage often needs too. */
+let made: { key: string; sketch?: Field; outline?: Region } | undefined;
+
+export function standInsFor({ id, survey, coverage, shaping }: FinishedJob, preview: Preview): StandIns {
   const { sample, sketch, level: finest = 0, margin, detail } = preview;
+  const key = JSON.stringify([id, survey.points.used, shaping?.stretch]);
+  const ours = made?.key === key ? made : (made = { key });
   const copy = (): Points => filter(sample, () => true);
   return {
     field(stored) {
-      const field = sketch ? fitSketch(sketch, copy()) : stored();
+      const field = sketch ? (ours.sketch ??= fitSketch(sketch, copy())) : stored();
       return {
         evaluate: (places, level, heights, slopes) =>
           field.evaluate(places, sketch ? 0 : Math.max(level, finest), heights, slopes),
@@ -103,11 +108,12 @@ export function standInsFor({ coverage, shaping }: FinishedJob, preview: Preview
     regions(stored) {
       const clip = coverage.isClipped ? [stored('clip')] : [];
       if (margin === undefined) return coverage.maxGap === 'none' ? clip : [stored('footprint'), ...clip];
+      if (ours.outline) return [ours.outline, ...clip];
       const points = copy();
       applyStretch(shaping?.stretch, points);
       const scan = (visit: (batch: Points) => void): void => visit(points);
       const edges = footprintEdges({ cell: Math.min(detail, margin) }, boundsOf(points), -3, scan, scan);
-      return [new Region({ edges, radius: margin }), ...clip];
+      return [(ours.outline = new Region({ edges, radius: margin })), ...clip];
     },
   };
 }

@@ -4,6 +4,7 @@ import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createTileHandler, fit } from '../../src/index.ts';
+import { ROOT } from '../../scripts/stamps.mjs';
 import { gaussian, seededRandom } from '../../scripts/survey.mjs';
 import { tilefit } from '../support/cli.js';
 import { fileWith, freshPath, write } from '../support/files.js';
@@ -202,6 +203,15 @@ test('points in degrees, across the antimeridian and stretched, are where they w
     ),
   );
   expect(readings.map(({ reading }) => reading)).toEqual(['xy', 'latLon', null]);
+});
+
+test.for(['store-v1', 'store-v2-cleaned'])('%s has points to show', async (name, context) => {
+  const site = await handlerOf(context, join(ROOT, 'test/fixtures', name));
+  const [{ lonLat, residual }] = await site.json('viewer/worst');
+  expect(residual / (await site.json('info')).quality.residuals.largest.residual).toBeCloseTo(1, 1.5);
+  expect(await pointsIn(site, 'used', tileOver(lonLat, 20))).toContainEqual(
+    expect.objectContaining({ residual: expect.closeTo(residual, 2) }),
+  );
 });
 
 test("/info names inputs without the server's folders", async (context) => {

@@ -332,7 +332,7 @@ test('the page follows a fit and a refit with no reload, and never shows the two
   await soon(() => page.textContent('#waiting')).toMatch(/Waiting for a fit/);
 
   await fitUntil(survey(100, 100), store, options, ({ phase }) => phase === 'tune');
-  await soon(() => page.textContent('#fitting')).toMatch(/Stopped at tuning.*A sketch/s);
+  await soon(() => page.textContent('#fitting')).toMatch(/Stopped at tuning.*A flat sketch/s);
   expect(shareOf(await coloursOn(page), isLand)).toBeGreaterThan(0.2);
   expect(await page.isDisabled('#layer [value=residual]')).toBe(true);
   await page.touchscreen.tap(...(await onMap(page)));

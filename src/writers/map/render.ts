@@ -51,12 +51,14 @@ const stripShades = new Float64Array(STRIP.length);
 const values = new Float64Array(PIXELS);
 const shades = new Float64Array(PIXELS);
 const colours = new Uint8Array(4 * PIXELS);
+const clearPictures: Uint8Array[] = [];
 
 export function renderMapTile(surface: Surface, request: TileRequest): RenderedTile {
   const frame = mapFrameOf(surface.facts);
   const { layer } = request;
   const pixel = frame.pixelAt(request.z);
   if (layer === 'contours') return contourTile(surface, frame.placesIn(request, CONTOUR_NODES, false), pixel, request);
+  if (!isTerrain(layer) && !frame.touches(request)) return clearTile(surface, layer, request);
   const places = frame.placesIn(request, CENTRES, isTerrain(layer));
   return isTerrain(layer)
     ? terrainTile(surface, places, pixel, layer, request)
@@ -120,6 +122,14 @@ function imageTile(
     bytes: encodePng(colours, MAP_TILE_PIXELS, layer === 'hillshade' ? 2 : 4),
     isEmpty: values.every(Number.isNaN),
   };
+}
+
+function clearTile({ facts }: Surface, layer: ImageLayer, settings: TileSettings): RenderedTile {
+  // A ramp that cannot be had is refused on every tile alike.
+  if (layer !== 'hillshade') rampOf(facts, layer, settings);
+  const channels = layer === 'hillshade' ? 2 : 4;
+  clearPictures[channels] ??= encodePng(new Uint8Array(channels * PIXELS), MAP_TILE_PIXELS, channels);
+  return { bytes: clearPictures[channels], isEmpty: true };
 }
 
 function paintGrey(): void {

@@ -10,7 +10,7 @@ const MOST_EARLY_WORKERS = 64;
 
 /**
  * The pyramid's loops are in WebAssembly, so optimising its JavaScript in depth costs each worker more than it saves. The
- * other methods need the depth.
+ * other methods need the depth, as do the filters that work on a grid.
  */
 const SHALLOW_INLINING = [
   '--max-inlined-bytecode-size=80',
@@ -42,7 +42,7 @@ export async function warmUp([command, ...args]: string[]): Promise<(() => Promi
   const expectsLaz = kind === 'read' && args.some((arg) => /\.laz$/i.test(arg));
   const started = startWorkersEarly(asked ?? chooseResources({}).workers, expectsLaz ? 'readLaz' : kind);
   // Node's own cached code is only valid under the flags that it started with, and a worker loads much of it.
-  if (command === 'fit' && !args.some((arg) => /^--(method|space)/.test(arg))) void started.then(inlineLess);
+  if (command === 'fit' && !args.some((arg) => /^--(method|space|ground|top)/.test(arg))) void started.then(inlineLess);
   return stopEarlyWorkers;
 }
 

@@ -27,7 +27,7 @@ export function cornerRanges(heights: Float64Array, widest: [number, number], me
       }
     }
     // Letting go gradually leaves no step at the edge of a void.
-    const slack = metre * (1 - found / (2 * reach) ** 2) ** 2;
+    const slack = metre * (1 - found / (2 * reach) ** 2) ** 3;
     ranges[2 * corner] = found > 0 ? low - slack : widest[0];
     ranges[2 * corner + 1] = found > 0 ? high + slack : widest[1];
   }

@@ -1,14 +1,16 @@
 // Finds the bare earth among the lowest point of each cell, and then keeps the points that lie on it. The opening is that
 // of Pingel, Clarke and McBride's simple morphological filter. All lengths here are metres.
-import { pad, type Bounds } from '../../core/bounds.js';
+import { pad } from '../../core/bounds.js';
 import { significant } from '../../core/numbers.js';
 import { markOpened } from '../../wasm/morphology.js';
 import type { Workspace } from '../../wasm/workspace.js';
-import type { GridFilter, Judge } from '../filter.js';
+import type { GridFilter } from '../filter.js';
 import { FULL, LowestGrid } from '../lowest-grid.js';
-import { DOOMED, GROUND } from './flags.js';
-import { LocalPlane, withItself } from './local-plane.js';
+import { GROUND } from './flags.js';
+import { judgeBy } from './judge.js';
+import { REACH } from './local-plane.js';
 import { DEPTH_FOR_SHEETS, dropLowOutliers, takeLowestSheets } from './low-outliers.js';
+import { prune } from './prune.js';
 import { regain } from './regain.js';
 import { dropRoofsAndHollows } from './roofs.js';
 import { LARGEST_BUILDING, LOWEST_OBJECT } from './settings.js';
@@ -18,17 +20,8 @@ const SMALLEST_CELL = 1;
 const [LEAST_HALO, MOST_HALO] = [40, 160];
 /** An object is what an octagon up to this radius lowers by this share of its radius, or at the most by this much. */
 const [WIDEST_OPENING, OPENING_SLOPE, SURE_FALL] = [28, 0.15, 3];
-/** In cells: how far a plane looks for ground. */
-const REACH = 5;
-/** Ground may stand this far over the plane of its neighbours, or lie this far under, and some of their misfit. */
-const [BUMP, DENT] = [0.3, 1];
-/** Between sparse points the ground itself has bumps. */
-const BUMP_A_CELL = 0.1;
-/** A point may be off its plane by the lowest object, some of the misfit, and this much for each unit of slope. */
-const SLACK_A_SLOPE = 0.3;
-/** A plane with this misfit may straddle a cliff, so a point up to this many misfits over it may be on the brink. */
-const [CLIFF, CLIFF_MISFITS] = [0.3, 8];
-const [KEPT, OBJECT, LOW] = [0, 1, 2];
+/** Ground may stand this far over its neighbours, or between sparse points this share of a cell. */
+const [BUMP, BUMP_A_CELL] = [0.3, 0.1];
 
 export const groundFilter: GridFilter = {
   reasons: [
@@ -72,35 +65,4 @@ function open(workspace: Workspace, grid: LowestGrid, widest: number): void {
   markOpened(workspace, grids, grid.width, widest / side + 0.5, mostFall);
   for (let cell = grid.start; cell < grid.end; cell++)
     if (flags[cell]) flags[cell] = opened[cell] > -Infinity ? FULL | GROUND : FULL;
-}
-
-/** On a slope, an opening misses undergrowth, and outliers find company downhill. Both stand out from a plane. */
-function prune(grid: LowestGrid, cells: Bounds, bump: number, misfits: number): void {
-  const { flags, heights } = grid;
-  const plane = new LocalPlane(grid, grid.around(REACH), 12);
-  grid.forEachIn(cells, (cell) => {
-    if (!(flags[cell] & GROUND) || plane.fitAt(cell) <= 3) return;
-    const rise = heights[cell] - plane.height;
-    if (rise > bump + misfits * plane.misfit || -rise > DENT + grid.cell + 4 * plane.misfit) flags[cell] |= DOOMED;
-  });
-  for (let cell = grid.start; cell < grid.end; cell++) if (flags[cell] & DOOMED) flags[cell] = FULL;
-}
-
-function judgeBy(grid: LowestGrid, lowestObject: number, misfits: number): Judge {
-  const { flags, heights } = grid;
-  const plane = new LocalPlane(grid, withItself(grid, REACH), 8);
-  const upperSide = new LocalPlane(grid, withItself(grid, 2), 8, true);
-  return (x, y, z) => {
-    const cell = grid.cellAt(x, y);
-    const height = grid.heightOf(z);
-    if (flags[cell] & GROUND && Math.abs(height - heights[cell]) < lowestObject / 2) return KEPT;
-    if (plane.fit(cell, grid.eastOf(x), grid.northOf(y), height) < 3) return height < heights[cell] ? LOW : OBJECT;
-    const rise = height - plane.height;
-    const slack = lowestObject + SLACK_A_SLOPE * plane.slope;
-    if (rise < 0) return -rise < slack + 2 * plane.misfit ? KEPT : LOW;
-    if (rise < slack + misfits * plane.misfit) return KEPT;
-    if (plane.misfit < CLIFF || rise > CLIFF_MISFITS * plane.misfit) return OBJECT;
-    const isFitted = upperSide.fit(cell, grid.eastOf(x), grid.northOf(y), height) > 3;
-    return isFitted && Math.abs(height - upperSide.height) + 2 * upperSide.misfit < lowestObject ? KEPT : OBJECT;
-  };
 }

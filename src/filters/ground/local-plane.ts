@@ -1,6 +1,8 @@
 import type { LowestGrid } from '../lowest-grid.js';
 import { GROUND } from './flags.js';
 
+/** In cells: how far a plane looks for ground. */
+export const REACH = 5;
 /** In squared cells. It levels a plane across a line of points. */
 const DAMPING = 0.03;
 /** Neighbours on one side of a cliff differ by no more than this and their distance apart. */

@@ -1,10 +1,13 @@
 // npm run bench:ground -- [folder]
 // Fits each NAME.txt.gz of "x y z label" (0 is ground) with --ground alone. A point counts as ground if it is within 0.5 of
 // the surface, and the score is Cohen's kappa against the labels, beside those in peers.json.
+// With no folder, it then compares --ground with two lidar tiles' own ground class, and --top with their highest returns.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fit, openSurface } from '../dist/index.js';
+import { readHere } from '../dist/readers/read-here.js';
+import { openRequest } from '../dist/steps/request.js';
 import { ROOT } from '../scripts/stamps.mjs';
 import { printTable, scratch } from './measure.mjs';
 
@@ -60,3 +63,60 @@ printTable(
     ],
   ),
 );
+
+const LIDAR = { IGN: 'ign_test_semis_2023_0292_6833_LA93_IGN69.laz', Autzen: 'pdal_autzen_trim.laz' };
+const METRES_A_UNIT = { IGN: 1, Autzen: 0.3048 };
+const [AGREEMENT, TREE, LATTICE] = [0.3, 3, 400];
+
+async function surfaceOf(file, name, options) {
+  await fit(file, join(scratch, name), options);
+  return openSurface(join(scratch, name));
+}
+
+/** The highest return in each square of `side`, on a grid that is `offset` squares from the origin. */
+async function highestOf(file, side, offset) {
+  const [options, highest] = [{ method: 'pyramid', top: true }, new Map()];
+  await readHere((await openRequest(file, options)).inputs, options, undefined, ({ values }) => {
+    for (let at = 0; at < values.length; at += 3) {
+      const bin = [0, 1].map((axis) => Math.floor(values[at + axis] / side + offset)).join();
+      if (!(highest.get(bin)?.[2] > values[at + 2])) highest.set(bin, [...values.subarray(at, at + 3)]);
+    }
+  });
+  return [...highest.values()];
+}
+
+async function compared([name, tile]) {
+  const [file, unit] = [join(ROOT, '../shared/data/lidar', tile), METRES_A_UNIT[name]];
+  const theirs = await surfaceOf(file, `${name}-classed`, {});
+  const ours = await surfaceOf(file, `${name}-ground`, { ground: true });
+  const top = await surfaceOf(file, `${name}-top`, { top: true });
+  const [west, south, east, north] = theirs.info.bounds;
+  const places = Array.from({ length: LATTICE ** 2 }, (_, i) => [
+    west + ((east - west) * (i % LATTICE)) / LATTICE,
+    south + ((north - south) * Math.floor(i / LATTICE)) / LATTICE,
+  ]).filter((at) => !Number.isNaN(theirs.sample(...at)));
+  const errors = places.map((at) => unit * Math.abs(ours.sample(...at) - theirs.sample(...at)));
+  const row = [
+    name,
+    ...[errors, errors.filter(Number.isFinite)].map((all) => percent(mean(all.map((error) => error <= AGREEMENT)))),
+  ];
+  // A bin of --top is two cells wide.
+  for (const offset of [0, 0.5]) {
+    const trees = (await highestOf(file, 2 * top.info.cell, offset)).filter(
+      ([x, y, z]) => unit * (z - theirs.sample(x, y)) > TREE,
+    );
+    const misses = trees.map(([x, y, z]) => unit * (top.sample(x, y) - z)).filter(Number.isFinite);
+    row.push(`${mean(misses).toFixed(2)} m, ${mean(misses.map(Math.abs)).toFixed(2)} m`);
+  }
+  return row;
+}
+
+if (!process.argv[2]) {
+  const rows = [];
+  for (const tile of Object.entries(LIDAR)) rows.push(await compared(tile));
+  console.log();
+  printTable(
+    ['Tile', 'Terrain within 0.3 m', 'Where both have values', '`--top`: bias, mean error', 'In bins shifted by half'],
+    rows,
+  );
+}

@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { machine, printTable, requireTools } from './measure.mjs';
 import { mosaicsIn, surveyIn, surveysIn } from './surveys.mjs';
 
-const PARTS = ['ground', 'gmt', 'workers', 'layouts', 'large', 'laz', 'disk', 'phases'];
+const PARTS = ['ground', 'terrain', 'gmt', 'workers', 'layouts', 'large', 'laz', 'disk', 'phases'];
 const PARTS_FOR_A_FILE = ['gmt', 'workers', 'disk', 'phases'];
 
 const { values, positionals } = parseArgs({
@@ -16,7 +16,7 @@ const file = positionals.find((word) => !PARTS.includes(word));
 const named = positionals.filter((word) => word !== file);
 const mosaicOf = await mosaicsIn(values.surveys);
 if (!mosaicOf) console.error('Real ground is left out, as it is not in ../shared.');
-const offered = file ? PARTS_FOR_A_FILE : PARTS.filter((part) => mosaicOf || part !== 'ground');
+const offered = file ? PARTS_FOR_A_FILE : PARTS.filter((part) => mosaicOf || !['ground', 'terrain'].includes(part));
 if (!named.every((part) => offered.includes(part))) {
   console.error(`Give at most one file. The parts are ${offered.join(', ')}.`);
   process.exit(2);

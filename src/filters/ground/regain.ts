@@ -7,7 +7,9 @@ import { areLinked, segmentsOf, Walk, type Linking } from './segments.js';
 
 /** A point carries on the ground if it is this near the planes of two neighbours: more so far off, and on a slope. */
 const [NEAR, NEAR_A_METRE, NEAR_A_SLOPE] = [0.1, 0.1, 0.3];
-const FEWEST_FOR_A_PLANE = 4;
+const [FEWEST_FOR_A_PLANE, PLANE_POINTS] = [4, 10];
+/** Neighbours are those within two cells, which is this many. Under trees, where few of them are ground, more are asked. */
+const [NEAR_STEPS, ENOUGH_SEEN, FAR_CELLS] = [20, 3, 4];
 /** No plane leads to a point that is this much steeper from it. */
 const [SHEER, SHEER_SLOPE] = [1, 2];
 /** A wall drops by this, and a bridge is no wider than this between two. */
@@ -29,7 +31,7 @@ const isObject = (flags: number): boolean => (flags & (FULL | GROUND)) === FULL;
 /** Region growing, in rounds, so that the order of the cells does not matter. Returns the cells that it won. */
 function grow(grid: LowestGrid): Int32Array {
   const { flags, start, end } = grid;
-  const steps = grid.around(2);
+  const steps = grid.around(FAR_CELLS);
   const [won, waiting] = [0, 1].map((which) => grid.scratch(Int32Array, which));
   const planes = new GroundPlanes(grid);
   let [count, wonCount] = [0, 0];
@@ -65,7 +67,7 @@ class GroundPlanes {
   readonly #slack: Float32Array;
 
   constructor(private readonly grid: LowestGrid) {
-    this.#plane = new LocalPlane(grid, withItself(grid, 2), Infinity, true);
+    this.#plane = new LocalPlane(grid, withItself(grid, FAR_CELLS), PLANE_POINTS, true);
     [this.#heights, this.#slopesX, this.#slopesY, this.#slack] = [2, 3, 4, 5].map((i) => grid.scratch(Float32Array, i));
     this.#slack.fill(0);
   }
@@ -76,9 +78,11 @@ class GroundPlanes {
 
   leadTo(cell: number, steps: Int32Array): boolean {
     const { flags, east, north, heights } = this.grid;
-    for (let i = 0, votes = 0; i < steps.length; i++) {
+    for (let i = 0, votes = 0, seen = 0; i < steps.length; i++) {
+      if (i >= NEAR_STEPS && (seen === 0 || seen >= ENOUGH_SEEN)) break;
       const other = cell + steps[i];
       if (!(flags[other] & GROUND)) continue;
+      seen++;
       const distance = this.grid.distance(cell, other);
       if (heights[cell] - heights[other] > SHEER + SHEER_SLOPE * distance) continue;
       if (this.#slack[other] === 0) this.#fit(other);

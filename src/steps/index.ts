@@ -18,7 +18,7 @@ import { prepare } from './prepare/index.js';
 import { shapesInPlane } from './prepare/shapes.js';
 import type { Publisher } from './publisher.js';
 import type { OpenedRequest } from './request.js';
-import { trialsFor, tuneModel } from './tune/index.js';
+import { tuneFor } from './tune/index.js';
 
 /** A fit from start to finish. Run again, it takes the same steps, and finds each finished task in the ledger. */
 export async function runSteps(
@@ -45,9 +45,7 @@ export async function runSteps(
 
   const { job, stats } = prepared;
   if (options.cell) requireSaneCell(stats, options.cell, job.folders.store);
-  const settings = options.method === 'pyramid' ? { ...filtered.follows, ...options } : options;
-  const validate = trialsFor(job, stats, settings);
-  const scored = await tuneModel(job, stats, settings, validate);
+  const { scored, validate } = await tuneFor(job, stats, options, filtered.detail);
   const chosen = scored.model;
   await note({ ...pending, survey, model: chosen });
   const plan = makePlan(stats, chosen, tiling);

@@ -10,23 +10,28 @@ import type { FilterChoice } from '../../filters/index.js';
 import { cellsAUnit, largestTile, STEPS_A_METRE } from '../../filters/lowest-grid.js';
 import { degreesWarnings } from '../../readers/check-crs.js';
 import { writeEnvelopeIndex } from '../../store/envelope.js';
-import type { Survey } from '../../store/job.js';
+import type { ShapingFile, Survey } from '../../store/job.js';
 import { pointsIn } from '../../store/run.js';
 import { locateTiles } from '../fit/bin.js';
 import { pointStatsOf } from '../ingest/stats.js';
 import type { Job } from '../job.js';
+import type { Detail } from '../tune/index.js';
 import type { Filtered } from './filtered.js';
 
 /** A tile of dense points is made smaller, to about this many, but no narrower than its halo. */
 const AIMED_POINTS = 2_000_000;
+/** Cross-validation takes what it cannot predict for noise. So terrain gets cells, in metres, that can hold a quarry's edge. */
+const EDGE_CELL = 2.5;
+/** For the same reason, treetops get settings that follow them. */
+const [CELLS_A_BIN, CLOSE_SMOOTHING] = [2, 0.06];
 
-/** Judges the points a tile at a time. The tiles depend on the points alone, never on --tile-cells. Gives the side of a `bin` if it wrote an envelope. */
+/** Judges the points a tile at a time. The tiles depend on the points alone, never on --tile-cells. */
 export async function filterByGrid(
   job: Job,
   filter: GridFilter,
   choice: FilterChoice,
   survey: Survey,
-): Promise<{ results: Filtered[]; bin?: number }> {
+): Promise<{ results: Filtered[]; detail: Detail; files?: ShapingFile[] }> {
   const { folders, ledger } = job;
   const metres = metresIn(survey, choice);
   const { bounds, spacings, zRange, count, sample } = await pointStatsOf(job);
@@ -58,10 +63,11 @@ export async function filterByGrid(
   });
   const tiles = [...results.keys()].sort();
   const sorted = tiles.map((name) => results.get(name)!);
-  if (!filter.keepsToBins) return { results: sorted };
+  if (!filter.keepsToBins) return { results: sorted, detail: { coarsestCell: EDGE_CELL / metres.across } };
   const [binsAUnit, step] = [cellsAUnit(layout, metres), 1 / (STEPS_A_METRE * metres.up)];
   await writeEnvelopeIndex(folders, { binsAUnit, bins: cells, tiles, middle: shared.middle, step, widest: zRange });
-  return { results: sorted, bin: grid.cell };
+  const settings = { cell: grid.cell / CELLS_A_BIN, smoothing: CLOSE_SMOOTHING };
+  return { results: sorted, detail: { settings }, files: ['envelope'] };
 }
 
 /** With no CRS, x, y and z are taken to be metres. */

@@ -11,19 +11,17 @@ import { writeCatalogue } from '../../store/spill.js';
 import type { Tiling } from '../fit/plan.js';
 import { extentOfSurvey } from '../ingest/reframe.js';
 import type { Job } from '../job.js';
+import type { Detail } from '../tune/index.js';
 import { filterByGrid } from './grid.js';
 import { filterByResiduals } from './residuals.js';
 
 export interface FilteredJob {
   job: Job;
   survey: Survey;
-  /** What it wrote that shapes the surface, and the pyramid's settings that then follow the points closely. */
+  /** What it wrote that shapes the surface. */
   files?: ShapingFile[];
-  follows?: { cell: number; smoothing: number };
+  detail?: Detail;
 }
-
-/** Cross-validation would take treetops for noise, and smooth them away. */
-const [CELLS_A_BIN, CLOSE_SMOOTHING] = [2, 0.06];
 
 /** Spills the points again without those that the filter rejects, which the store keeps apart. Returns the job that reads them. */
 export async function filterPoints(
@@ -36,7 +34,7 @@ export async function filterPoints(
   const { folders } = job;
   for (const folder of [spillFolder(folders), rejectedFolder(folders)]) mkdirSync(folder, { recursive: true });
   const filter = await loadFilter(choice);
-  const { results, bin } =
+  const { results, ...shaping } =
     'layOut' in filter
       ? await filterByGrid(whole, filter, choice, survey)
       : { results: await filterByResiduals(whole, filter, choice, tiling) };
@@ -54,7 +52,7 @@ export async function filterPoints(
   }
   return {
     job,
-    ...(bin && { files: ['envelope'], follows: { cell: bin / CELLS_A_BIN, smoothing: CLOSE_SMOOTHING } }),
+    ...shaping,
     survey: {
       ...survey,
       points: { ...survey.points, used: pointsIn(kept), skipped },

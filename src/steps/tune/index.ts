@@ -1,5 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { throwIfInterrupted } from '../../core/errors.js';
+import { ceilLog2 } from '../../core/numbers.js';
+import { typicalSpacing } from '../../core/spacing.js';
 import { methodNamed } from '../../methods/index.js';
 import type { Validate } from '../../methods/method.js';
 import type { Model, PointStats, ScoredModel } from '../../methods/model.js';
@@ -38,4 +40,27 @@ export async function tuneModel(
   });
   if (asked > 0) report(done);
   return scored;
+}
+
+const SPARSE_CELL_SPACINGS = 1.25;
+
+/** What a filter asks of the pyramid, unless the user says otherwise. */
+export interface Detail {
+  settings?: { cell: number; smoothing: number };
+  /** It gives way to points that are farther apart. */
+  coarsestCell?: number;
+}
+
+/** The model for a fit, and what tries others like it. */
+export async function tuneFor(job: Job, stats: PointStats, options: JobOptions, detail: Detail = {}) {
+  const tuned = async (settings: JobOptions) => {
+    const validate = trialsFor(job, stats, settings);
+    return { validate, scored: await tuneModel(job, stats, settings, validate) };
+  };
+  if (options.method !== 'pyramid') return tuned(options);
+  const first = await tuned({ ...detail.settings, ...options });
+  const { cell } = first.scored.model;
+  const coarsest = Math.max(detail.coarsestCell ?? Infinity, SPARSE_CELL_SPACINGS * typicalSpacing(stats.spacings));
+  if (options.cell !== undefined || cell <= coarsest) return first;
+  return tuned({ ...options, cell: cell / 2 ** ceilLog2(cell / coarsest) });
 }

@@ -81,13 +81,14 @@ export function drawChart(chart: SVGSVGElement, surface: Surface, section: Secti
     chart.append(shape('text', { x: xOf(distance * perUnit), y: bottom + 16, 'text-anchor': 'middle' }, label));
   }
   for (const distance of corners.slice(1, -1)) chart.append(shape('line', { class: 'bend', ...upright(distance) }));
+  const traces: SVGElement[] = [];
   for (const run of runsOf(stations)) {
     const edge = (times: number): string[] =>
       run.map(({ distance, z, uncertainty }) => placeOf(distance, z! + times * (uncertainty ?? 0)));
     const path = `M${edge(0).join('L')}`;
     chart.append(shape('path', { class: 'ground', d: `${path}V${bottom}H${xOf(run[0].distance)}Z` }));
     chart.append(shape('path', { class: 'band', d: `M${[...edge(BAND), ...edge(-BAND).reverse()].join('L')}Z` }));
-    chart.append(shape('path', { class: 'trace', d: path }));
+    traces.push(shape('path', { class: 'trace', d: path }));
   }
   // Thousands of dots are a few paths: one for their outlines, and one for each colour.
   for (const kind of kinds) {
@@ -99,6 +100,7 @@ export function drawChart(chart: SVGSVGElement, surface: Surface, section: Secti
     if (kind === 'used') chart.append(shape('path', { class: 'outlines', d: [...dots.values()].join('') }));
     for (const [stroke, d] of dots) chart.append(shape('path', { class: `dots ${kind}`, stroke, d }));
   }
+  chart.append(...traces);
 
   let cursor: SVGElement | undefined;
   return {

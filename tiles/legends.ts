@@ -29,10 +29,7 @@ export function connectLegends(viewer: Viewer): void {
     element('rejected-legend').hidden = !look.rejected || isTooFar('rejected');
     element('legends').hidden = element('legends').querySelector(':scope > :not([hidden])') === null;
     const far = [isTooFar('used') && 'points', isTooFar('rejected') && 'rejected points'].filter(Boolean).join(' and ');
-    setText(
-      'points-hint',
-      surface.preview ? 'They show when the fit is finished.' : far && `Zoom in to see the ${far}.`,
-    );
+    setText('points-hint', surface.preview ? 'They show when the fit is finished.' : far && `Zoom in for the ${far}.`);
   };
   viewer.on(['surface', 'look'], () => {
     const { surface, look } = viewer;

@@ -167,7 +167,7 @@ const DRAWN_LAYERS: LayerSpecification[] = [
     type: 'fill',
     source: 'drawn',
     filter: ['==', ['geometry-type'], 'Polygon'],
-    paint: { 'fill-color': ACCENT, 'fill-opacity': 0.18 },
+    paint: { 'fill-color': ACCENT, 'fill-opacity': 0.08 },
   },
   { id: 'line-casing', type: 'line', source: 'drawn', paint: { 'line-color': '#fff', 'line-width': 5 } },
   { id: 'line', type: 'line', source: 'drawn', paint: { 'line-color': ACCENT, 'line-width': 2.5 } },

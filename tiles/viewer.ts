@@ -6,6 +6,7 @@ import { lineageOf, type LonLat, type Surface } from './scene.js';
 import { DEEPEST_ZOOM, EMPTY_STYLE, styleOf, type Shapes } from './style.js';
 
 export const PITCH = 50;
+const NO_BASEMAP = "The basemap's tiles cannot be fetched. Check --basemap, and that its server allows this page.";
 
 /** A new surface, a change to the controls, and a place that the user has been taken to. */
 type Change = 'surface' | 'look' | 'visit';
@@ -43,12 +44,9 @@ export class Viewer {
       this.#restyle();
     });
     map.on('moveend', () => this.#tiled === this.surface || this.#restyle());
-    map.on('error', ({ error }) => {
-      const isBasemap = this.surface.basemap && !(error as { url?: string }).url?.startsWith(location.origin);
-      const fault = isBasemap
-        ? "The basemap's tiles cannot be fetched. Check --basemap, and that its server allows this page."
-        : error.message;
-      showFault(new Error(fault));
+    map.on('error', (event) => {
+      const isBasemap = (event as { sourceId?: string }).sourceId === 'basemap';
+      showFault(isBasemap ? new Error(NO_BASEMAP) : event.error);
     });
     // Assistive technology, and tests, can tell when the map has finished drawing, and what.
     map.on('render', () => (element('map').ariaBusy = 'true'));
@@ -83,6 +81,7 @@ export class Viewer {
       if (surface.isLocal) this.map.removeControl(this.#scale);
       else this.map.addControl(this.#scale, 'bottom-right');
     }
+    if (!surface.isLocal) this.#scale.setUnit(surface.xyUnit === 'ft' ? 'imperial' : 'metric');
     this.refresh('surface');
   }
 

@@ -30,10 +30,11 @@ export async function startServer(store, root = ROOT) {
   async function timeTile(layer, { z, x, y }) {
     const setting = { terrarium: 'scale', contours: 'interval' }[layer] ?? 'exaggeration';
     const value = (layer === 'contours' ? Math.min(Math.max(2 ** (17 - z), 0.125), 16) : 1) * (1 + 1e-9 * ++requests);
+    const picture = `${layer}/${z}/${x}/${y}.${layer === 'contours' ? 'pbf' : 'png'}?${setting}=${value}`;
     const start = performance.now();
-    const response = await fetch(
-      `${url}${layer}/${z}/${x}/${y}.${layer === 'contours' ? 'pbf' : 'png'}?${setting}=${value}`,
-    ).catch(() => undefined);
+    const response = await fetch(url + (layer === 'points' ? `viewer/points/used/${z}/${x}/${y}` : picture)).catch(
+      () => undefined,
+    );
     await response?.arrayBuffer();
     return response?.ok ? performance.now() - start : NaN;
   }

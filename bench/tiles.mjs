@@ -10,6 +10,8 @@ import { machine, measure, median, printTable, quoted, requireTools, surveyFile,
 const ZOOMS = [8, 10, 12, 13, 14, 15, 16, 17, 18, 20, 22];
 const TILES_A_ZOOM = 15;
 const CLIENTS = 64;
+/** Of those, these ask for the viewer's tiles of points, which may come from the cache. */
+const POINT_CLIENTS = 4;
 const HALF_WORLD = Math.PI * 6378137;
 
 const { values, positionals } = parseArgs({
@@ -52,12 +54,17 @@ const watch = setInterval(() => memory.push(residentMegabytes().toFixed(0)), (10
 const end = performance.now() + 1000 * values.seconds;
 const client = async (_, i) => {
   while (performance.now() < end)
-    times.push(await timeTile(LAYERS[i % LAYERS.length], randomTile(12 + Math.floor(10 * random()))));
+    times.push(
+      await timeTile(
+        i < POINT_CLIENTS ? 'points' : LAYERS[i % LAYERS.length],
+        randomTile(12 + Math.floor(10 * random())),
+      ),
+    );
 };
 await Promise.all(Array.from({ length: CLIENTS }, client));
 clearInterval(watch);
 const failed = times.filter(Number.isNaN).length;
 console.log(
-  `\n${CLIENTS} clients for ${values.seconds} s: ${times.length} uncached tiles, ${failed} failed. Memory: ${memory.join(', ')} MB.`,
+  `\n${CLIENTS} clients for ${values.seconds} s: ${times.length} tiles, ${failed} failed. Memory: ${memory.join(', ')} MB.`,
 );
 process.exit(failed > 0 ? 1 : 0);

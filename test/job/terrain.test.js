@@ -151,6 +151,17 @@ describe('--ground', () => {
     expect(errors.filter((feet) => Math.abs(feet) < 0.3 / 0.3048).length / errors.length).toBeGreaterThan(0.9);
   });
 
+  test.for(['ground', 'top'])(
+    '--%s accounts for every point of a lattice, of a line and of a heap in one place',
+    async (name) => {
+      const lattice = Array.from({ length: 900 }, (_, i) => [707 + (i % 30), 707 + Math.floor(i / 30), 5]);
+      for (const rows of [lattice, lattice.slice(0, 30), [0, 1, 2].map((z) => [700, 700, z])]) {
+        const { used, skipped } = (await fitted(rows, { [name]: true, cell: 4, smoothing: 0.1 })).result.points;
+        expect(Object.values(skipped).reduce((sum, count) => sum + count, used)).toBe(rows.length);
+      }
+    },
+  );
+
   test('refuses what would have no effect, or no meaning', async () => {
     const few = randomPlaces([8, 50, 8.01, 50.01], 200).map((at) => [...at, 100 + at[0]]);
     for (const [options, message] of [

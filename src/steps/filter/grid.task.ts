@@ -1,5 +1,5 @@
 import { intersection, pad, type Bounds } from '../../core/bounds.js';
-import { tileName } from '../../core/grid.js';
+import { cellsPerUnit, tileName, type Grid } from '../../core/grid.js';
 import { pointsOf, XYZ, type Columns, type Points } from '../../core/points.js';
 import { allOf } from '../../core/promises.js';
 import type { GridFilter, GridLayout, Judge, Metres } from '../../filters/filter.js';
@@ -18,6 +18,7 @@ export interface SiftTask {
   choice: FilterChoice;
   layout: GridLayout;
   metres: Metres;
+  grid: Grid;
   /** Of all the points. */
   bounds: Bounds;
   middle: number;
@@ -55,7 +56,7 @@ export async function sift(task: SiftTask): Promise<Filtered> {
     const kept = new RunFiller(workspace, 0, columns, (part) => keptTarget(folders, `${name}-${part}`));
     const rejected = new RunFiller(workspace, 1, XYZ, (part) => rejectedTarget(folders, `${name}-${part}`));
     const fillers = [kept, ...filter.reasons.map(({ isStored }) => (isStored ? rejected : undefined))];
-    source(boundsOfCells(tile, scale), (batch) => sortOut(batch, tile, scale, judge, fillers, counts));
+    source(boundsOfCells(tile, scale), (batch) => sortOut(batch, task, judge, fillers, counts));
     const enveloping = envelope && writeEnvelopeTile(folders, { column, row, bins: cells }, envelope);
     return allOf([whenWritten(kept.finish(), rejected.finish()), enveloping]);
   });
@@ -64,16 +65,15 @@ export async function sift(task: SiftTask): Promise<Filtered> {
 
 function sortOut(
   { values, stride }: Points,
-  [west, south, east, north]: Bounds,
-  scale: number,
+  { grid, cells, column, row }: SiftTask,
   judge: Judge,
   fillers: (RunFiller | undefined)[],
   counts: Float64Array,
 ): void {
+  // As the tiles were located, so that a point on an edge is in one that has a task.
+  const scale = cellsPerUnit(grid, 0) / cells;
   for (let at = 0; at < values.length; at += stride) {
-    const u = values[at] * scale;
-    const v = values[at + 1] * scale;
-    if (u < west || u >= east + 1 || v < south || v >= north + 1) continue;
+    if (Math.floor(values[at] * scale) !== column || Math.floor(values[at + 1] * scale) !== row) continue;
     const verdict = judge(values[at], values[at + 1], values[at + 2]);
     counts[verdict]++;
     fillers[verdict]?.add(values, at);

@@ -46,6 +46,7 @@ export async function filterByGrid(
     choice,
     layout,
     metres,
+    grid,
     bounds,
     middle: (zRange[0] + zRange[1]) / 2,
     columns: sample.columns,

@@ -37,6 +37,6 @@ export const compareCommand = commandWith('compare', 'rank the methods by cross-
     ]);
     const table = aligned([['', '--method', 'overall', 'singly', 'in gaps', 'time'], ...rows]);
     process.stdout.write(
-      `RMS error at ${grouped(result.tests)} held-out points of ${grouped(result.points.used)}:\n${table}`,
+      `RMS error in ${grouped(result.tests)} hold-out tests among ${grouped(result.points.used)} points:\n${table}`,
     );
   });

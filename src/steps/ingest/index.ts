@@ -5,8 +5,6 @@ import { accountFor, columnsUsedBy } from '../../readers/account.js';
 import { lidarWarnings } from '../../readers/las/advice.js';
 import { classChoiceOf } from '../../readers/las/classes.js';
 import { sentinelWarnings } from '../../readers/screen.js';
-import { locateShapes } from '../../readers/shapes/locate.js';
-import type { Shapes } from '../../readers/shapes/shapes.js';
 import type { Run } from '../../store/formats/packs.js';
 import type { Request, Survey } from '../../store/job.js';
 import { draftFolder, spillFolder } from '../../store/layout.js';
@@ -41,8 +39,6 @@ export async function ingest(job: Job, request: Request, opened: OpenedRequest):
   const { survey, runs } = await reframeRuns(job, inputs, moved.survey, moved.runs, options);
   // A sentinel is known only in the unit that it was written in.
   survey.warnings.push(...sentinelWarnings((moved === read ? survey : read.survey).zRange, options));
-  for (const shapes of Object.values(options).filter(isShapes))
-    survey.warnings.push(...((await locateShapes(shapes, survey)).warnings ?? []));
   await writeCatalogue(spillFolder(folders), draftFolder(folders.store), runs);
   await ledger.commit('plan', 'survey', survey);
   const kept = new Set(runs);
@@ -50,9 +46,6 @@ export async function ingest(job: Job, request: Request, opened: OpenedRequest):
     if (!kept.has(run)) rmSync(join(spillFolder(folders), run.name));
   return survey;
 }
-
-const isShapes = (option: unknown): option is Shapes =>
-  typeof option === 'object' && option !== null && 'polygons' in option;
 
 function takeSurvey(
   { inputs, options, ...known }: OpenedRequest,

@@ -2,12 +2,12 @@ import { SEGMENT, segmentsOf, type Line } from '../../constraints/lines/segments
 import { placesIn, type WaterBody } from '../../constraints/water.js';
 import type { Bounds } from '../../core/bounds.js';
 import { badInput } from '../../core/errors.js';
-import { pointsOf, XY, XYZ } from '../../core/points.js';
+import { pointsOf, XY, XYZ, type Points } from '../../core/points.js';
 import { applyStretch, type Stretch } from '../../core/stretch.js';
 import { short } from '../../core/words.js';
 import { toPlane } from '../../crs/frame.js';
 import { locateShapes } from '../../readers/shapes/locate.js';
-import { mapVertices, type Shapes } from '../../readers/shapes/shapes.js';
+import type { Shapes, Vertex } from '../../readers/shapes/shapes.js';
 import { edgesOfPolygons } from '../../spatial/region.js';
 import type { Survey } from '../../store/job.js';
 import type { JobOptions } from '../request.js';
@@ -27,13 +27,17 @@ const USUAL_MOST_SEGMENTS = 300_000;
 
 export async function shapesInPlane(options: JobOptions, survey: Survey): Promise<PlaneShapes> {
   const warnings: string[] = [];
+  const lineInPlane = (line: Vertex[]): Line => {
+    const numbers = line.flatMap(([x, y, z = NaN]) => [x, y, z * (options.zScale ?? 1)]);
+    const points = pointsOf(Float64Array.from(numbers), XYZ);
+    toPlane(survey.frame, points);
+    return lineOf(points);
+  };
   const inPlane = async (shapes: Shapes | undefined, hasHeights = true) => {
     if (!shapes) return { lines: [], polygons: [] };
-    const { lines, polygons } = mapVertices(await locateShapes(shapes, survey), ([x, y, z = NaN]) => {
-      const place = pointsOf(Float64Array.of(x, y), XY);
-      toPlane(survey.frame, place);
-      return [place.values[0], place.values[1], z * (options.zScale ?? 1)];
-    }) as unknown as { lines: Line[]; polygons: Line[][] };
+    const located = await locateShapes(shapes, survey);
+    warnings.push(...(located.warnings ?? []));
+    const [lines, polygons] = [located.lines.map(lineInPlane), located.polygons.map((rings) => rings.map(lineInPlane))];
     if (hasHeights) warnings.push(...checkHeights(shapes.name, [...lines, ...polygons.flat()], options, survey));
     return {
       lines,
@@ -87,7 +91,11 @@ export function segmentStep(lines: Line[], spacing: number, bounds: Bounds): num
 export function transformed(transform: Transform, line: Line): Line {
   const points = pointsOf(Float64Array.from(line.flat()), XYZ);
   applyTransform(transform, points);
-  return line.map((_, i) => [points.values[3 * i], points.values[3 * i + 1], points.values[3 * i + 2]]);
+  return lineOf(points);
+}
+
+function lineOf({ values }: Points): Line {
+  return Array.from({ length: values.length / 3 }, (_, i) => [values[3 * i], values[3 * i + 1], values[3 * i + 2]]);
 }
 
 /** For a region, in the stretched plane. */

@@ -54,8 +54,9 @@ export class LowestGrid {
   constructor({ source, layout, metres, window, middle, workspace }: GridWork, sign: 1 | -1) {
     const [west, south, east, north] = window;
     this.cell = layout.cell;
-    this.width = east - west + 1 + 2 * MARGIN;
-    const count = (this.count = this.width * (north - south + 1 + 2 * MARGIN));
+    // As small integers, or every loop over the cells would count in doubles.
+    this.width = (east - west + 1 + 2 * MARGIN) | 0;
+    const count = (this.count = (this.width * (north - south + 1 + 2 * MARGIN)) | 0);
     [this.start, this.end] = [MARGIN * this.width, count - MARGIN * this.width];
     [this.#west, this.#south] = [west - MARGIN, south - MARGIN];
     [this.#workspace, this.#depth, this.#middle] = [workspace, layout.depth, middle];
@@ -126,9 +127,10 @@ export class LowestGrid {
 
   /** Visits the cells of a range from the coordinate origin that are in the grid. */
   forEachIn([west, south, east, north]: Bounds, visit: (cell: number) => void): void {
-    const [first, last] = [Math.max(west - this.#west, 0), Math.min(east - this.#west, this.width - 1)];
-    const end = Math.min((north - this.#south + 1) * this.width, this.end);
-    for (let row = Math.max((south - this.#south) * this.width, this.start); row < end; row += this.width)
+    const first = Math.max(west - this.#west, 0) | 0;
+    const last = Math.min(east - this.#west, this.width - 1) | 0;
+    const end = Math.min((north - this.#south + 1) * this.width, this.end) | 0;
+    for (let row = Math.max((south - this.#south) * this.width, this.start) | 0; row < end; row += this.width)
       for (let cell = row + first; cell <= row + last; cell++) visit(cell);
   }
 

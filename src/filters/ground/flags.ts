@@ -7,5 +7,7 @@ export const FRINGE = 8;
 /** For a verdict that must not take effect until all cells have had theirs. */
 export const DOOMED = 16;
 export const VISITED = 32;
+/** So near its neighbours' plane that it is not tried again. */
+export const SETTLED = 64;
 
 export const GROUND_KINDS = GROUND | REGAINED | FRINGE;

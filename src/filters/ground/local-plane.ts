@@ -8,6 +8,8 @@ const DAMPING = 0.03;
 /** Neighbours on one side of a cliff differ by no more than this and their distance apart. */
 const LEAST_STEP = 0.5;
 
+const nearest = new Int32Array(32);
+
 /** The plane through the nearest ground, weighted by inverse squared distance. Each `fit` replaces the last. */
 export class LocalPlane {
   /** At the place that it was fitted at. */
@@ -31,14 +33,14 @@ export class LocalPlane {
 
   /** Returns how many points it has. */
   fit(cell: number, x: number, y: number, z: number): number {
-    const { grid, steps, most, isOneSided } = this;
-    const { flags, east, north, heights } = grid;
+    const { grid, isOneSided } = this;
+    const { east, north, heights } = grid;
     const area = grid.cell * grid.cell;
     // prettier-ignore
     let count = 0, sum = 0, u = 0, v = 0, h = 0, uu = 0, uv = 0, vv = 0, uh = 0, vh = 0, hh = 0;
-    for (let i = 0; i < steps.length && count < most; i++) {
-      const other = cell + steps[i];
-      if (!(flags[other] & GROUND)) continue;
+    const found = this.#gather(cell);
+    for (let i = 0; i < found; i++) {
+      const other = nearest[i];
       const dx = east[other] - x;
       const dy = north[other] - y;
       const dz = heights[other] - z;
@@ -73,6 +75,18 @@ export class LocalPlane {
     this.height = z + h - a * u - b * v;
     this.misfit = Math.sqrt(Math.max(hh * share - h * h - a * uh - b * vh - DAMPING * area * (a * a + b * b), 0));
     return count;
+  }
+
+  /** With no branch on a flag, as under trees none could be predicted. */
+  #gather(cell: number): number {
+    const { steps, most } = this;
+    const { flags } = this.grid;
+    let found = 0;
+    for (let i = 0; i < steps.length && found < most; i++) {
+      nearest[found] = cell + steps[i];
+      found += (flags[cell + steps[i]] & GROUND) >> 1;
+    }
+    return found;
   }
 
   /** At the cell's own point. */

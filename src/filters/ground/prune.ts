@@ -1,7 +1,7 @@
 // On a slope, an opening misses undergrowth, and outliers find company downhill. Both stand out from a plane.
 import type { Bounds } from '../../core/bounds.js';
 import type { LowestGrid } from '../lowest-grid.js';
-import { DOOMED, GROUND, GROUND_KINDS } from './flags.js';
+import { DOOMED, GROUND, GROUND_KINDS, SETTLED } from './flags.js';
 import { LocalPlane, REACH } from './local-plane.js';
 
 /** Ground may lie this far under the plane of its neighbours, and a cell's side, and this many of their misfits. */
@@ -14,9 +14,12 @@ export function prune(grid: LowestGrid, cells: Bounds, bump: number, misfits: nu
   const plane = new LocalPlane(grid, grid.around(REACH), PLANE_POINTS);
   const beside = grid.around(1);
   grid.forEachIn(cells, (cell) => {
-    if (!(flags[cell] & GROUND) || isLevelWith(grid, cell, beside, bump / 2) || plane.fitAt(cell) <= 3) return;
-    const rise = heights[cell] - plane.height;
-    if (rise > bump + misfits * plane.misfit || -rise > DENT + grid.cell + DENT_MISFITS * plane.misfit)
+    if ((flags[cell] & (GROUND | SETTLED)) !== GROUND) return;
+    const isLevel = isLevelWith(grid, cell, beside, bump / 2);
+    if (!isLevel && plane.fitAt(cell) <= 3) return;
+    const rise = isLevel ? 0 : heights[cell] - plane.height;
+    if (Math.abs(rise) < bump / 2) flags[cell] |= SETTLED;
+    else if (rise > bump + misfits * plane.misfit || -rise > DENT + grid.cell + DENT_MISFITS * plane.misfit)
       flags[cell] |= DOOMED;
   });
   for (let cell = grid.start; cell < grid.end; cell++) if (flags[cell] & DOOMED) flags[cell] &= ~GROUND_KINDS & ~DOOMED;

@@ -45,7 +45,7 @@ function grow(grid: LowestGrid): Int32Array {
     for (let i = first; i < wonCount; i++) flags[won[i]] |= kind;
     count = 0;
     for (let i = first; i < wonCount; i++) {
-      for (let k = 0; k < steps.length; k++) {
+      for (let k = 0; k < NEAR_STEPS; k++) {
         const other = won[i] + steps[k];
         planes.forget(other);
         if (!isObject(flags[other]) || flags[other] & VISITED) continue;

@@ -28,6 +28,8 @@ export async function exportSurface(store: string, file: string, options: Export
   const { workers, memory, toCrs, base, ...choices } = option.checkOptions(EXPORT_OPTIONS, rest);
   try {
     throwIfInterrupted(signal);
+    // The shading of a difference would not show its sign.
+    if (base !== undefined && /\.png$/i.test(file) && choices.exaggeration === undefined) choices.layer ??= 'relief';
     const [target] = await chooseTargets([file], choices);
     if (toCrs !== undefined && target.writer.hasOwnCrs)
       refuse(`${file}: --to-crs has no effect on map tiles, which are in Web Mercator. Leave it out.`);

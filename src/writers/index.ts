@@ -11,7 +11,7 @@ interface Entry {
 /** The first writer for an extension that can hold the layer is used. */
 export const WRITERS: Record<string, Entry> = {
   geoTiff: { extensions: ['.tif', '.tiff'], holds: 'grid', load: () => import('./geotiff/index.js') },
-  picture: { extensions: ['.png'], holds: 'hillshade', load: () => import('./png.js') },
+  picture: { extensions: ['.png'], holds: 'a picture', load: () => import('./png.js') },
   netCdf: { extensions: ['.nc'], holds: 'grid', load: () => import('./netcdf/index.js') },
   asciiGrid: { extensions: ['.asc'], holds: 'grid', load: () => import('./ascii-grid.js') },
   xyzGrid: { extensions: ['.xyz'], holds: 'grid', load: () => import('./xyz-grid.js') },

@@ -1,26 +1,48 @@
-// PNG. A large one is grey with transparency, and streamed: its bands are deflated apart and joined in one zlib stream.
+// PNG. A large one is streamed: its bands are deflated apart and joined in one zlib stream.
 import { constants, crc32, deflateRawSync, deflateSync } from 'node:zlib';
+import { short } from '../core/words.js';
+import { rampOf } from '../surface/ramps.js';
 import { neededExaggeration } from '../surface/symbology.js';
 import type { AtomicFile } from '../system/files.js';
-import { bandsOf, renderPatch, type Image, type Patch, type Pixels } from './raster/image.js';
+import { paint, paintGrey } from './colours.js';
+import { bandsOf, renderPatch, type Image, type Patch } from './raster/image.js';
 import { rasterWriter } from './raster/writer.js';
 import { pixelsOf, type Writer } from './writer.js';
 
 const LARGEST_DEFAULT_PNG = 4096;
 
-export const writer: Writer<Patch, EncodedBand> = {
-  ...rasterWriter<Patch, EncodedBand>({
-    bytesAPixel: 0.5,
-    defaults: (facts) => ({
-      keepsNodeGrid: false,
-      pictureSide: LARGEST_DEFAULT_PNG,
-      exaggeration: neededExaggeration(facts),
-    }),
-    render: (surface, band) => encodeBand(renderPatch(surface, band), band.width),
-    write: (work, image) => writePng(work.file, image, work.render(bandsOf(image, {}), pixelsOf([image]))),
+const grid = rasterWriter<Patch, EncodedBand>({
+  bytesAPixel: 0.5,
+  defaults: (facts) => ({
+    keepsNodeGrid: false,
+    pictureSide: LARGEST_DEFAULT_PNG,
+    exaggeration: neededExaggeration(facts),
   }),
-  layers: ['hillshade'],
+  render(surface, band) {
+    const [values, channels] = [renderPatch(surface, band), channelsOf(band.image)];
+    const pixels = new Uint8Array(channels * values.length);
+    if (channels === 2) paintGrey(values, pixels);
+    else paint(rampOf(surface.facts, 'relief'), values, pixels);
+    return encodeBand(pixels, band.width, channels);
+  },
+  write: (work, image) => writePng(work.file, image, work.render(bandsOf(image, {}), pixelsOf([image]))),
+});
+
+export const writer: Writer<Patch, EncodedBand> = {
+  ...grid,
+  layers: ['hillshade', 'relief'],
+  async write(work, settings) {
+    if (settings.layer === 'hillshade') return grid.write(work, settings);
+    const written = await grid.write(work, { ...settings, layer: 'height', exaggeration: 1 });
+    const ramp = rampOf(work.facts, 'relief');
+    return {
+      ...written,
+      summary: `${written.summary}, coloured from ${short(ramp[0][0])} to ${short(ramp.at(-1)![0])}`,
+    };
+  },
 };
+
+const channelsOf = ({ layer }: Image): 2 | 4 => (layer === 'hillshade' ? 2 : 4);
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
 const COLOUR_TYPES = { 2: 4, 3: 2, 4: 6 };
@@ -39,13 +61,7 @@ export interface EncodedBand {
 
 /** A whole square picture, with 2 (grey and alpha), 3 or 4 bytes a pixel. */
 export function encodePng(pixels: Uint8Array, side: number, channels: 2 | 3 | 4): Uint8Array {
-  const line = side * channels;
-  const bytes = new Uint8Array(side * (line + 1));
-  for (let row = 0, to = 0; row < side; row++) {
-    bytes[to++] = SUB_FILTER;
-    for (let at = row * line, i = 0; i < line; i++, at++)
-      bytes[to++] = pixels[at] - (i < channels ? 0 : pixels[at - channels]);
-  }
+  const bytes = subFiltered(pixels, side, side, channels);
   const data = deflateSync(bytes, { strategy: constants.Z_RLE, chunkSize: 2 ** 17 });
   // A copy, as a small Buffer would carry its whole pool to another thread.
   return new Uint8Array(
@@ -60,20 +76,20 @@ function opening(width: number, height: number, channels: 2 | 3 | 4): Uint8Array
   ];
 }
 
-/** `pixels` run from 0 to 255, and NaN is transparent. */
-function encodeBand(pixels: Pixels, width: number): EncodedBand {
-  const bytes = new Uint8Array(2 * pixels.length + pixels.length / width);
-  for (let i = 0, at = 0; i < pixels.length;) {
-    bytes[at++] = SUB_FILTER;
-    for (let end = i + width, lastGrey = 0, lastAlpha = 0; i < end; i++) {
-      const grey = Math.round(pixels[i]) | 0;
-      const alpha = Number.isNaN(pixels[i]) ? 0 : 255;
-      bytes[at++] = grey - lastGrey;
-      bytes[at++] = alpha - lastAlpha;
-      lastGrey = grey;
-      lastAlpha = alpha;
-    }
+/** Each line starts with its filter, and each byte is then taken from the same one of the pixel before. */
+function subFiltered(pixels: Uint8Array, width: number, height: number, channels: number): Uint8Array {
+  const line = width * channels;
+  const bytes = new Uint8Array(height * (line + 1));
+  for (let row = 0, to = 0; row < height; row++) {
+    bytes[to++] = SUB_FILTER;
+    for (let at = row * line, i = 0; i < line; i++, at++)
+      bytes[to++] = pixels[at] - (i < channels ? 0 : pixels[at - channels]);
   }
+  return bytes;
+}
+
+function encodeBand(pixels: Uint8Array, width: number, channels: number): EncodedBand {
+  const bytes = subFiltered(pixels, width, pixels.length / channels / width, channels);
   let sum = 0;
   let sumOfSums = 0;
   for (let at = 0; at < bytes.length; at++) {
@@ -85,7 +101,7 @@ function encodeBand(pixels: Pixels, width: number): EncodedBand {
 }
 
 async function writePng(file: AtomicFile, image: Image, bands: AsyncIterable<EncodedBand>): Promise<void> {
-  file.append(...opening(image.width, image.height, 2), ...chunk('IDAT', ZLIB_HEADER));
+  file.append(...opening(image.width, image.height, channelsOf(image)), ...chunk('IDAT', ZLIB_HEADER));
   let low = 1;
   let high = 0;
   for await (const { deflated, length, sum, sumOfSums } of bands) {

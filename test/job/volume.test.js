@@ -1,14 +1,12 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { PNG } from 'pngjs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { seededRandom } from '../../scripts/survey.mjs';
 import { exportSurface, measureVolume, openSurface } from '../../src/index.ts';
 import { meanValue } from '../../src/numerics/mean-value.ts';
 import { edgesDeciding, forEachPiece } from '../../src/spatial/polygon-rule.ts';
 import { edgesOfPolygons, signedArea } from '../../src/spatial/region.ts';
-import { factsOf } from '../../src/surface/source.ts';
-import { lessBase } from '../../src/surface/base.ts';
-import { rampOf } from '../../src/surface/ramps.ts';
 import { requireFinished } from '../../src/store/manifest.ts';
 import { start, tilefit } from '../support/cli.js';
 import { fileWith, freshPath } from '../support/files.js';
@@ -168,11 +166,16 @@ describe('differences', () => {
     expect(change.warnings[0]).toMatch(/^Reprojected .* US survey feet became heights in metres/);
   });
 
-  test('its colours part at 0', async () => {
+  test('its picture is red where it rose, blue where it fell, and pale between', async () => {
     const { after, before } = stores.metres;
-    const { source } = await lessBase('after', { store: after, job: requireFinished(after) }, before);
-    const values = rampOf(factsOf(source), 'relief').map(([value]) => value);
-    expect(values).toEqual([-8, -values[3], 0, values[3], 8]);
+    const file = freshPath('change.png');
+    const { summary } = await exportSurface(after, file, { base: before, resolution: 1, workers: 1 });
+    expect(summary).toBe('100 x 60 pixels of 1, coloured from -8 to 8');
+    const { data } = PNG.sync.read(readFileSync(file));
+    const [risen, level, fallen] = [27, 50, 76].map((x) => [...data.subarray(4 * (3000 + x)).subarray(0, 3)]);
+    expect(risen[0] - risen[2]).toBeGreaterThan(80);
+    expect(fallen[2] - fallen[0]).toBeGreaterThan(80);
+    expect(Math.min(...level)).toBeGreaterThan(230);
   });
 
   test('sample takes a height, and will not guess between one and a store of that name', async () => {

@@ -12,7 +12,7 @@ import type { JobOptions } from '../request.js';
 const USUAL_TRIALS = 5;
 
 /** Each trial is a task of its own. The first draws the sample. */
-export function trialsFor(job: Job, stats: PointStats, { cell }: JobOptions): Validate<Model> {
+function trialsFor(job: Job, stats: PointStats, { cell }: JobOptions): Validate<Model> {
   const { folders, executor } = job;
   let drawing: Promise<object> | undefined;
   return async (candidate) => {
@@ -24,7 +24,7 @@ export function trialsFor(job: Job, stats: PointStats, { cell }: JobOptions): Va
 }
 
 /** Lets the method choose its model. */
-export async function tuneModel(
+async function tuneModel(
   job: Job,
   stats: PointStats,
   options: JobOptions,

@@ -2,9 +2,10 @@ import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import { pointsOf, XY, type Points } from '../../core/points.js';
 import { evaluateLayer } from '../../surface/layers.js';
 import { levelForPixel } from '../../surface/levels.js';
-import { rampOf, type Ramp } from '../../surface/ramps.js';
+import { rampOf } from '../../surface/ramps.js';
 import type { Surface } from '../../surface/surface.js';
 import { contourInterval, reliefOf } from '../../surface/symbology.js';
+import { paint, paintGrey } from '../colours.js';
 import { levelOfContour, traceContours } from '../contours/trace.js';
 import { encodePng } from '../png.js';
 import { mapFrameOf } from './frame.js';
@@ -31,9 +32,6 @@ const CONTOUR_NODES = Float64Array.from(
 );
 const VECTOR_EXTENT = 4096;
 const MAJOR_EVERY = 5;
-const RAMP_STEPS = 1024;
-/** The hillshade of level ground. */
-const LEVEL_SHADE = 255 * Math.SQRT1_2;
 
 /** Height = `base` + `step` x the colour as a 24-bit number. */
 const ENCODINGS = { terrarium: { base: -32768, step: 1 / 256 }, 'terrain-rgb': { base: -10000, step: 0.1 } };
@@ -116,8 +114,8 @@ function imageTile(
       shades[first + STRIP[i]] = stripShades[i];
     }
   }
-  if (layer === 'hillshade') paintGrey();
-  else paint(rampOf(surface.facts, layer, settings), isShaded);
+  if (layer === 'hillshade') paintGrey(values, colours);
+  else paint(rampOf(surface.facts, layer, settings), values, colours, isShaded ? shades : undefined);
   return {
     bytes: encodePng(colours, MAP_TILE_PIXELS, layer === 'hillshade' ? 2 : 4),
     isEmpty: values.every(Number.isNaN),
@@ -130,43 +128,6 @@ function clearTile({ facts }: Surface, layer: ImageLayer, settings: TileSettings
   const channels = layer === 'hillshade' ? 2 : 4;
   clearPictures[channels] ??= encodePng(new Uint8Array(channels * PIXELS), MAP_TILE_PIXELS, channels);
   return { bytes: clearPictures[channels], isEmpty: true };
-}
-
-function paintGrey(): void {
-  for (let i = 0; i < PIXELS; i++) {
-    colours[2 * i] = Math.round(values[i]);
-    colours[2 * i + 1] = Number.isNaN(values[i]) ? 0 : 255;
-  }
-}
-
-function paint(ramp: Ramp, isShaded: boolean): void {
-  const table = tableOf(ramp);
-  const [low, high] = [ramp[0][0], ramp.at(-1)![0]];
-  const scale = (RAMP_STEPS - 1) / (high - low);
-  colours.fill(0);
-  for (let i = 0; i < PIXELS; i++) {
-    if (Number.isNaN(values[i])) continue;
-    const at = 3 * ((Math.min(Math.max((values[i] - low) * scale, 0), RAMP_STEPS - 1) + 0.5) | 0);
-    const light = isShaded ? shades[i] / LEVEL_SHADE - 1 : 0;
-    // Shadow darkens the colour, and light fades it toward white.
-    const white = light > 0 ? 0.9 * light : 0;
-    const keep = light > 0 ? 1 - white : 1 + 0.75 * light;
-    for (let k = 0; k < 3; k++) colours[4 * i + k] = keep * table[at + k] + 255 * white + 0.5;
-    colours[4 * i + 3] = 255;
-  }
-}
-
-function tableOf(ramp: Ramp): Float32Array {
-  const table = new Float32Array(3 * RAMP_STEPS);
-  const stops = ramp.map(([, colour]) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
-  for (let step = 0, stop = 1; step < RAMP_STEPS; step++) {
-    const value = ramp[0][0] + ((ramp.at(-1)![0] - ramp[0][0]) * step) / (RAMP_STEPS - 1);
-    while (stop < ramp.length - 1 && value > ramp[stop][0]) stop++;
-    const share = (value - ramp[stop - 1][0]) / (ramp[stop][0] - ramp[stop - 1][0]) || 0;
-    for (let k = 0; k < 3; k++)
-      table[3 * step + k] = stops[stop - 1][k] + share * (stops[stop][k] - stops[stop - 1][k]);
-  }
-  return table;
 }
 
 function contourTile(surface: Surface, places: Points, pixel: number, settings: TileSettings): RenderedTile {

@@ -15,6 +15,8 @@ const [HOLLOW_AREA, HOLLOW_SHARE] = [150, 0.75];
 const [HOLLOW_DEPTH, HOLLOW_SLOPE] = [3, 0.2];
 /** A smaller segment may be a few outliers itself, so the search for a hollow passes over it. */
 const FEWEST_TO_TRUST = 10;
+/** Fewer outliers than this leave the opening room to pass them. */
+const FEWEST_IN_A_CLUSTER = 4;
 const CELLS_TRIED = 48;
 
 export const smoothLinks = (grid: LowestGrid, flag: number): Linking => ({
@@ -45,7 +47,7 @@ export function dropRoofsAndHollows(grid: LowestGrid, largestBuilding: number): 
       for (const cell of cells) grid.flags[cell] &= ~GROUND_KINDS;
     } else if (cells.length * grid.cell ** 2 < HOLLOW_AREA && isHollow(pastDoubts, tried, grid.cell)) {
       for (const cell of cells) grid.empty(cell);
-      hasHollows = true;
+      hasHollows ||= cells.length >= FEWEST_IN_A_CLUSTER;
     }
   }
   return hasHollows;

@@ -5,8 +5,8 @@ import { counted, inBytes } from '../core/words.js';
 import { commandWith, interruptible, warn } from './command.js';
 import { describeStore } from './describe.js';
 import { groupHelp } from './fit-help.js';
-import { FIT_SERVING, serveFit, servingIn } from './serving.js';
 import { Meter } from './meter.js';
+import { FIT_SERVING, serveFit, servingIn } from './serving.js';
 
 const NEXT_EXPORTS = { 'dem.tif': 'a GeoTIFF', 'hillshade.png': 'a picture', 'contours.geojson': 'contours' };
 

@@ -28,8 +28,8 @@ export function cornerRanges(heights: Float64Array, widest: [number, number], me
     }
     // Letting go gradually leaves no step at the edge of a void.
     const slack = metre * (1 - found / (2 * reach) ** 2) ** 3;
-    ranges[2 * corner] = found > 0 ? low - slack : widest[0];
-    ranges[2 * corner + 1] = found > 0 ? high + slack : widest[1];
+    ranges[2 * corner] = found > 0 ? Math.max(low - slack, Math.min(low, widest[0])) : widest[0];
+    ranges[2 * corner + 1] = found > 0 ? Math.min(high + slack, Math.max(high, widest[1])) : widest[1];
   }
   return ranges;
 }

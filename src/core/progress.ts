@@ -1,7 +1,7 @@
 export interface Progress {
   /**
-   * A fit will `read` the points, with --clean fit a `rough` surface and `clean` by it, `tune` its settings, `bin` the
-   * points for the coarse levels, `fit` the surface, and `assess` it. Later versions may add phases.
+   * A fit will `read` the points, with a filter `clean` them (--clean first fits a `rough` surface), `tune` its settings,
+   * `bin` the points for the coarse levels, `fit` the surface, and `assess` it. Later versions may add phases.
    */
   phase: 'read' | 'rough' | 'clean' | 'tune' | 'bin' | 'fit' | 'assess' | 'export';
   done: number;

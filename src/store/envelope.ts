@@ -16,7 +16,7 @@ export interface EnvelopeIndex {
   /** A height is `middle` and a whole number of `step`s, each a millimetre. */
   middle: number;
   step: number;
-  /** The range where no bin near has a point. */
+  /** The range of all the bins, for where none near has a point. */
   widest: [number, number];
 }
 

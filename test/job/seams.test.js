@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { surveyPoints } from '../../scripts/survey.mjs';
 import { boundsOf, countOf, meanWeight, pointsOf } from '../../src/core/points.ts';
-import { filterNamed } from '../../src/filters/index.ts';
+import { blunderFilter } from '../../src/filters/blunders/index.ts';
 import { fitInMemory } from '../../src/methods/driver.ts';
 import { methodNamed } from '../../src/methods/index.ts';
 import { requireFinished } from '../../src/store/manifest.ts';
@@ -57,7 +57,7 @@ test('a filter judges its own points, and not those of its halo', () => {
   const rows = randomPlaces([0, 0, 20, 10], 800).map(([x, y], i) => [x, y, x + 0.01 * Math.sin(i)]);
   const points = pointsFrom([...rows, [5, 5, 8], [15, 5, 18]]);
   const work = { points, isJudged: (x) => x < 10, reference: { evaluate: evaluating((x) => x) }, zRange: [0, 20] };
-  const { isRejected, residuals } = withWorkspace((workspace) => filterNamed('clean').judge({ ...work, workspace }));
+  const { isRejected, residuals } = withWorkspace((workspace) => blunderFilter.judge({ ...work, workspace }));
   expect([...isRejected.keys()].filter((i) => isRejected[i]).map((i) => [points.values[3 * i], residuals[i]])).toEqual([
     [5, 3],
   ]);

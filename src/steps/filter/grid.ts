@@ -11,7 +11,7 @@ import { cellsAUnit, largestTile, STEPS_A_METRE } from '../../filters/lowest-gri
 import { degreesWarnings } from '../../readers/check-crs.js';
 import { writeEnvelopeIndex } from '../../store/envelope.js';
 import type { ShapingFile, Survey } from '../../store/job.js';
-import { pointsIn } from '../../store/run.js';
+import { extentOf, pointsIn } from '../../store/run.js';
 import { locateTiles } from '../fit/bin.js';
 import { pointStatsOf } from '../ingest/stats.js';
 import type { Job } from '../job.js';
@@ -62,11 +62,14 @@ export async function filterByGrid(
     results.set(name, result);
     advance((pointsIn(result.kept) + sumOver(Object.values(result.skipped), Number)) / count);
   });
+  if (![...results.values()].some(({ kept }) => kept.length > 0))
+    throw badInput(`${flagOf(choice.name)} kept none of the points. Check their units, or leave it out.`);
   const tiles = [...results.keys()].sort();
   const sorted = tiles.map((name) => results.get(name)!);
   if (!filter.keepsToBins) return { results: sorted, detail: { coarsestCell: EDGE_CELL / metres.across } };
   const [binsAUnit, step] = [cellsAUnit(layout, metres), 1 / (STEPS_A_METRE * metres.up)];
-  await writeEnvelopeIndex(folders, { binsAUnit, bins: cells, tiles, middle: shared.middle, step, widest: zRange });
+  const widest = extentOf(sorted.flatMap(({ kept }) => kept)).zRange;
+  await writeEnvelopeIndex(folders, { binsAUnit, bins: cells, tiles, middle: shared.middle, step, widest });
   const settings = { cell: grid.cell / CELLS_A_BIN, smoothing: CLOSE_SMOOTHING };
   return { results: sorted, detail: { settings }, files: ['envelope'] };
 }

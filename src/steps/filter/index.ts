@@ -1,8 +1,7 @@
 // The step between reading and tuning, for a job with a filter.
 import { mkdirSync } from 'node:fs';
-import { badInput } from '../../core/errors.js';
 import { sumOver } from '../../core/numbers.js';
-import { brief, flagOf } from '../../core/words.js';
+import { brief } from '../../core/words.js';
 import { loadFilter, type FilterChoice } from '../../filters/index.js';
 import type { ShapingFile, Survey } from '../../store/job.js';
 import { draftFolder, rejectedFolder, spillFolder } from '../../store/layout.js';
@@ -39,8 +38,6 @@ export async function filterPoints(
       ? await filterByGrid(whole, filter, choice, survey)
       : { results: await filterByResiduals(whole, filter, choice, tiling) };
   const kept = results.flatMap((result) => result.kept);
-  if (kept.length === 0)
-    throw badInput(`${flagOf(choice.name)} kept none of the points. Check their units, or leave it out.`);
   const rejected = results.flatMap((result) => result.rejected);
   await writeCatalogue(spillFolder(folders), draftFolder(folders.store), kept);
   await writeCatalogue(rejectedFolder(folders), draftFolder(folders.store), rejected);

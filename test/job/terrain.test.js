@@ -162,6 +162,17 @@ describe('--ground', () => {
     },
   );
 
+  test('takes a site on a local grid for metres, and one wild height costs the other points nothing', async () => {
+    const cloud = cloudOver(
+      [90, 40, 110, 60],
+      2,
+      () => 20,
+      (x, y) => (Math.hypot(x - 100, y - 50) < 3 ? 2 : 0),
+    );
+    const { result } = await fitted([...cloud, [95, 55, -1e9]], GROUND);
+    expect(result.zRange).toEqual([expect.closeTo(20, 0.5), expect.closeTo(20, 0.5)]);
+  });
+
   test('refuses what would have no effect, or no meaning', async () => {
     const few = randomPlaces([8, 50, 8.01, 50.01], 200).map((at) => [...at, 100 + at[0]]);
     for (const [options, message] of [

@@ -1,7 +1,8 @@
 import { BLOCK_BINS } from '../../constraints/envelope.js';
+import { longerSide } from '../../core/bounds.js';
 import { badInput } from '../../core/errors.js';
 import { tileName } from '../../core/grid.js';
-import { sumOver } from '../../core/numbers.js';
+import { median, sumOver } from '../../core/numbers.js';
 import { typicalSpacing } from '../../core/spacing.js';
 import { flagOf } from '../../core/words.js';
 import { groundScale } from '../../crs/crs.js';
@@ -34,7 +35,7 @@ export async function filterByGrid(
 ): Promise<{ results: Filtered[]; detail: Detail; files?: ShapingFile[] }> {
   const { folders, ledger } = job;
   const metres = metresIn(survey, choice);
-  const { bounds, spacings, zRange, count, sample } = await pointStatsOf(job);
+  const { bounds, spacings, count, sample } = await pointStatsOf(job);
   const spacing = (share: number): number => metres.across * typicalSpacing(spacings, share);
   const layout = filter.layOut(spacing, choice);
   const aimed = Math.floor((Math.sqrt(AIMED_POINTS) * spacing(0.5)) / layout.cell);
@@ -48,7 +49,8 @@ export async function filterByGrid(
     metres,
     grid,
     bounds,
-    middle: (zRange[0] + zRange[1]) / 2,
+    // Not the middle of the range, as one wild height would then cost all the others their precision.
+    middle: Math.round(median(sample.values.filter((_, at) => at % sample.stride === 2))),
     columns: sample.columns,
     cells,
   };
@@ -74,10 +76,13 @@ export async function filterByGrid(
   return { results: sorted, detail: { settings }, files: ['envelope'] };
 }
 
+/** A cloud that is wider than this is a site on a local grid, even if its coordinates could be degrees. */
+const WIDEST_IN_DEGREES = 5;
+
 /** With no CRS, x, y and z are taken to be metres. */
 function metresIn(survey: Survey, { name }: FilterChoice): Metres {
   const { crs } = survey;
-  if (degreesWarnings(survey).length > 0) {
+  if (longerSide(survey.bounds) < WIDEST_IN_DEGREES && degreesWarnings(survey).length > 0) {
     const remedy = 'Give their CRS with --crs, as EPSG:4326, or that of any grid in metres if they are metres';
     throw badInput(`x and y look like degrees, and there is no CRS, so ${flagOf(name)} cannot tell sizes. ${remedy}.`);
   }

@@ -49,8 +49,7 @@ export async function openSurface(store: string, options: OpenOptions = {}): Pro
   const { base } = option.checkOptions(OPEN_OPTIONS, options);
   try {
     const stored = { store: resolve(store), job: requireFinished(store) };
-    const { source, warnings } =
-      base === undefined ? { source: stored, warnings: [] } : await lessBase(store, stored, base);
+    const { source, warnings } = await lessBase(store, stored, base);
     return { ...surfaceOn((await loadSource(source))(), describeFinished(stored.job)), warnings };
   } catch (error) {
     throw explain(error, store);

@@ -55,9 +55,7 @@ export async function measureVolume(store: string, options: VolumeOptions): Prom
   try {
     throwIfInterrupted(signal);
     const stored = { store: resolve(store), job: requireFinished(store) };
-    const { source, warnings } = isOverRim
-      ? { source: stored, warnings: [] as string[] }
-      : await lessBase(store, stored, base);
+    const { source, warnings } = await lessBase(store, stored, isOverRim ? undefined : base);
     const { survey } = stored.job;
     const shapes =
       clip &&

@@ -65,6 +65,11 @@ export function describeHeights({ vertical, metresPerZ }: Pick<Crs, 'vertical' |
   return vertical?.name ? `${vertical.name} ${kind}` : kind;
 }
 
+/** False if either does not name its datum. */
+export function verticalDatumsDiffer({ vertical: a }: Crs, { vertical: b }: Crs): boolean {
+  return !!a?.name && !!b?.name && a.name !== b.name && !(a.datum && a.datum === b.datum);
+}
+
 /** Scaled heights are no longer in the vertical CRS that their file stated. A negative scale gives heights. */
 export function withScaledZ(crs: Crs, scale = 1): Crs {
   if (scale === 1) return crs;
@@ -84,7 +89,7 @@ export function withoutDatum(crs: Crs): Crs {
   return crs.vertical ? { ...horizontalPart(crs), vertical: { code: null, datum: null, name: null } } : crs;
 }
 
-const METRES_PER_DEGREE = 111_195;
+export const METRES_PER_DEGREE = 111_195;
 
 /** The ground length of a unit of x and of y at northing or latitude `y`, in units of z. */
 export function groundScale(crs: Crs | null, y: number): [x: number, y: number] {

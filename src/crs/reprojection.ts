@@ -5,7 +5,7 @@ import { significant, sumOver } from '../core/numbers.js';
 import type { Place } from '../core/points.js';
 import { excerpt } from '../core/words.js';
 import { datumOfText, isSameHorizontal } from './compare.js';
-import { describeHeights, sameUnit, type Crs } from './crs.js';
+import { describeHeights, METRES_PER_DEGREE, sameUnit, verticalDatumsDiffer, type Crs } from './crs.js';
 import { datumShiftAt, geodeticNames, leadsToEtrs89, nullShiftAt } from './datums.js';
 import { systemsOnDatum } from './epsg.js';
 import { REPROJECTED, type Move, type MoveEnd } from './move.js';
@@ -22,7 +22,6 @@ const GOOD_ACCURACY = 3;
 const UNSTATED = 99;
 /** In metres. Points spread wider than this are too sparse to be worth a lattice. */
 const WIDEST_LATTICE = 1e6;
-const METRES_PER_DEGREE = 111_195;
 
 export interface Reprojection {
   move: Move;
@@ -46,14 +45,13 @@ export function withHeightsOf(subject: string, source: Crs, target: Crs): Crs {
     const isDown = source.metresPerZ < 0 && !target.vertical;
     return isDown ? { ...target, metresPerZ: -target.metresPerZ } : target;
   }
-  const { name, datum } = target.vertical ?? {};
-  if (name && name !== vertical.name && !(datum && datum === vertical.datum)) {
+  if (verticalDatumsDiffer(source, target)) {
     refuse(
       `${subject} has ${describeHeights(source)}, but --to-crs asks for ${describeHeights(target)}, and heights are ` +
         'never moved to another datum. Leave out its vertical part, or convert the heights first.',
     );
   }
-  if (name) return target;
+  if (target.vertical?.name) return target;
   const metresPerZ = Math.abs(target.metresPerZ) * Math.sign(source.metresPerZ);
   return withHeights(target, inUnit({ vertical, metresPerZ: source.metresPerZ }, metresPerZ));
 }

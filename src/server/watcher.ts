@@ -140,8 +140,7 @@ export class StoreWatcher {
     if (this.#last?.key === key) return this.#last.served;
     const stored = await open();
     if (!stored) return undefined;
-    const { source, warnings } =
-      base === undefined ? { source: stored, warnings: [] } : await lessBase(this.name, stored, base);
+    const { source, warnings } = await lessBase(this.name, stored, base);
     const facts = factsOf(source);
     const frame = mapFrameOf(facts);
     const served = {

@@ -167,10 +167,10 @@ export function turn(a: Place, b: Place, c: Place): number {
 }
 
 /** Outer rings run counter-clockwise and holes the other way, however the file had them. */
+export function directedRings(rings: Place[][]): Place[][] {
+  return rings.map((ring, i) => (signedArea(ring) > 0 === (i === 0) ? ring : ring.toReversed()));
+}
+
 export function edgesOfPolygons(polygons: Place[][][]): Float64Array {
-  const directed = (ring: Place[], isOuter: boolean): Place[] =>
-    signedArea(ring) > 0 === isOuter ? ring : ring.toReversed();
-  return Float64Array.from(
-    polygons.flatMap((rings) => rings.flatMap((ring, i) => edgesOfRing(directed(ring, i === 0)))),
-  );
+  return Float64Array.from(polygons.flatMap(directedRings).flatMap(edgesOfRing));
 }

@@ -8,7 +8,7 @@ import { badInput, refuse } from '../core/errors.js';
 import { quantile, significant } from '../core/numbers.js';
 import * as option from '../core/options.js';
 import { pointsOf, XY } from '../core/points.js';
-import { describeHeights, withoutDatum } from '../crs/crs.js';
+import { describeHeights, verticalDatumsDiffer, withoutDatum } from '../crs/crs.js';
 import { currentCrs } from '../readers/resolve-crs.js';
 import { MANIFEST } from '../store/layout.js';
 import { requireFinished } from '../store/manifest.js';
@@ -40,12 +40,13 @@ export function storeNamedBy(base: string | number): string | undefined {
   return heightIn(base) === undefined ? String(base) : undefined;
 }
 
-/** The source of a store's surface less `base`. `name` is what the user calls the store. */
+/** The source of a store's surface less `base`, if there is one. `name` is what the user calls the store. */
 export async function lessBase(
   name: string,
   stored: SurfaceSource,
-  base: string | number,
+  base: string | number | undefined,
 ): Promise<{ source: SurfaceSource; warnings: string[] }> {
+  if (base === undefined) return { source: stored, warnings: [] };
   const own = factsOf(stored);
   const height = heightIn(base);
   if (height !== undefined)
@@ -119,8 +120,7 @@ async function inCrsOf(name: string, own: SurfaceFacts, base: string) {
     const [has, lacks] = to ? [name, base] : [base, name];
     return { source, warnings: (to ?? from) ? [`${lacks} has no CRS, so it is taken to be in that of ${has}.`] : [] };
   }
-  const [ours, other] = [to.vertical, from.vertical];
-  if (ours?.name && other?.name && ours.name !== other.name && !(ours.datum && ours.datum === other.datum)) {
+  if (verticalDatumsDiffer(to, from)) {
     const contrast = `${name} has ${describeHeights(to)}, and ${base} has ${describeHeights(from)}`;
     throw badInput(`${contrast}. Heights are never moved to another datum, so fit both from heights on one.`);
   }

@@ -68,8 +68,7 @@ export async function runExports(
       throwIfInterrupted(signal);
       requireWritable(target.path);
       await requireExpendable(target.path, store, [job, readManifest(store)?.pending]);
-      const { source: own, warnings } =
-        target.base === undefined ? { source: stored, warnings: [] } : await lessBase(store, stored, target.base);
+      const { source: own, warnings } = await lessBase(store, stored, target.base);
       const base = own.difference?.base;
       if (typeof base === 'object') await requireExpendable(target.path, String(target.base), [base.job]);
       clearAbandonedDrafts(target.path);

@@ -1,3 +1,4 @@
+import { allOf } from '../../core/promises.js';
 import type { Run } from '../../store/formats/packs.js';
 import { draftFolder, rejectedFolder, type JobFolders } from '../../store/layout.js';
 import type { RunTarget } from '../../store/run.js';
@@ -21,6 +22,6 @@ export const rejectedTarget = (folders: JobFolders, name: string): RunTarget => 
 
 /** A failure waits for the other files, so that none is left being written. */
 export async function whenWritten(kept: Promise<Run>[], rejected: Promise<Run>[]): Promise<Omit<Filtered, 'skipped'>> {
-  await Promise.allSettled([...kept, ...rejected]);
-  return { kept: await Promise.all(kept), rejected: await Promise.all(rejected) };
+  const runs = await allOf([...kept, ...rejected]);
+  return { kept: runs.slice(0, kept.length), rejected: runs.slice(kept.length) };
 }

@@ -2,7 +2,7 @@
 import { sumOver } from '../../core/numbers.js';
 import type { Place } from '../../core/points.js';
 import { groundScale } from '../../crs/crs.js';
-import { signedArea } from '../../spatial/region.js';
+import { directedRings } from '../../spatial/region.js';
 import type { SurfaceFacts } from '../../surface/surface.js';
 
 export interface Rim {
@@ -25,9 +25,7 @@ export async function rimOf(
 ): Promise<Rim> {
   const [runX, runY] = groundScale(crs, polygon[0][0][1]);
   const xScale = runX / runY;
-  const outlines = polygon
-    .map((ring, i) => (signedArea(ring) > 0 === (i === 0) ? ring : ring.toReversed()))
-    .map((ring) => ring.map(([x, y]): Place => [xScale * x, y]));
+  const outlines = directedRings(polygon).map((ring) => ring.map(([x, y]): Place => [xScale * x, y]));
   const perimeter = sumOver(outlines, (ring) => sumOver(sidesOf(ring), ([a, b]) => distance(a, b)));
   const stations = outlines.map((ring) => stationsOn(ring, perimeter / STATIONS)).filter(({ length }) => length > 2);
   const heights = await heightsAt(
